@@ -84,7 +84,7 @@ type Response struct {
 	// A Step of 0 numbers the values 1, 2, 3 and so on.
 	Start float64
 	Step  float64
-	// Limit, if set, is a name under which each point reports the value that this
-	// Series settles to: its mean after the warm-up that MSER (White 1997) finds.
-	Limit string
+	// SteadyState, if set, names a figure that each point reports: the mean of this
+	// Series after the warm-up that MSER (White 1997) finds.
+	SteadyState string
 }

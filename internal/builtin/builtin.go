@@ -19,11 +19,20 @@ func Models() []sim.Model {
 	return []sim.Model{repairable.New(), schedule.New(), spares.New(), float.New(), floatfactor.New(), line.New(), dynamics.New()}
 }
 
+// A functionSource is a model that adds functions to a study's expressions.
+type functionSource interface {
+	Functions() map[string]func(args ...any) (any, error)
+}
+
 // Functions returns what those models add to a study's expressions.
 func Functions() map[string]expression.Function {
 	functions := map[string]expression.Function{}
-	for name, function := range floatfactor.Functions() {
-		functions[name] = function
+	for _, model := range Models() {
+		if source, ok := model.(functionSource); ok {
+			for name, function := range source.Functions() {
+				functions[name] = function
+			}
+		}
 	}
 	return functions
 }

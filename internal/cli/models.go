@@ -89,8 +89,8 @@ func documentModel(page *prose.Page, d sim.Descriptor) {
 			marks = append(marks, "may be missing")
 		}
 		entries = append(entries, [2]string{r.Name, withMarks(r.Doc, marks)})
-		if r.Limit != "" {
-			entries = append(entries, [2]string{r.Limit, "the mean of " + r.Name + " after its warm-up, found by MSER (one value a point)"})
+		if r.SteadyState != "" {
+			entries = append(entries, [2]string{r.SteadyState, "the mean of " + r.Name + " after its warm-up, found by MSER (one value a point)"})
 		}
 	}
 	page.Definitions("  ", entries)

@@ -82,7 +82,7 @@ func (d Draw) Sample(key random.Key, replication int64) float64 {
 	h := fnv.New32a()
 	h.Write([]byte(d.Path))
 	stream := random.New(key, replication, -1-int(h.Sum32()>>1))
-	return d.At(stream.Open())
+	return d.At(stream.Uniform())
 }
 
 // With returns the parameters with x at the draw's path. They stay as they are if

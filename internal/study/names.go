@@ -18,13 +18,13 @@ type mention struct {
 	input  bool // it stands in an expression, where inputs are known too
 }
 
-// responseKind returns "" for a name that is no response. The limit of a series is a scalar.
+// responseKind returns "" for a name that is no response. The steady state of a series is a scalar.
 func responseKind(responses []sim.Response, name string) sim.ResponseKind {
 	for i := range responses {
 		switch r := &responses[i]; {
 		case r.Name == name && r.Kind != "":
 			return r.Kind
-		case r.Name == name, r.Limit == name && name != "":
+		case r.Name == name, r.SteadyState == name && name != "":
 			return sim.Scalar
 		}
 	}
@@ -49,16 +49,16 @@ func (n *nameCheck) observe(p Prepared, last bool) error {
 			continue
 		}
 		n.seen[r.Name] = r
-		if r.Limit != "" {
-			n.seen[r.Limit] = sim.Response{Name: r.Limit}
+		if r.SteadyState != "" {
+			n.seen[r.SteadyState] = sim.Response{Name: r.SteadyState}
 		}
 		for _, f := range n.study.figures {
-			if f.name == r.Name || f.name == r.Limit {
+			if f.name == r.Name || f.name == r.SteadyState {
 				return f.key.Errorf("%s already has a response %q; choose another name", n.study.Descriptor.Name, f.name)
 			}
 		}
 		for _, computed := range n.study.Responses {
-			if computed.Name == r.Name || computed.Name == r.Limit {
+			if computed.Name == r.Name || computed.Name == r.SteadyState {
 				return computed.key.Errorf("%s already has a response %q; choose another name", n.study.Descriptor.Name, computed.Name)
 			}
 		}
@@ -82,8 +82,8 @@ func (n *nameCheck) check(m mention) error {
 		return m.at.Errorf("%q is not a series; for percentiles of a number, use the key percentiles", m.name)
 	case s.IsFigure(m.name):
 		return nil
-	case ok && m.number && r.Kind == sim.Series && r.Limit != "":
-		return m.at.Errorf("%q is a series, and a number is needed here; %q is its mean after the warm-up", m.name, r.Limit)
+	case ok && m.number && r.Kind == sim.Series && r.SteadyState != "":
+		return m.at.Errorf("%q is a series, and a number is needed here; %q is its mean after the warm-up", m.name, r.SteadyState)
 	case ok && m.number && r.Kind != sim.Scalar && r.Kind != "":
 		return m.at.Errorf("%q is a %s, and a number is needed here", m.name, r.Kind)
 	case ok || s.Descriptor.AnyResponses:

@@ -164,7 +164,7 @@ func (c *compiler) readFixed(fixed *Node, number int, region []Range, g *ground)
 	return c.eachFactorEntry(fixed, func(j int, entry yamlnode.Entry) error {
 		if c.Factors[j].isRandom(entry.Value) {
 			stream := random.New(random.Key{c.Seed, caseStreams}, int64(number), j)
-			region[j] = RangeOf(c.Factors[j].Draw(g.region[j], stream.Open()))
+			region[j] = RangeOf(c.Factors[j].Draw(g.region[j], stream.Uniform()))
 			return nil
 		}
 		x, err := c.Factors[j].setting(entry.Value)

@@ -111,7 +111,7 @@ func (c *compiler) checkTargets() error {
 // ofSeries reports whether a response follows from the means of series alone.
 func (s *Study) ofSeries(name string) bool {
 	for _, r := range s.Descriptor.Responses {
-		if r.Limit == name {
+		if r.SteadyState == name {
 			return true
 		}
 	}

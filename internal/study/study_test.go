@@ -50,7 +50,7 @@ func (shop) Describe() sim.Descriptor {
 
 var shopResponses = []sim.Response{
 	{Name: "wait", Main: true}, {Name: "served"}, {Name: "plan", Kind: sim.Text},
-	{Name: "queue", Kind: sim.Series, Limit: "steady_queue"}, {Name: "overtaken"},
+	{Name: "queue", Kind: sim.Series, SteadyState: "steady_queue"}, {Name: "overtaken"},
 }
 
 type shopSimulation struct{ sim.Params }

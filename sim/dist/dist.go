@@ -72,7 +72,7 @@ func (d Distribution) Sample(s *random.Stream) float64 {
 	case asWeibull:
 		return float64(d.scale * numeric.Pow(s.Exponential(), 1/d.shape))
 	default:
-		return d.law.quantile(s.Open())
+		return d.law.quantile(s.Uniform())
 	}
 }
 

@@ -133,7 +133,7 @@ func TestGoldenBits(t *testing.T) {
 			x := d.Sample(&s)
 			fmt.Fprintf(hash, "%x %x\n", x, d.CDF(x))
 		}
-		fmt.Fprintf(hash, "%x %x\n", d.Mean(), d.Quantile(s.Open()))
+		fmt.Fprintf(hash, "%x %x\n", d.Mean(), d.Quantile(s.Uniform()))
 	}
 	for _, c := range continuous {
 		record(c.d)

@@ -74,7 +74,7 @@ func sampleGamma(shape float64, s *random.Stream) float64 {
 	d := shape - 1./3
 	spread := 3 * math.Sqrt(d)
 	for {
-		z, u := s.Normal(), s.Open()
+		z, u := s.Normal(), s.Uniform()
 		root := 1 + z/spread
 		if root <= 0 {
 			continue

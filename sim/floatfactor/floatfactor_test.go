@@ -2,7 +2,6 @@ package floatfactor_test
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"os"
 	"strings"
@@ -10,6 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/expgrid/expgrid/internal/builtin"
 	"github.com/expgrid/expgrid/internal/testenv"
 	"github.com/expgrid/expgrid/sim"
 	"github.com/expgrid/expgrid/sim/floatfactor"
@@ -19,17 +19,6 @@ import (
 func TestMain(m *testing.M) {
 	testenv.SeedRapid()
 	os.Exit(m.Run())
-}
-
-func ExampleFunctions() {
-	size := floatfactor.Functions()["float_size"]
-	for _, life := range []string{"exponential", "weibull", "erlang-2"} {
-		fmt.Println(size(life, 80.0, 0.6, "up"))
-	}
-	// Output:
-	// 37 <nil>
-	// 28 <nil>
-	// 32 <nil>
 }
 
 type params = map[string]any
@@ -56,7 +45,7 @@ type tester interface {
 
 func call(t tester, function string, args ...any) float64 {
 	t.Helper()
-	value, err := floatfactor.Functions()[function](args...)
+	value, err := builtin.Functions()[function](args...)
 	if err != nil {
 		t.Fatalf("%v", err)
 	}
@@ -206,7 +195,7 @@ func TestFunctionsRefuseBadArguments(t *testing.T) {
 		{[]any{"weibull", 80, 1, []any{"up"}}, "only a rule"},
 		{[]any{"weibull", 80, 1, "up", "nearest"}, "rounding is given twice"},
 	} {
-		_, err := floatfactor.Functions()["float_size"](c.args...)
+		_, err := builtin.Functions()["float_size"](c.args...)
 		if err == nil || !strings.HasPrefix(err.Error(), "float_size: ") || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%v: got error %v, want %q", c.args, err, c.want)
 		}

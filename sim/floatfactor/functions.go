@@ -14,8 +14,8 @@ import (
 //
 // The arguments are the model's parameters of those names. A rule ("published"
 // or "exact") and a rounding ("nearest" or "up") may follow, in either order.
-// The result is a float64.
-func Functions() map[string]func(args ...any) (any, error) {
+// The result is a float64. The list of built-in models looks for this method.
+func (model) Functions() map[string]func(args ...any) (any, error) {
 	return map[string]func(args ...any) (any, error){
 		"float_factor": floatFactor,
 		"float_size":   floatSize,

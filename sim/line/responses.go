@@ -73,7 +73,7 @@ func seriesResponses(curveStep float64) []sim.Response {
 	capped := fmt.Sprintf(", on request; the first %d at most", maxSeries)
 	return []sim.Response{
 		{Name: seriesExitTimes, Kind: sim.Series, Optional: true, Doc: "time of each product" + capped},
-		{Name: seriesExitGaps, Kind: sim.Series, Optional: true, Limit: "steady_gap",
+		{Name: seriesExitGaps, Kind: sim.Series, Optional: true, SteadyState: "steady_gap",
 			Doc: "time to each product from the one before, or from the start of the window" + capped},
 		{Name: seriesUpTimes, Kind: sim.Series, Optional: true, Doc: "length of each spell that the system is up" + capped},
 		{Name: seriesDownTimes, Kind: sim.Series, Optional: true, Doc: "length of each spell that the system is down" + capped},

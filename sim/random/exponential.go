@@ -35,7 +35,7 @@ func (s *Stream) Exponential() float64 {
 		case x < edge[layer+1]:
 			return x
 		case layer == 0:
-			return tailStart - numeric.Log(s.Open())
+			return tailStart - numeric.Log(s.Uniform())
 		case height[layer]+float64(s.Float64()*(height[layer+1]-height[layer])) < numeric.Exp(-x):
 			return x
 		}

@@ -53,8 +53,9 @@ func (s *Stream) Uint64() uint64 {
 // Float64 returns a uniform variate in [0, 1), a multiple of 2**-53.
 func (s *Stream) Float64() float64 { return float64(float64(int64(s.Uint64()>>11)) * 0x1p-53) }
 
-// Open returns a uniform variate in (0, 1), an odd multiple of 2**-53.
-func (s *Stream) Open() float64 { return float64(float64(int64(s.Uint64()>>11|1)) * 0x1p-53) }
+// Uniform returns a uniform variate in (0, 1), an odd multiple of 2**-53. It is
+// never 0 or 1, so its logarithm and its quantiles are finite.
+func (s *Stream) Uniform() float64 { return float64(float64(int64(s.Uint64()>>11|1)) * 0x1p-53) }
 
 // IntN returns a uniform integer in [0, n). It panics if n is not positive.
 func (s *Stream) IntN(n int) int {
@@ -71,4 +72,4 @@ func (s *Stream) IntN(n int) int {
 }
 
 // Normal returns a standard normal variate, by inversion of one draw.
-func (s *Stream) Normal() float64 { return numeric.NormalQuantile(s.Open()) }
+func (s *Stream) Normal() float64 { return numeric.NormalQuantile(s.Uniform()) }

@@ -46,7 +46,7 @@ func TestDistributions(t *testing.T) {
 	s := New(Key{1}, 0, 0)
 	const n = 500_000
 	checkUniform(t, "Float64", n, s.Float64)
-	checkUniform(t, "Open", n, s.Open)
+	checkUniform(t, "Uniform", n, s.Uniform)
 	checkUniform(t, "Normal", n, func() float64 { return distuv.UnitNormal.CDF(s.Normal()) })
 	checkUniform(t, "Exponential", 4*n, func() float64 { return math.Exp(-s.Exponential()) })
 	checkUniform(t, "Exponential beyond 6", 4000, func() float64 {
@@ -72,12 +72,12 @@ func TestZigguratCloses(t *testing.T) {
 func TestExtremeDraws(t *testing.T) {
 	zeros, ones := Stream{}, Stream{s3: math.MaxUint64}
 	for _, s := range []Stream{zeros, ones} {
-		forFloat, forOpen := s, s
+		forFloat, forUniform := s, s
 		if x := forFloat.Float64(); x != 0 && x != 1-0x1p-53 {
 			t.Errorf("Float64 gives %v", x)
 		}
-		if x := forOpen.Open(); x != 0x1p-53 && x != 1-0x1p-53 {
-			t.Errorf("Open gives %v", x)
+		if x := forUniform.Uniform(); x != 0x1p-53 && x != 1-0x1p-53 {
+			t.Errorf("Uniform gives %v", x)
 		}
 	}
 }
@@ -146,7 +146,7 @@ func TestEveryInputBitReachesTheWholeState(t *testing.T) {
 func TestGoldenBits(t *testing.T) {
 	s, hash := New(Key{1, 2, 3, 4}, 5, 6), sha256.New()
 	for range 20_000 {
-		fmt.Fprintf(hash, "%x %x %x %x %x\n", s.Float64(), s.Open(), s.IntN(1000), s.Exponential(), s.Normal())
+		fmt.Fprintf(hash, "%x %x %x %x %x\n", s.Float64(), s.Uniform(), s.IntN(1000), s.Exponential(), s.Normal())
 	}
 	if got, want := fmt.Sprintf("%.8x", hash.Sum(nil)), "6611d91b34616eaa"; got != want {
 		t.Errorf("digest %q, want %q", got, want)

@@ -71,7 +71,7 @@ func responses() []sim.Response {
 		{Name: "failures", Doc: "failures after warmup"},
 		{Name: "pm_count", Doc: "PMs started after warmup"},
 		{
-			Name: "up", Kind: sim.Series, Optional: true, Limit: "limiting_availability",
+			Name: "up", Kind: sim.Series, Optional: true, SteadyState: "limiting_availability",
 			Doc: "1 if the unit is up at an observation point, else 0; its mean is the availability curve",
 		},
 	}

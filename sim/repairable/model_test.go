@@ -209,7 +209,7 @@ func TestCurveLiesOnItsAxis(t *testing.T) {
 		t.Errorf("curve %v, want %v", got, want)
 	}
 	simulation, _ := New().Prepare(resolve(t, p))
-	if up := simulation.(sim.Responder).Responses()[3]; up.Start != 0.5 || up.Step != 0.5 || up.Limit != "limiting_availability" {
+	if up := simulation.(sim.Responder).Responses()[3]; up.Start != 0.5 || up.Step != 0.5 || up.SteadyState != "limiting_availability" {
 		t.Errorf("the curve is declared as %+v", up)
 	}
 }

@@ -112,7 +112,7 @@ func (s *simulation) Replicate(r sim.Replication) error {
 
 // cycle runs the unit until it fails or is due for PM, and brings it up again.
 func (u *unit) cycle() {
-	failureHazard := math.FMA(log2(u.lives.Open()), -math.Ln2, u.hazard) // adds a unit exponential
+	failureHazard := math.FMA(log2(u.lives.Uniform()), -math.Ln2, u.hazard) // adds a unit exponential
 	failureAge := u.life.ageAt(failureHazard)
 	dueAge := u.pmAge
 	if u.pmByUptime {

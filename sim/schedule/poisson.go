@@ -31,7 +31,7 @@ func poissonByRejection(s *random.Stream, mean float64) float64 {
 	hatArea := 1.1239 + 1.1328/(b-3.4)
 	squeeze := 0.9277 - 3.6224/(b-2)
 	for {
-		u, v := float64(s.Open())-0.5, s.Open()
+		u, v := float64(s.Uniform())-0.5, s.Uniform()
 		edge := 0.5 - math.Abs(u)
 		count := math.Floor(float64((2*a/edge+b)*u) + mean + 0.43)
 		if edge >= 0.07 && v <= squeeze {

@@ -20,7 +20,7 @@ func (ramp) Describe() sim.Descriptor {
 			{Name: "fail_every", Default: 0}, {Name: "fail_above", Default: 1e9}, {Name: "exact", Kind: sim.Boolean, Default: false},
 		},
 		Responses: []sim.Response{
-			{Name: "y", Main: true}, {Name: "number"}, {Name: "odd", Optional: true}, {Name: "curve", Kind: sim.Series, Limit: "limit"},
+			{Name: "y", Main: true}, {Name: "number"}, {Name: "odd", Optional: true}, {Name: "curve", Kind: sim.Series, SteadyState: "limit"},
 		},
 	}
 }

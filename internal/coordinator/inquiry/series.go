@@ -35,9 +35,9 @@ func (r *reader) readSeries(p *pointResults) error {
 	}
 	p.declared = prepared.Responses
 	for _, response := range p.declared {
-		if response.Limit != "" {
+		if response.SteadyState != "" {
 			if c := p.plainCurve(response.Name); c != nil {
-				p.setFigure(response.Limit, float64(c.warmup().Mean))
+				p.setFigure(response.SteadyState, float64(c.warmup().Mean))
 			}
 		}
 	}

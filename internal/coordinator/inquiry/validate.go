@@ -85,7 +85,7 @@ func (q Inquiry) drawSettings(region []study.Range) (settings [][]float64, refus
 		stream := random.New(key.Random(), int64(draw), 0)
 		setting := make([]float64, len(region))
 		for j, r := range region {
-			setting[j] = q.Study.Factors[j].Draw(r, stream.Open())
+			setting[j] = q.Study.Factors[j].Draw(r, stream.Uniform())
 		}
 		if _, err := q.vet(setting); err != nil {
 			refused++

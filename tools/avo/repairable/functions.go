@@ -13,8 +13,8 @@ const (
 	laneArraySize = 8 * maxLanes
 )
 
-// open is random.Stream.Open.
-func (g *generator) open() value {
+// uniform is random.Stream.Uniform.
+func (g *generator) uniform() value {
 	word := func(i int) value { return g.stateAt("stream", g.cursor, i*laneArraySize) }
 	s0, s1, s3 := g.load(word(0)), g.load(word(1)), g.load(word(3))
 	draw := g.addInt(g.rotateLeft(g.addInt(s0, s3), 23), s0)

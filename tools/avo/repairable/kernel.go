@@ -53,7 +53,7 @@ func (g *generator) when(flag string, body func()) {
 func (g *generator) drawFailures() {
 	scratch := "failureAge"
 	g.stage("Draw a uniform variate.", 2, func() {
-		g.store(g.state(scratch), g.open())
+		g.store(g.state(scratch), g.uniform())
 	})
 	g.stage("Add a unit exponential to the hazard.", chains, func() {
 		log := g.log2(g.load(g.state(scratch)))

@@ -10,7 +10,7 @@ import (
 // stands for all of them: Fold(nil) is the full fold-over. A copied point stays
 // in its block. The design must be in coded units.
 func (d *Design) Fold(reversed ...[]int) (*Design, error) {
-	if d.scale != Coded {
+	if d.units != Coded {
 		return nil, errors.New("only a design in coded units, such as a two-level fraction, can be folded over")
 	}
 	if len(reversed) == 0 {
@@ -57,7 +57,7 @@ func (d *Design) flipped(factors []int) ([]bool, error) {
 // AddCenter returns d followed by n centre points for each of its blocks. The
 // design must be in coded units.
 func (d *Design) AddCenter(n int) (*Design, error) {
-	if d.scale != Coded {
+	if d.units != Coded {
 		return nil, errors.New("only a design in coded units, such as a two-level factorial, takes centre points")
 	}
 	if err := checkCenter(n); err != nil {

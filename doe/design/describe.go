@@ -39,7 +39,7 @@ type Effect struct {
 func Describe(d *Design) Description {
 	desc := Description{Points: d.points, Factors: d.factors, Blocks: d.Blocks()}
 	c := scanCube(d, false)
-	if c == nil && d.scale == Coded {
+	if c == nil && d.units == Coded {
 		c = scanCube(d, true)
 	}
 	if c == nil {

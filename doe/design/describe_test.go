@@ -102,7 +102,7 @@ func TestAxialPointsFreeTheMainEffects(t *testing.T) {
 func TestDescribeOtherDesigns(t *testing.T) {
 	for _, d := range []*Design{
 		must(Factorial()), must(Factorial(2, 3)), must(Factorial(2, 1)), must(BoxBehnken(3, 3)),
-		must(Sobol(3, MaxPoints, 1)), must(Listed([][]float64{{0, 0}})),
+		must(QuasiRandom(3, MaxPoints, 1)), must(Listed([][]float64{{0, 0}})),
 	} {
 		if diff := cmp.Diff(Description{Points: d.Len(), Factors: d.Factors(), Blocks: 1}, Describe(d)); diff != "" {
 			t.Error(diff)

@@ -2,7 +2,7 @@
 //
 // [Factorial] gives level indices. [TwoLevel], [PlackettBurman], [BoxBehnken]
 // and [CentralComposite] give coded units, in which a factor runs from -1 to 1.
-// [LatinHypercube], [Sobol], [Morris] and [Saltelli] give points of the unit
+// [LatinHypercube], [QuasiRandom], [Morris] and [Saltelli] give points of the unit
 // cube. [Design.Fold] and [Design.AddCenter] extend a coded design,
 // and [Describe] says what a design can estimate.
 //
@@ -20,22 +20,22 @@ const (
 	MaxPoints  = 10_000_000
 )
 
-// Scale says how to read a design's coordinates.
-type Scale int
+// Units say how to read a design's coordinates.
+type Units int
 
-// The scales.
+// The units.
 const (
-	Coded  Scale = iota // low is -1 and high is 1; axial points may lie beyond
-	Unit                // strictly between 0 and 1, so any quantile function is finite
-	Levels              // 0 for a factor's first level, 1 for its second, and so on
-	Grid                // equally spaced from 0 to 1, both ends included
+	Coded    Units = iota // low is -1 and high is 1; axial points may lie beyond
+	UnitCube              // strictly between 0 and 1, so any quantile function is finite
+	Levels                // 0 for a factor's first level, 1 for its second, and so on
+	Grid                  // equally spaced from 0 to 1, both ends included
 )
 
 // A Design is an ordered list of points, most often computed on demand. It
 // never changes, and is safe for concurrent use.
 type Design struct {
 	points, factors, blocks int
-	scale                   Scale
+	units                   Units
 	minimumAberration       bool
 	point                   func(i int, dst []float64) // sets all of dst
 	block                   func(i int) int            // nil for a single block
@@ -50,8 +50,8 @@ func (d *Design) Factors() int { return d.factors }
 // Blocks returns the number of blocks, which is 1 unless more were asked for.
 func (d *Design) Blocks() int { return max(d.blocks, 1) }
 
-// Scale returns the scale of the coordinates.
-func (d *Design) Scale() Scale { return d.scale }
+// Units returns the units of the coordinates.
+func (d *Design) Units() Units { return d.units }
 
 // MinimumAberration reports whether the design is a fraction, chosen by runs
 // or resolution, that is known to have minimum aberration.

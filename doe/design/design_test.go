@@ -41,7 +41,7 @@ func TestDesignsAtTheLimits(t *testing.T) {
 		"two-level": {must(TwoLevel(23, Fraction{Blocks: 2})), 1 << 23},
 		"half":      {must(TwoLevel(24, Fraction{Resolution: 17})), 1 << 23},
 		"latin":     {must(LatinHypercube(MaxFactors, MaxPoints, 1)), MaxPoints},
-		"sobol":     {must(Sobol(MaxFactors, MaxPoints, 1)), MaxPoints},
+		"sobol":     {must(QuasiRandom(MaxFactors, MaxPoints, 1)), MaxPoints},
 		"morris":    {must(Morris(MaxFactors, 38910, 0, 1)), 38910 * 257},
 		"saltelli":  {must(Saltelli(MaxFactors, 38759, 1)), 38759 * 258},
 	} {
@@ -56,7 +56,7 @@ func TestDesignsAtTheLimits(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	cube, cloud := must(TwoLevel(3, Fraction{})), must(Sobol(2, 5, 1))
+	cube, cloud := must(TwoLevel(3, Fraction{})), must(QuasiRandom(2, 5, 1))
 	refuses := func(want string) func(*Design, error) {
 		return func(d *Design, err error) {
 			t.Helper()
@@ -79,7 +79,7 @@ func TestRefusals(t *testing.T) {
 	refuses(tooMany)(Morris(3, math.MaxInt/2, 4, 1))
 	refuses(tooMany)(LatinHypercube(2, MaxPoints+1, 1))
 	refuses("limit of 256")(Factorial(slices.Repeat([]int{1}, 257)...))
-	refuses("limit of 256")(Sobol(257, 1, 1))
+	refuses("limit of 256")(QuasiRandom(257, 1, 1))
 	refuses("at least 1 factor")(TwoLevel(0, Fraction{}))
 	refuses("factor 2 has 0 levels")(Factorial(2, 0))
 	refuses("power of 2")(TwoLevel(5, Fraction{Runs: 12}))
@@ -104,7 +104,7 @@ func TestRefusals(t *testing.T) {
 	refuses("multiple of 4")(PlackettBurman(5, 10))
 	refuses("3 to 7")(BoxBehnken(8, 1))
 	refuses("even number")(Morris(3, 5, 3, 1))
-	refuses("samples must")(Sobol(3, 0, 1))
+	refuses("samples must")(QuasiRandom(3, 0, 1))
 	refuses("index 3")(cube.Fold([]int{3}))
 	refuses("coded units")(cloud.Fold(nil))
 	refuses("coded units")(cloud.AddCenter(1))
@@ -138,7 +138,7 @@ func TestPointsArePinned(t *testing.T) {
 		{"composite", "4a10c403c9c59767", must(CentralComposite(3, Composite{Rule: Orthogonal, CubeCenter: 3, Inscribed: true}))},
 		{"maximin", "8d40d110138759d5", must(LatinHypercube(4, 30, 7))},
 		{"latin", "e9843ae257aa634d", must(LatinHypercube(2, 3000, 7))},
-		{"sobol", "b1e479521c17e4d3", must(Sobol(256, 64, 7))},
+		{"sobol", "b1e479521c17e4d3", must(QuasiRandom(256, 64, 7))},
 		{"morris", "d13d9ba787afd525", must(Morris(5, 10, 6, 7))},
 		{"saltelli", "fb36f2fe2814a351", must(Saltelli(4, 64, 7))},
 	} {

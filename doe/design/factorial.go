@@ -23,7 +23,7 @@ func Factorial(levels ...int) (*Design, error) {
 			return nil, fmt.Errorf("%w; use fewer levels or a fraction", err)
 		}
 	}
-	return &Design{points: points, factors: len(levels), scale: Levels, point: func(i int, dst []float64) {
+	return &Design{points: points, factors: len(levels), units: Levels, point: func(i int, dst []float64) {
 		for j, n := range levels {
 			dst[j] = float64(i % n)
 			i /= n

@@ -37,7 +37,7 @@ func LatinHypercube(factors, samples int, seed uint64) (*Design, error) {
 		}
 		cell = func(i, j int) int { return permute(i, samples, keys[j]) }
 	}
-	return &Design{points: points, factors: factors, scale: Unit, point: func(i int, dst []float64) {
+	return &Design{points: points, factors: factors, units: UnitCube, point: func(i int, dst []float64) {
 		for j := range dst {
 			dst[j] = float64(2*cell(i, j)+1) / float64(2*samples)
 		}

@@ -26,7 +26,7 @@ func sampleSize(factors, count, each int, what string) (int, error) {
 // half of its levels. Levels is even, or zero for the usual 4. More
 // trajectories leave the earlier ones as they were.
 //
-// The scale is [Grid]. For a factor with no bounds, take level l of p to the
+// The units are [Grid]. For a factor with no bounds, take level l of p to the
 // quantile (l+0.5)/p rather than to l/(p-1).
 func Morris(factors, trajectories, levels int, seed uint64) (*Design, error) {
 	points, err := sampleSize(factors, trajectories, factors+1, "trajectories")
@@ -40,7 +40,7 @@ func Morris(factors, trajectories, levels int, seed uint64) (*Design, error) {
 		return nil, fmt.Errorf("a Morris design needs an even number of levels, such as 4, not %d", levels)
 	}
 	root := random.New(seed, random.Morris)
-	return &Design{points: points, factors: factors, scale: Grid, point: func(i int, dst []float64) {
+	return &Design{points: points, factors: factors, units: Grid, point: func(i int, dst []float64) {
 		rng := root.Sub(uint64(i / (factors + 1)))
 		steps := i % (factors + 1)
 		for j, turn := range rng.Perm(factors) {
@@ -64,7 +64,7 @@ func Saltelli(factors, samples int, seed uint64) (*Design, error) {
 		return nil, err
 	}
 	sequence := newSobol(2*factors, seed)
-	return &Design{points: points, factors: factors, scale: Unit, point: func(i int, dst []float64) {
+	return &Design{points: points, factors: factors, units: UnitCube, point: func(i int, dst []float64) {
 		sample, row := i/(factors+2), i%(factors+2)
 		for j := range dst {
 			dimension := 2 * j

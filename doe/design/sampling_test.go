@@ -25,7 +25,7 @@ func onePerCell(x [][]float64, a, b, across, down int) bool {
 }
 
 func TestSobolIsStratified(t *testing.T) {
-	x := matrix(must(Sobol(MaxFactors, 512, 3)))
+	x := matrix(must(QuasiRandom(MaxFactors, 512, 3)))
 	for j := range MaxFactors {
 		if !onePerCell(x[:256], j, j, 256, 1) || !onePerCell(x[256:], j, j, 256, 1) {
 			t.Errorf("factor %d is not stratified", j+1)
@@ -77,7 +77,7 @@ func TestSobolGeneratorAgainstSciPy(t *testing.T) {
 
 func TestSeededDesignsKeepTheirPrefixAndFollowTheSeed(t *testing.T) {
 	morris := func(factors, n int, seed uint64) (*Design, error) { return Morris(factors, n, 1000, seed) }
-	for _, build := range []func(int, int, uint64) (*Design, error){Sobol, Saltelli, morris} {
+	for _, build := range []func(int, int, uint64) (*Design, error){QuasiRandom, Saltelli, morris} {
 		rapid.Check(t, func(t *rapid.T) {
 			factors, n, seed := rapid.IntRange(1, 5).Draw(t, "factors"), rapid.IntRange(3, 9).Draw(t, "n"), rapid.Uint64().Draw(t, "seed")
 			small := matrix(must(build(factors, n, seed)))
@@ -93,7 +93,7 @@ func TestSeededDesignsKeepTheirPrefixAndFollowTheSeed(t *testing.T) {
 
 // Over seeds, a point must be uniform on the square, or estimates would be biased.
 func TestPointsAreUniformOverSeeds(t *testing.T) {
-	for name, build := range map[string]func(int, int, uint64) (*Design, error){"sobol": Sobol, "latin": LatinHypercube} {
+	for name, build := range map[string]func(int, int, uint64) (*Design, error){"sobol": QuasiRandom, "latin": LatinHypercube} {
 		var counts [64]float64
 		for seed := range uint64(3200) {
 			x := must(build(2, 4096, seed)).Point(0, nil)
@@ -183,7 +183,7 @@ func TestMorrisMovesEachFactorOnceByHalfTheLevels(t *testing.T) {
 }
 
 func TestSaltelliLayout(t *testing.T) {
-	base := matrix(must(Sobol(4, 8, 5)))
+	base := matrix(must(QuasiRandom(4, 8, 5)))
 	x := matrix(must(Saltelli(2, 8, 5)))
 	for i, p := range base {
 		want := [][]float64{{p[0], p[2]}, {p[1], p[2]}, {p[0], p[3]}, {p[1], p[3]}}

@@ -11,16 +11,16 @@ import (
 // indexBits is enough to number MaxPoints.
 const indexBits = 24
 
-// Sobol returns the first points of a scrambled Sobol' (1967) low-discrepancy
+// QuasiRandom returns the first points of a scrambled Sobol' (1967) low-discrepancy
 // sequence. It is most even when samples is a power of 2. More samples or more
 // factors leave the earlier points and coordinates as they were.
-func Sobol(factors, samples int, seed uint64) (*Design, error) {
+func QuasiRandom(factors, samples int, seed uint64) (*Design, error) {
 	points, err := sampleSize(factors, samples, 1, "samples")
 	if err != nil {
 		return nil, err
 	}
 	sequence := newSobol(factors, seed)
-	return &Design{points: points, factors: factors, scale: Unit, point: func(i int, dst []float64) {
+	return &Design{points: points, factors: factors, units: UnitCube, point: func(i int, dst []float64) {
 		for j := range dst {
 			dst[j] = sequence[j].at(i)
 		}

@@ -9,9 +9,9 @@ import (
 // Expand matches the right side with the columns and lists its terms. A dot or
 // a shorthand covers all columns that the response does not use. The response's
 // own names are not looked up: see Expr.Check. Any error is an *Error.
-func (f *Formula) Expand(columns []Column) (*Model, error) {
+func (f *Formula) Expand(columns []Column) (*Expansion, error) {
 	x := &expander{
-		model:   &Model{Intercept: true},
+		result:  &Expansion{Intercept: true},
 		columns: map[string]Column{},
 		numbers: map[string]int{},
 		beside:  map[string]*node{},
@@ -35,17 +35,17 @@ func (f *Formula) Expand(columns []Column) (*Model, error) {
 		term := Term{Variables: p.variables()}
 		names := make([]string, len(term.Variables))
 		for i, v := range term.Variables {
-			names[i] = x.model.Variables[v].Name
+			names[i] = x.result.Variables[v].Name
 		}
 		term.Name = strings.Join(names, ":")
-		x.model.Terms = append(x.model.Terms, term)
+		x.result.Terms = append(x.result.Terms, term)
 	}
-	return x.model, nil
+	return x.result, nil
 }
 
 // expander keeps the first error and yields no terms from then on.
 type expander struct {
-	model     *Model
+	result    *Expansion
 	columns   map[string]Column
 	others    []Column
 	responses []string
@@ -96,7 +96,7 @@ func (x *expander) expand(n *node, adding bool) []product {
 		if n.value != 0 && n.value != 1 {
 			return x.fail(errorAt(n.position, "%s is not a term; put arithmetic inside I(), as in I(2 * x)", n.text))
 		}
-		x.model.Intercept = (n.value == 1) == adding
+		x.result.Intercept = (n.value == 1) == adding
 		return nil
 	case n.kind == kindDot:
 		var terms []product
@@ -191,7 +191,7 @@ func (x *expander) shorthand(n *node) []product {
 		return x.union(n, mains, crossed)
 	}
 	for i, member := range members {
-		if n.text == "quadratic" && !x.model.Variables[crossed[i].variables()[0]].Categorical {
+		if n.text == "quadratic" && !x.result.Variables[crossed[i].variables()[0]].Categorical {
 			square := &node{kind: kindSymbol, text: "^", args: []*node{member, {kind: kindNumber, value: 2}}}
 			squares = append(squares, x.variable(&node{kind: kindCall, text: "I", position: n.position, args: []*node{square}})...)
 		}
@@ -204,7 +204,7 @@ func (x *expander) variable(n *node) []product {
 	name := n.String()
 	number, known := x.numbers[name]
 	if !known {
-		if number = len(x.model.Variables); number >= 2*MaxTerms {
+		if number = len(x.result.Variables); number >= 2*MaxTerms {
 			return x.tooMany(n)
 		}
 		v, err := x.newVariable(n)
@@ -213,7 +213,7 @@ func (x *expander) variable(n *node) []product {
 		}
 		v.Name = name
 		x.numbers[name] = number
-		x.model.Variables = append(x.model.Variables, v)
+		x.result.Variables = append(x.result.Variables, v)
 	}
 	return []product{single(number)}
 }

@@ -71,8 +71,8 @@ type Column struct {
 	Block       bool // the shorthands give it a main effect only
 }
 
-// Model is a formula expanded into terms, before any fit.
-type Model struct {
+// Expansion is the right side of a formula, as a list of terms.
+type Expansion struct {
 	Intercept bool
 	Variables []Variable // in order of first mention, those of removed terms too
 	Terms     []Term     // by number of variables, and then in order of mention
@@ -88,15 +88,15 @@ type Variable struct {
 // Term is a product of variables.
 type Term struct {
 	Name      string
-	Variables []int // ascending indexes into Model.Variables
+	Variables []int // ascending indexes into Expansion.Variables
 }
 
 // Columns returns the columns that the formula mentions on its right side,
 // directly or through a dot or a shorthand, in order of first mention.
-func (m *Model) Columns() []string {
+func (e *Expansion) Columns() []string {
 	var names []string
 	seen := map[string]bool{}
-	for _, v := range m.Variables {
+	for _, v := range e.Variables {
 		for _, name := range v.Expr.names {
 			if !seen[name] {
 				seen[name] = true

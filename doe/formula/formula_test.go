@@ -14,7 +14,7 @@ import (
 
 var columns = []formula.Column{{Name: "y"}, {Name: "a"}, {Name: "b"}, {Name: "g", Categorical: true}}
 
-func expand(text string, columns []formula.Column) (*formula.Model, error) {
+func expand(text string, columns []formula.Column) (*formula.Expansion, error) {
 	f, err := formula.Parse(text)
 	if err != nil {
 		return nil, err
@@ -22,7 +22,7 @@ func expand(text string, columns []formula.Column) (*formula.Model, error) {
 	return f.Expand(columns)
 }
 
-func termNames(m *formula.Model) []string {
+func termNames(m *formula.Expansion) []string {
 	names := []string{"0"}
 	if m.Intercept {
 		names[0] = "1"

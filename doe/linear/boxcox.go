@@ -24,7 +24,7 @@ type BoxCox struct{ Lambda, Lower95, Upper95 float64 }
 func (m *Model) BoxCox(ctx context.Context, values []float64, rowOf []int32) (BoxCox, error) {
 	outside := func(row int32) bool { return row < 0 || int(row) >= len(m.data.Mean) }
 	switch {
-	case len(values) != len(rowOf) || float64(len(values)) != m.summary.Values || slices.ContainsFunc(rowOf, outside):
+	case len(values) != len(rowOf) || float64(len(values)) != m.summary.N || slices.ContainsFunc(rowOf, outside):
 		return BoxCox{}, errors.New("the values are not those that the model was fitted to")
 	case !(floats.Min(values) > 0):
 		return BoxCox{}, errors.New("a Box-Cox transformation needs a positive response")

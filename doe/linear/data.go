@@ -6,8 +6,8 @@
 // double-double arithmetic. A number that the data leave undefined is NaN.
 //
 // [Fit] gives a [Model], and the model gives a [Hypothesis] for each line of an
-// ANOVA table. Tests and intervals need [Errors], an estimate of the sampling
-// error. Take it from [Model.Classical], from [Model.Welch] or [Model.HC3] if
+// ANOVA table. Tests and intervals come from an [Inference].
+// Take that from [Model.Classical], from [Model.Welch] or [Model.HC3] if
 // variances differ, or from [Model.AcrossReplications] under common random numbers.
 //
 // A setting is a value, or a level's index, for each [Column] of the data. Coded
@@ -27,10 +27,13 @@ import (
 type Column struct {
 	Name   string
 	Values []float64 // numbers, or indexes into Levels
-	Low    []float64 // optional: digits beyond a float64, so that a number is Values[i] + Low[i]
 	Levels []string  // nil for a numeric column
 	Block  bool      // formula shorthands give it a main effect only, and elimination keeps it
 	Coding Coding
+
+	// Remainder is optional. It holds what rounding to a float64 took from each
+	// number, which is then Values[i] + Remainder[i]. Ill-conditioned fits gain digits by it.
+	Remainder []float64
 }
 
 // Coding maps a setting x to (x - Center) / Scale, or with Log to
@@ -80,9 +83,10 @@ const epsilon = 0x1p-52
 type Data struct {
 	Columns []Column
 	Mean    []float64
-	MeanLow []float64 // optional, as Column.Low
 	Count   []float64 // at least 1; nil means one value a row
 	SS      []float64 // sum of squares about the row's mean; nil means 0
+
+	MeanRemainder []float64 // optional; see [Column.Remainder]
 }
 
 func (d *Data) count(row int) float64 {
@@ -106,7 +110,7 @@ func (d *Data) check() error {
 	if rows == 0 || rows > math.MaxInt32 {
 		return fmt.Errorf("cannot fit %d rows", rows)
 	}
-	for _, optional := range [][]float64{d.MeanLow, d.Count, d.SS} {
+	for _, optional := range [][]float64{d.MeanRemainder, d.Count, d.SS} {
 		if optional != nil && len(optional) != rows {
 			return errors.New("the means, counts and sums of squares differ in length")
 		}
@@ -117,7 +121,7 @@ func (d *Data) check() error {
 		}
 	}
 	for _, c := range d.Columns {
-		if len(c.Values) != rows || c.Low != nil && len(c.Low) != rows {
+		if len(c.Values) != rows || c.Remainder != nil && len(c.Remainder) != rows {
 			return fmt.Errorf("column %q does not have %d rows", c.Name, rows)
 		}
 		for i, v := range c.Values {
@@ -142,14 +146,14 @@ func Group(d Data) (grouped Data, rowOf []int32, err error) {
 		return d, rowOf, nil
 	}
 	for _, c := range d.Columns {
-		c.Values, c.Low = pick(c.Values, first), pick(c.Low, first)
+		c.Values, c.Remainder = pick(c.Values, first), pick(c.Remainder, first)
 		grouped.Columns = append(grouped.Columns, c)
 	}
 	vector := func() []float64 { return make([]float64, len(first)) }
-	grouped.Mean, grouped.MeanLow, grouped.Count, grouped.SS = vector(), vector(), vector(), vector()
+	grouped.Mean, grouped.MeanRemainder, grouped.Count, grouped.SS = vector(), vector(), vector(), vector()
 
 	// Sums are of differences from a group's first value, so equal values give exactly 0.
-	value := func(row int) dd.Float { return dd.At(d.Mean, d.MeanLow, row) }
+	value := func(row int) dd.Float { return dd.At(d.Mean, d.MeanRemainder, row) }
 	means := make([]dd.Float, len(first))
 	for i, g := range rowOf {
 		grouped.Count[g] += d.count(i)
@@ -157,7 +161,7 @@ func Group(d Data) (grouped Data, rowOf []int32, err error) {
 	}
 	for g, sum := range means {
 		means[g] = sum.Div(dd.Float{Hi: grouped.Count[g]}).Add(value(int(first[g])))
-		grouped.Mean[g], grouped.MeanLow[g] = means[g].Hi, means[g].Lo
+		grouped.Mean[g], grouped.MeanRemainder[g] = means[g].Hi, means[g].Lo
 	}
 	squares := make([]dd.Float, len(first))
 	for i, g := range rowOf {
@@ -206,7 +210,7 @@ func equalRows(columns []Column, rows int) (groupOf, first []int32) {
 
 func sameSetting(columns []Column, a, b int) bool {
 	for i := range columns {
-		if c := &columns[i]; c.Values[a] != c.Values[b] || c.Low != nil && c.Low[a] != c.Low[b] {
+		if c := &columns[i]; c.Values[a] != c.Values[b] || c.Remainder != nil && c.Remainder[a] != c.Remainder[b] {
 			return false
 		}
 	}

@@ -11,15 +11,15 @@ import (
 type LackOfFit struct {
 	DF, SS                   float64
 	PureErrorDF, PureErrorSS float64
-	Test                     Test // NaN unless both parts have degrees of freedom
+	Test                     stats.FTest // NaN unless both parts have degrees of freedom
 }
 
 // LackOfFit tests whether the means stray from the model by more than noise.
 // Across replications it makes the test for up to 128 rows.
-func (e *Errors) LackOfFit() LackOfFit {
+func (e *Inference) LackOfFit() LackOfFit {
 	m := e.model
 	groupOf, first := equalRows(m.data.Columns, len(m.residuals))
-	l := LackOfFit{DF: float64(len(first) - len(m.kept)), PureErrorDF: m.summary.Values - float64(len(first))}
+	l := LackOfFit{DF: float64(len(first) - len(m.kept)), PureErrorDF: m.summary.N - float64(len(first))}
 	l.SS, l.PureErrorSS = m.betweenResidualSS(), m.summary.WithinSS
 	if len(first) < len(groupOf) {
 		counts, sums := make([]float64, len(first)), make([]float64, len(first))

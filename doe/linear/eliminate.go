@@ -22,7 +22,7 @@ type Dropped struct {
 //
 // Classical errors take in each dropped term, as a refit would. Other errors
 // stay those of the full model.
-func (e *Errors) Eliminate(ctx context.Context, alpha float64) ([]Dropped, error) {
+func (e *Inference) Eliminate(ctx context.Context, alpha float64) ([]Dropped, error) {
 	errs, terms := *e, e.model.basis.terms
 	remaining := map[int][][]float64{} // each term's rows of the inverse in the reduced model
 	margins, holders := make([][]int, len(terms)), make([]int, len(terms))
@@ -79,7 +79,7 @@ type candidate struct {
 
 // weakest ranks the free terms by their classical tests, which are cheap, and
 // returns the first that these errors do not find significant.
-func (e *Errors) weakest(remaining map[int][][]float64, holders []int, alpha float64) (candidate, bool) {
+func (e *Inference) weakest(remaining map[int][][]float64, holders []int, alpha float64) (candidate, bool) {
 	classical := e
 	if e.covariance != nil {
 		classical = e.model.Classical()

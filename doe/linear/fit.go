@@ -37,7 +37,7 @@ type Model struct {
 // Summary holds the sums of squares of a fit and what follows from them. Without
 // an intercept they are taken about zero, as in R.
 type Summary struct {
-	Values     float64 // how many were fitted
+	N          float64 // how many values were fitted
 	Rank       int
 	ResidualDF float64
 
@@ -74,21 +74,21 @@ func Fit(ctx context.Context, f *formula.Formula, data Data) (*Model, error) {
 
 // response returns a row's mean, less the shift.
 func (m *Model) response(row int) dd.Float {
-	return dd.At(m.data.Mean, m.data.MeanLow, row).Sub(m.shift)
+	return dd.At(m.data.Mean, m.data.MeanRemainder, row).Sub(m.shift)
 }
 
 func (m *Model) sumResponse() {
 	s := &m.summary
 	var sum, within, between dd.Float
-	m.shift = dd.At(m.data.Mean, m.data.MeanLow, 0)
+	m.shift = dd.At(m.data.Mean, m.data.MeanRemainder, 0)
 	for i, mean := range m.data.Mean {
 		n := m.data.count(i)
-		s.Values += n
+		s.N += n
 		sum = sum.Add(m.response(i).Scale(n))
 		within = within.Add(dd.Float{Hi: m.data.within(i)})
 		m.rounding += n * (4 * epsilon * mean) * (4 * epsilon * mean)
 	}
-	m.shift = m.shift.Add(sum.Div(dd.Float{Hi: s.Values}))
+	m.shift = m.shift.Add(sum.Div(dd.Float{Hi: s.N}))
 	if !m.basis.intercept {
 		m.shift = dd.Float{}
 	}
@@ -97,7 +97,7 @@ func (m *Model) sumResponse() {
 		between = between.Add(dd.Float{Hi: m.data.count(i) * y * y})
 	}
 	s.WithinSS, s.TotalSS = within.Hi, within.Add(between).Hi
-	s.Constant = s.TotalSS == 0 || m.data.MeanLow == nil && s.TotalSS <= m.rounding/16
+	s.Constant = s.TotalSS == 0 || m.data.MeanRemainder == nil && s.TotalSS <= m.rounding/16
 }
 
 // eachRow visits the rows until the context ends.
@@ -195,8 +195,8 @@ const fullLeverage = 1 - 1e-9
 func (m *Model) summarise() {
 	s := &m.summary
 	s.Rank = len(m.kept)
-	s.ResidualDF = s.Values - float64(s.Rank)
-	explained, baseDF := m.effects, s.Values
+	s.ResidualDF = s.N - float64(s.Rank)
+	explained, baseDF := m.effects, s.N
 	if m.basis.intercept {
 		explained, baseDF = explained[1:], baseDF-1
 	}

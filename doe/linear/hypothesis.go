@@ -192,22 +192,22 @@ func (m *Model) Adjusted(groups []TermGroup) []Hypothesis {
 	return table
 }
 
-// Effect is what one coefficient adds to those before it: its square is the
-// sequential sum of squares, and its sign that of the coefficient at that stage.
-type Effect struct {
+// SequentialEffect is what one coefficient adds to those before it: its square is
+// the sequential sum of squares, and its sign that of the coefficient at that stage.
+type SequentialEffect struct {
 	Term  string
 	Value float64
 }
 
-// SequentialEffects returns an Effect for each coefficient that is not aliased,
+// SequentialEffects returns one for each coefficient that is not aliased,
 // the intercept aside. Under the classical assumptions they are uncorrelated,
 // and each has the variance of one value.
-func (m *Model) SequentialEffects() []Effect {
-	var effects []Effect
+func (m *Model) SequentialEffects() []SequentialEffect {
+	var effects []SequentialEffect
 	for _, t := range m.basis.terms {
 		from, to := m.keptRange(t)
 		for _, value := range m.effects[from:to] {
-			effects = append(effects, Effect{t.Name, value})
+			effects = append(effects, SequentialEffect{t.Name, value})
 		}
 	}
 	return effects

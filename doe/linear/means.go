@@ -12,7 +12,7 @@ import (
 // Cell is a level of a categorical term, such as "A", or "A:L" for an interaction.
 type Cell struct {
 	Name    string
-	Weights []float64 // give its mean: see [Errors.Estimate]
+	Weights []float64 // give its mean: see [Inference.Estimate]
 }
 
 // Cells returns the cells of a categorical term, given its index in [Basis.Terms].
@@ -58,7 +58,7 @@ func (m *Model) averageEvaluator() *evaluator {
 	e, average := m.basis.evaluator(), make([]float64, m.basis.cells)
 	for i := range m.data.Mean {
 		_ = e.load(i) // Fit has loaded every row
-		floats.AddScaled(average, m.data.count(i)/m.summary.Values, e.cell)
+		floats.AddScaled(average, m.data.count(i)/m.summary.N, e.cell)
 	}
 	for _, v := range m.basis.variables {
 		for level := range v.levels {

@@ -147,7 +147,7 @@ func (e *evaluator) exactRow(row int, entries []int) []dd.Float {
 func (e *evaluator) exactVariable(v *variable, row int) dd.Float {
 	for j, c := range v.columns {
 		column := &e.columns[c]
-		x := dd.At(column.Values, column.Low, row)
+		x := dd.At(column.Values, column.Remainder, row)
 		if v.powers != nil && column.Coding != (Coding{}) {
 			x = dd.Float{Hi: e.coded[c]}
 		}

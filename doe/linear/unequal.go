@@ -6,6 +6,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/expgrid/expgrid/doe/stats"
 )
 
 // sandwich returns the covariance of the effects, given the variance of each
@@ -30,7 +32,7 @@ func (m *Model) sandwich(ctx context.Context, variance func(row int) float64, ke
 
 // HC3 lets every value have its own variance, and needs no replicates
 // (MacKinnon and White 1985). Tests are on the residual degrees of freedom.
-func (m *Model) HC3(ctx context.Context) (*Errors, error) {
+func (m *Model) HC3(ctx context.Context) (*Inference, error) {
 	if math.IsNaN(m.summary.PRESS) {
 		return nil, errors.New("HC3 errors do not exist, since a value alone decides a coefficient")
 	}
@@ -40,7 +42,7 @@ func (m *Model) HC3(ctx context.Context) (*Errors, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Errors{model: m, covariance: covariance, df: m.summary.ResidualDF}, nil
+	return &Inference{model: m, covariance: covariance, df: m.summary.ResidualDF}, nil
 }
 
 // maxScores bounds rows times columns for the matrices that are worth keeping.
@@ -56,12 +58,12 @@ type welchParts struct {
 
 // Welch takes each row's variance from its own values. It generalises Welch's
 // t test and one-way ANOVA to any hypothesis. Lack of fit does not count as error.
-func (m *Model) Welch(ctx context.Context) (*Errors, error) {
+func (m *Model) Welch(ctx context.Context) (*Inference, error) {
 	rows := len(m.data.Mean)
-	if m.summary.Values == float64(rows) {
+	if m.summary.N == float64(rows) {
 		return nil, errors.New("a test by Welch's method needs points with more than one value")
 	}
-	w := &welchParts{model: m, pooled: m.summary.WithinSS / (m.summary.Values - float64(rows))}
+	w := &welchParts{model: m, pooled: m.summary.WithinSS / (m.summary.N - float64(rows))}
 	var keep func(q [][]float64)
 	if rows*len(m.kept) <= maxScores {
 		w.scores = make([][]float64, len(m.kept))
@@ -76,7 +78,7 @@ func (m *Model) Welch(ctx context.Context) (*Errors, error) {
 		return nil, err
 	}
 	w.df = w.satterthwaite(func(i int) float64 { return m.data.count(i) * w.variance(i) * m.leverages[i] })
-	return &Errors{model: m, covariance: covariance, df: w.df, welch: w}, nil
+	return &Inference{model: m, covariance: covariance, df: w.df, welch: w}, nil
 }
 
 func (w *welchParts) variance(row int) float64 {
@@ -116,7 +118,7 @@ func (w *welchParts) shares(directions [][]float64) []float64 {
 // test is Johansen's (1980), in the form that gives Welch's (1951) ANOVA. That
 // rejects too often where the variances are poorly known for so many degrees of
 // freedom; there the sum of squares is set against its expectation instead.
-func (w *welchParts) test(p projection, directions [][]float64) Test {
+func (w *welchParts) test(p projection, directions [][]float64) stats.FTest {
 	white := p.whiten()
 	q := float64(len(white.directions))
 	if q == 0 || w.scores == nil && q == 1 {
@@ -161,7 +163,7 @@ func (w *welchParts) fewestDF() float64 { return max(1, floats.Min(w.model.data.
 // (n+2)/n on average. Taking all of that off rejects too often when one row
 // dominates, and none too seldom when many share; the part taken here kept the
 // level closest in simulations of three to five values a row.
-func (w *welchParts) box(f, q, squares float64, share func(row int) float64) Test {
+func (w *welchParts) box(f, q, squares float64, share func(row int) float64) stats.FTest {
 	excess := 1.5
 	if q == 1 {
 		excess = 1
@@ -177,7 +179,7 @@ func (w *welchParts) box(f, q, squares float64, share func(row int) float64) Tes
 	return fTest(f, df1, squaredTrace/uncertainty)
 }
 
-func (w *welchParts) lackOfFit(covariance [][]float64) Test {
+func (w *welchParts) lackOfFit(covariance [][]float64) stats.FTest {
 	m := w.model
 	share := func(i int) float64 { return w.variance(i) * max(0, 1-m.data.count(i)*m.leverages[i]) }
 	var trace, squares float64

@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/expgrid/expgrid/doe/stats"
 )
 
 // projection holds the effects that a hypothesis is about, and their covariance.
@@ -14,7 +16,7 @@ type projection struct {
 	floor      float64 // a variance up to this is rounding
 }
 
-func (e *Errors) project(directions [][]float64) projection {
+func (e *Inference) project(directions [][]float64) projection {
 	p := projection{covariance: e.covarianceAlong(directions), floor: 16 * e.model.rounding}
 	for _, d := range directions {
 		p.effects = append(p.effects, floats.Dot(d, e.model.effects))
@@ -84,13 +86,13 @@ func (p projection) whiten() whitened {
 }
 
 // test refers the statistic per degree of freedom, times a scale, to an F distribution.
-func (w whitened) test(scale, df2 float64) Test {
+func (w whitened) test(scale, df2 float64) stats.FTest {
 	q := float64(len(w.directions))
 	switch {
 	case math.IsInf(w.statistic, 1):
-		return Test{F: w.statistic, DF1: q, DF2: df2, P: 0}
+		return stats.FTest{F: w.statistic, DF1: q, DF2: df2, P: 0}
 	case w.statistic == 0:
-		return Test{F: 0, DF1: q, DF2: df2, P: 1}
+		return stats.FTest{F: 0, DF1: q, DF2: df2, P: 1}
 	}
 	return fTest(scale*w.statistic/q, q, df2)
 }
@@ -99,7 +101,7 @@ func (w whitened) test(scale, df2 float64) Test {
 // (1931) T squared. With too few replications for that to have power, or to
 // exist, it is applied to the leading principal components of the uncentred
 // cross products, which leaves it exact (Lauter, Glimm and Kropf 1996).
-func (p projection) hotelling(n float64) Test {
+func (p projection) hotelling(n float64) stats.FTest {
 	if most := max(1, int(n/2)); len(p.effects) > most {
 		if p = p.leading(most, n); p.effects == nil {
 			return noTest(float64(most), n-1)

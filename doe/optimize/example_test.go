@@ -1,6 +1,7 @@
 package optimize_test
 
 import (
+	"context"
 	"fmt"
 	"log"
 
@@ -10,9 +11,13 @@ import (
 func ExampleLinear() {
 	count := optimize.Variable{High: 10, Kind: optimize.Integer}
 	// Maximise 5x + 8y, with x + y <= 6 and 5x + 9y <= 45.
-	r, err := optimize.Linear([]float64{-5, -8}, []optimize.Variable{count, count}, []optimize.Constraint{
-		{Coefficients: []float64{1, 1}, AtMost: 6},
-		{Coefficients: []float64{5, 9}, AtMost: 45},
+	r, err := optimize.Linear(context.Background(), optimize.LinearProblem{
+		Objective: []float64{-5, -8},
+		Variables: []optimize.Variable{count, count},
+		Constraints: []optimize.LinearConstraint{
+			{Coefficients: []float64{1, 1}, AtMost: 6},
+			{Coefficients: []float64{5, 9}, AtMost: 45},
+		},
 	})
 	if err != nil {
 		log.Fatal(err)
@@ -22,9 +27,12 @@ func ExampleLinear() {
 }
 
 func ExampleMinimize() {
-	cost := func(x []float64) float64 { return x[0] + 4*x[1] }
 	areaAtLeast9 := func(x []float64) float64 { return 9 - x[0]*x[1] }
-	r, err := optimize.Minimize(cost, []optimize.Variable{{High: 10}, {High: 10}}, areaAtLeast9)
+	r, err := optimize.Minimize(context.Background(), optimize.Problem{
+		Objective:   func(x []float64) float64 { return x[0] + 4*x[1] },
+		Variables:   []optimize.Variable{{High: 10}, {High: 10}},
+		Constraints: []func([]float64) float64{areaAtLeast9},
+	})
 	if err != nil {
 		log.Fatal(err)
 	}

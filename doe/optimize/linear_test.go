@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"context"
 	"encoding/csv"
 	"errors"
 	"math"
@@ -25,6 +26,14 @@ func must[T any](v T, err error) T {
 		panic(err)
 	}
 	return v
+}
+
+func solveLinear(objective []float64, variables []Variable, constraints []LinearConstraint) (Result, error) {
+	return Linear(context.Background(), LinearProblem{objective, variables, constraints})
+}
+
+func minimize(objective function, variables []Variable, constraints ...function) (Result, error) {
+	return Minimize(context.Background(), Problem{objective, variables, constraints})
 }
 
 var inf = math.Inf(1)
@@ -61,11 +70,11 @@ func TestLineOptima(t *testing.T) {
 	}
 	cost := scaled(models[0], -1)
 	for _, c := range []struct{ side, limit, want float64 }{{1, 100, 93.08}, {-1, 99, 92.28}, {1, 60, 89.6963}} {
-		bound := Constraint{scaled(models[1], c.side), c.side * c.limit}
-		if r := must(Linear(cost, variables, []Constraint{bound})); !within(-r.Value, c.want, 1e-4) || !r.Proven {
+		bound := LinearConstraint{scaled(models[1], c.side), c.side * c.limit}
+		if r := must(solveLinear(cost, variables, []LinearConstraint{bound})); !within(-r.Value, c.want, 1e-4) || !r.Proven {
 			t.Errorf("Linear with limit %v: %+v, want %v", c.limit, r, c.want)
 		}
-		r := must(Minimize(func(x []float64) float64 { return dot(cost, x) }, variables,
+		r := must(minimize(func(x []float64) float64 { return dot(cost, x) }, variables,
 			func(x []float64) float64 { return dot(bound.Coefficients, x) - bound.AtMost }))
 		if !within(-r.Value, c.want, 1e-4) {
 			t.Errorf("Minimize with limit %v: %v, want %v", c.limit, -r.Value, c.want)
@@ -75,16 +84,16 @@ func TestLineOptima(t *testing.T) {
 
 // bruteForce tries every whole-numbered setting of all but the last variable,
 // which is continuous and goes to an end of what the constraints leave it.
-func bruteForce(p programme, x []float64) float64 {
+func bruteForce(p LinearProblem, x []float64) float64 {
 	j, best := len(x), inf
-	v := p.variables[j]
-	if j < len(p.variables)-1 {
+	v := p.Variables[j]
+	if j < len(p.Variables)-1 {
 		for at := v.Low; at <= v.High; at++ {
 			best = min(best, bruteForce(p, append(x, at)))
 		}
 		return best
 	}
-	for _, c := range p.constraints {
+	for _, c := range p.Constraints {
 		switch room, a := c.AtMost-dot(x, c.Coefficients), c.Coefficients[j]; {
 		case a > 0:
 			v.High = min(v.High, room/a)
@@ -97,7 +106,7 @@ func bruteForce(p programme, x []float64) float64 {
 	if v.Low > v.High {
 		return inf
 	}
-	return dot(x, p.cost) + min(p.cost[j]*v.Low, p.cost[j]*v.High)
+	return dot(x, p.Objective) + min(p.Objective[j]*v.Low, p.Objective[j]*v.High)
 }
 
 func TestLinearAgreesWithBruteForceInAnyUnits(t *testing.T) {
@@ -109,25 +118,25 @@ func TestLinearAgreesWithBruteForceInAnyUnits(t *testing.T) {
 		rapid.Check(t, func(t *rapid.T) {
 			n := rapid.IntRange(1, 5).Draw(t, "n")
 			row := rapid.SliceOfN(whole(-5, 5), n, n)
-			p := programme{cost: row.Draw(t, "cost")}
+			p := LinearProblem{Objective: row.Draw(t, "cost")}
 			for range n {
 				low := whole(-3, 1).Draw(t, "low")
-				p.variables = append(p.variables, Variable{low, low + whole(0, 4).Draw(t, "width"), Integer})
+				p.Variables = append(p.Variables, Variable{low, low + whole(0, 4).Draw(t, "width"), Integer})
 			}
 			for range rapid.IntRange(0, 5).Draw(t, "constraints") {
-				p.constraints = append(p.constraints, Constraint{row.Draw(t, "row"), whole(-4, 10).Draw(t, "limit")})
+				p.Constraints = append(p.Constraints, LinearConstraint{row.Draw(t, "row"), whole(-4, 10).Draw(t, "limit")})
 			}
 			want := bruteForce(p, nil)
 
-			u, last := unit.Draw(t, "unit"), p.variables[n-1]
-			p.variables[n-1] = Variable{Low: last.Low * u, High: last.High * u}
-			p.cost[n-1] /= u
-			for i, c := range p.constraints {
+			u, last := unit.Draw(t, "unit"), p.Variables[n-1]
+			p.Variables[n-1] = Variable{Low: last.Low * u, High: last.High * u}
+			p.Objective[n-1] /= u
+			for i, c := range p.Constraints {
 				c.Coefficients[n-1] /= u
 				by := unit.Draw(t, "row unit")
-				p.constraints[i] = Constraint{scaled(c.Coefficients, by), c.AtMost * by}
+				p.Constraints[i] = LinearConstraint{scaled(c.Coefficients, by), c.AtMost * by}
 			}
-			got, err := Linear(p.cost, p.variables, p.constraints)
+			got, err := Linear(t.Context(), p)
 			if want == inf != errors.Is(err, ErrInfeasible) || want != inf && (err != nil || !within(got.Value, want, 1e-7)) {
 				t.Fatalf("got %+v, %v; want %v", got, err, want)
 			}
@@ -136,24 +145,24 @@ func TestLinearAgreesWithBruteForceInAnyUnits(t *testing.T) {
 }
 
 func TestLinearTellsItsOutcomesApart(t *testing.T) {
-	if _, err := Linear([]float64{1}, []Variable{{High: 1}}, []Constraint{{[]float64{0}, -1e-12}}); !errors.Is(err, ErrInfeasible) {
+	if _, err := solveLinear([]float64{1}, []Variable{{High: 1}}, []LinearConstraint{{[]float64{0}, -1e-12}}); !errors.Is(err, ErrInfeasible) {
 		t.Errorf("0 <= -1e-12 gave %v", err)
 	}
 	free, count := Variable{Low: -inf, High: inf}, Variable{High: inf, Kind: Integer}
-	if _, err := Linear([]float64{-1, 0}, []Variable{count, free}, []Constraint{{[]float64{1, -1}, 3}}); !errors.Is(err, ErrUnbounded) {
+	if _, err := solveLinear([]float64{-1, 0}, []Variable{count, free}, []LinearConstraint{{[]float64{1, -1}, 3}}); !errors.Is(err, ErrUnbounded) {
 		t.Errorf("got %v, want ErrUnbounded", err)
 	}
 	// The relaxation is unbounded, but no whole number lies from 0.2 to 0.7.
-	r, err := Linear([]float64{0, 1}, []Variable{count, free}, []Constraint{{[]float64{1, 0}, 0.7}, {[]float64{-1, 0}, -0.2}})
+	r, err := solveLinear([]float64{0, 1}, []Variable{count, free}, []LinearConstraint{{[]float64{1, 0}, 0.7}, {[]float64{-1, 0}, -0.2}})
 	if !errors.Is(err, ErrInfeasible) || !within(r.Violation, 0.2, 1e-12) || r.X[0] != 0 {
 		t.Errorf("got %+v, %v; want a violation of 0.2", r, err)
 	}
-	r = must(Linear([]float64{1, 1}, []Variable{free, free}, []Constraint{{[]float64{-1, -2}, 4}, {[]float64{-2, -1}, 5}}))
+	r = must(solveLinear([]float64{1, 1}, []Variable{free, free}, []LinearConstraint{{[]float64{-1, -2}, 4}, {[]float64{-2, -1}, 5}}))
 	if !within(r.X[0], -2, 1e-12) || !within(r.X[1], -1, 1e-12) || r.AtBound != nil {
 		t.Errorf("got %+v, want (-2, -1)", r)
 	}
 	// 2x - 2y = 1 has no solution, and no end of branches.
-	_, err = Linear([]float64{1, 1}, []Variable{count, count}, []Constraint{{[]float64{2, -2}, 1}, {[]float64{-2, 2}, -1}})
+	_, err = solveLinear([]float64{1, 1}, []Variable{count, count}, []LinearConstraint{{[]float64{2, -2}, 1}, {[]float64{-2, 2}, -1}})
 	if !errors.Is(err, errGaveUp) {
 		t.Errorf("got %v, want the limit on work", err)
 	}
@@ -161,7 +170,7 @@ func TestLinearTellsItsOutcomesApart(t *testing.T) {
 
 // Beale's (1955) example makes the textbook simplex method cycle.
 func TestLinearDoesNotCycle(t *testing.T) {
-	r := must(Linear([]float64{-0.75, 150, -0.02, 6}, slices.Repeat([]Variable{{High: inf}}, 4), []Constraint{
+	r := must(solveLinear([]float64{-0.75, 150, -0.02, 6}, slices.Repeat([]Variable{{High: inf}}, 4), []LinearConstraint{
 		{[]float64{0.25, -60, -0.04, 9}, 0}, {[]float64{0.5, -90, -0.02, 3}, 0}, {[]float64{0, 0, 1, 0}, 1},
 	}))
 	if !within(r.Value, -0.05, 1e-12) || !slices.Equal(r.AtBound, []int{1, 3}) {
@@ -181,15 +190,15 @@ func TestBadArguments(t *testing.T) {
 			}
 		}
 	}
-	refuses("the objective needs")(Linear(nil, unit, nil))
-	refuses("the objective needs")(Linear([]float64{math.NaN()}, unit, nil))
-	refuses("constraint 1 needs")(Linear([]float64{1}, unit, []Constraint{{nil, 1}}))
-	refuses("is categorical")(Linear([]float64{1}, []Variable{{0, 2, Categorical}}, nil))
-	refuses("has no value")(Linear([]float64{1}, []Variable{{0.2, 0.8, Integer}}, nil))
-	refuses("has no value")(Minimize(f, []Variable{{Low: math.NaN()}}))
-	refuses("finite bounds")(Minimize(f, []Variable{{High: inf}}))
-	refuses("is nil")(Minimize(f, unit, nil))
-	refuses("undefined at every")(Minimize(func([]float64) float64 { return math.NaN() }, unit))
+	refuses("the objective needs")(solveLinear(nil, unit, nil))
+	refuses("the objective needs")(solveLinear([]float64{math.NaN()}, unit, nil))
+	refuses("constraint 1 needs")(solveLinear([]float64{1}, unit, []LinearConstraint{{nil, 1}}))
+	refuses("is categorical")(solveLinear([]float64{1}, []Variable{{0, 2, Categorical}}, nil))
+	refuses("has no value")(solveLinear([]float64{1}, []Variable{{0.2, 0.8, Integer}}, nil))
+	refuses("has no value")(minimize(f, []Variable{{Low: math.NaN()}}))
+	refuses("finite bounds")(minimize(f, []Variable{{High: inf}}))
+	refuses("is nil")(minimize(f, unit, nil))
+	refuses("undefined at every")(minimize(func([]float64) float64 { return math.NaN() }, unit))
 	refuses("the lower first")(GoldenSection(g, 2, 1, 0.1))
 	refuses("tolerance")(GoldenSection(g, 1, 2, 0))
 	refuses("undefined at")(GoldenSection(func(float64) (float64, error) { return math.NaN(), nil }, 1, 2, 0.1))

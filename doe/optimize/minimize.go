@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -20,18 +21,25 @@ const (
 	slack = 1e-8
 )
 
-// Minimize searches a finite box for the least value of objective at which every
-// constraint is at most 0. The functions should be smooth in the continuous
-// variables, and cheap: each is called up to about two million times. They are
-// called only inside the box, with whole numbers for discrete variables, and
-// must neither keep nor change x. A setting where one is not finite is avoided.
+// A Problem is an objective and constraints over a box. The functions should be
+// smooth in the continuous variables, and cheap: each is called up to about two
+// million times. They are called one at a time, only inside the box and with whole
+// numbers for discrete variables, and must neither keep nor change x. A setting
+// where one is not finite is avoided.
+type Problem struct {
+	Objective   func(x []float64) float64
+	Variables   []Variable                  // with finite bounds
+	Constraints []func(x []float64) float64 // each is met where it is at most 0
+}
+
+// Minimize searches for the least value of the objective that meets the constraints.
 //
 // With no continuous variable, up to 262,144 settings are enumerated and the
 // Result is Proven. Otherwise it is the best of local searches from several
 // starts. A constraint counts as met within 1e-8 of its spread over the box.
 // If none of the settings tried meets them all, the error is [ErrInfeasible].
-func Minimize(objective func(x []float64) float64, variables []Variable, constraints ...func(x []float64) float64) (Result, error) {
-	s, err := newSearch(variables, append([]func([]float64) float64{objective}, constraints...))
+func Minimize(ctx context.Context, p Problem) (Result, error) {
+	s, err := newSearch(ctx, p)
 	if err != nil {
 		return Result{}, err
 	}
@@ -48,6 +56,9 @@ func Minimize(objective func(x []float64) float64, variables []Variable, constra
 		}
 	}
 
+	if err := ctx.Err(); err != nil {
+		return Result{}, err
+	}
 	if math.IsInf(s.best.excess, 1) {
 		return Result{}, errors.New("the objective or a constraint is undefined at every setting tried")
 	}
@@ -56,7 +67,7 @@ func Minimize(objective func(x []float64) float64, variables []Variable, constra
 	if s.best.excess == 0 {
 		return r, nil
 	}
-	for _, g := range constraints {
+	for _, g := range p.Constraints {
 		r.Violation = max(r.Violation, g(r.X))
 	}
 	return r, ErrInfeasible
@@ -74,6 +85,7 @@ func (c candidate) compare(d candidate) int {
 }
 
 type search struct {
+	ctx                  context.Context
 	variables            []Variable
 	continuous, discrete []int // those that are not fixed
 	combinations         float64
@@ -84,15 +96,16 @@ type search struct {
 	best                 candidate
 }
 
-func newSearch(variables []Variable, functions []func([]float64) float64) (*search, error) {
-	variables, err := tighten(variables)
+func newSearch(ctx context.Context, p Problem) (*search, error) {
+	variables, err := tighten(p.Variables)
 	if err != nil {
 		return nil, err
 	}
+	functions := append([]func([]float64) float64{p.Objective}, p.Constraints...)
 	if slices.ContainsFunc(functions, func(f func([]float64) float64) bool { return f == nil }) {
 		return nil, errors.New("the objective or a constraint is nil")
 	}
-	s := &search{variables: variables, functions: functions, combinations: 1, values: make([]float64, len(functions))}
+	s := &search{ctx: ctx, variables: variables, functions: functions, combinations: 1, values: make([]float64, len(functions))}
 	s.best.excess = math.Inf(1)
 	for j, v := range variables {
 		switch {
@@ -111,10 +124,14 @@ func newSearch(variables []Variable, functions []func([]float64) float64) (*sear
 	return s, nil
 }
 
-func (s *search) exhausted() bool { return s.evaluations >= maxEvaluations }
+func (s *search) exhausted() bool { return s.evaluations >= maxEvaluations || s.ctx.Err() != nil }
 
-// evaluate fills values, and reports whether all are finite.
+// evaluate fills values, and reports whether all are finite. Once the context
+// has ended, none is.
 func (s *search) evaluate(x []float64) bool {
+	if s.ctx.Err() != nil {
+		return false
+	}
 	s.evaluations++
 	for i, f := range s.functions {
 		s.values[i] = f(x)

@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"context"
 	"errors"
 	"math"
 	"slices"
@@ -81,7 +82,7 @@ func TestMinimizeKnownOptima(t *testing.T) {
 			}
 			return c.objective(x)
 		}
-		r, err := Minimize(inBox, c.variables, c.constraints...)
+		r, err := minimize(inBox, c.variables, c.constraints...)
 		near := func(got, want float64) bool { return within(got, want, 1e-5*max(1, want)) }
 		if err != nil || !slices.EqualFunc(r.X, c.want, near) || !slices.Equal(r.AtBound, c.atBound) {
 			t.Errorf("%s: got %+v, %v; want %v", name, r, err, c.want)
@@ -97,7 +98,7 @@ func TestMinimizeEnumeratesSmallSpaces(t *testing.T) {
 		return 0
 	}
 	// The constraint holds only to rounding.
-	r := must(Minimize(needle, box(3, 0, 30, Integer), func(x []float64) float64 { return float64(0.1*x[1]) - 0.3 }))
+	r := must(minimize(needle, box(3, 0, 30, Integer), func(x []float64) float64 { return float64(0.1*x[1]) - 0.3 }))
 	if r.Value != -1 || !r.Proven || !slices.Equal(r.AtBound, []int{2}) {
 		t.Errorf("got %+v", r)
 	}
@@ -105,7 +106,7 @@ func TestMinimizeEnumeratesSmallSpaces(t *testing.T) {
 
 func TestMinimizeReportsTheLeastViolation(t *testing.T) {
 	for _, kind := range []Kind{Continuous, Integer} {
-		r, err := Minimize(func(x []float64) float64 { return x[0] + x[1] }, box(2, 0, 3, kind),
+		r, err := minimize(func(x []float64) float64 { return x[0] + x[1] }, box(2, 0, 3, kind),
 			func(x []float64) float64 { return 5 - x[0] + square(x[1]-2) })
 		if !errors.Is(err, ErrInfeasible) || !within(r.Violation, 2, 1e-6) || !slices.Equal(r.AtBound, []int{0}) {
 			t.Errorf("got %+v, %v", r, err)
@@ -118,19 +119,39 @@ func TestMinimizeAgreesWithLinear(t *testing.T) {
 		n := rapid.IntRange(1, 4).Draw(t, "n")
 		row := rapid.SliceOfN(rapid.Map(rapid.IntRange(-9, 9), func(a int) float64 { return float64(a) }), n, n)
 		cost, variables := row.Draw(t, "cost"), box(n, -1, 2, Continuous)
-		var constraints []Constraint
+		var constraints []LinearConstraint
 		var functions []function
 		for range rapid.IntRange(0, 3).Draw(t, "constraints") {
-			c := Constraint{row.Draw(t, "row"), float64(rapid.IntRange(-3, 6).Draw(t, "limit"))}
+			c := LinearConstraint{row.Draw(t, "row"), float64(rapid.IntRange(-3, 6).Draw(t, "limit"))}
 			constraints = append(constraints, c)
 			functions = append(functions, func(x []float64) float64 { return dot(c.Coefficients, x) - c.AtMost })
 		}
-		want, wantErr := Linear(cost, variables, constraints)
-		got, err := Minimize(func(x []float64) float64 { return dot(cost, x) }, variables, functions...)
+		want, wantErr := solveLinear(cost, variables, constraints)
+		got, err := minimize(func(x []float64) float64 { return dot(cost, x) }, variables, functions...)
 		if !errors.Is(err, wantErr) || err == nil && !within(got.Value, want.Value, 1e-4) {
 			t.Fatalf("got %+v, %v; want %+v, %v", got, err, want, wantErr)
 		}
 	})
+}
+
+func TestSearchesEndWithTheirContext(t *testing.T) {
+	for _, variables := range [][]Variable{box(2, 0, 99, Continuous), box(2, 0, 99, Integer), box(9, 0, 99, Integer)} {
+		ctx, cancel := context.WithCancel(t.Context())
+		calls := 0
+		_, err := Minimize(ctx, Problem{Variables: variables, Objective: func(x []float64) float64 {
+			if calls++; calls == 600 {
+				cancel()
+			}
+			return square(x[0]-x[1]) + square(x[1]-40)
+		}})
+		if !errors.Is(err, context.Canceled) || calls != 600 {
+			t.Errorf("Minimize gave %v after %d calls", err, calls)
+		}
+		cancel()
+		if _, err := Linear(ctx, LinearProblem{Objective: make([]float64, len(variables)), Variables: variables}); !errors.Is(err, context.Canceled) {
+			t.Errorf("Linear gave %v", err)
+		}
+	}
 }
 
 func TestGoldenSection(t *testing.T) {

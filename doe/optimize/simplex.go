@@ -27,7 +27,7 @@ type tableau struct {
 }
 
 // relax solves the programme with every variable taken as continuous.
-func relax(cost []float64, variables []Variable, constraints []Constraint, units []float64) ([]float64, error) {
+func relax(cost []float64, variables []Variable, constraints []LinearConstraint, units []float64) ([]float64, error) {
 	n, m := len(variables), len(constraints)
 	t := newTableau(cost, variables, constraints, units)
 
@@ -68,7 +68,7 @@ func relax(cost []float64, variables []Variable, constraints []Constraint, units
 // columnUnits chooses for each continuous variable a unit, no larger than its
 // range, that brings its coefficients to the size of the rest of their rows.
 // Units are powers of 2, which scale without rounding.
-func columnUnits(variables []Variable, constraints []Constraint) []float64 {
+func columnUnits(variables []Variable, constraints []LinearConstraint) []float64 {
 	powers := make([]int, len(variables))
 	for j, v := range variables {
 		if size := max(-v.Low, v.High); v.Kind == Continuous && size > 0 && finite(size) {
@@ -134,7 +134,7 @@ func normalize(a []float64) float64 {
 }
 
 // newTableau starts each variable at the bound that its cost favours.
-func newTableau(cost []float64, variables []Variable, constraints []Constraint, units []float64) *tableau {
+func newTableau(cost []float64, variables []Variable, constraints []LinearConstraint, units []float64) *tableau {
 	n, m := len(variables), len(constraints)
 	t := &tableau{x: make([]float64, n+2*m), low: make([]float64, n+2*m), high: make([]float64, n+2*m)}
 	for j, v := range variables {

@@ -51,8 +51,8 @@ func TestTTestsMatchR(t *testing.T) {
 func TestPercentileMatchesR(t *testing.T) {
 	sorted := slices.Sorted(slices.Values(slices.Concat(first, second)))
 	checkRelative(t, 1e-14, []figure{
-		{"least", Percentile(sorted, 0), 2.8}, {"2.5%", Percentile(sorted, 0.025), 2.91},
-		{"median", Percentile(sorted, 0.5), 5.3}, {"90%", Percentile(sorted, 0.9), 6.18}, {"most", Percentile(sorted, 1), 6.3},
+		{"least", Quantile(sorted, 0), 2.8}, {"2.5%", Quantile(sorted, 0.025), 2.91},
+		{"median", Quantile(sorted, 0.5), 5.3}, {"90%", Quantile(sorted, 0.9), 6.18}, {"most", Quantile(sorted, 1), 6.3},
 	})
 }
 

@@ -24,10 +24,10 @@ type CurveFit struct {
 	Coefficients []float64
 	// SE holds the usual standard errors, which take the residuals as independent.
 	// They are NaN if the data do not determine every coefficient.
-	SE       []float64
-	RSS      float64 // residual sum of squares
-	Sigma    float64 // residual standard deviation; NaN without a spare observation
-	RSquared float64 // NaN if y is constant
+	SE         []float64
+	ResidualSS float64
+	Sigma      float64 // residual standard deviation; NaN without a spare observation
+	RSquared   float64 // NaN if y is constant
 }
 
 // Fit finds the coefficients that bring the curve closest to the points (x, y),

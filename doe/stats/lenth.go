@@ -29,9 +29,9 @@ func Lenth(effects []float64) (LenthMargins, error) {
 		sizes[i] = math.Abs(e)
 	}
 	slices.Sort(sizes)
-	s0 := 1.5 * Percentile(sizes, 0.5)
+	s0 := 1.5 * Quantile(sizes, 0.5)
 	small, _ := slices.BinarySearch(sizes, 2.5*s0)
-	pse := 1.5 * Percentile(sizes[:small], 0.5)
+	pse := 1.5 * Quantile(sizes[:small], 0.5)
 	if !(pse > 0) {
 		return LenthMargins{}, errors.New("so many effects are exactly zero that Lenth's method finds no noise")
 	}

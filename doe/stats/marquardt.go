@@ -125,7 +125,7 @@ func (e normalEquations) step(b []float64, damping float64) []float64 {
 
 func (p leastSquares) report(best guess) CurveFit {
 	nan := math.NaN()
-	fit := CurveFit{Coefficients: best.b, SE: slices.Repeat([]float64{nan}, len(best.b)), RSS: best.rss, Sigma: nan, RSquared: nan}
+	fit := CurveFit{Coefficients: best.b, SE: slices.Repeat([]float64{nan}, len(best.b)), ResidualSS: best.rss, Sigma: nan, RSquared: nan}
 	if total := Summarize(p.y).squares(); total > 0 {
 		fit.RSquared = 1 - best.rss/total
 	}

@@ -6,7 +6,7 @@ import (
 )
 
 // median reorders the values, which must not be empty. It is a fast path of
-// sorting them for [Percentile], by Hoare's selection (1961).
+// sorting them for [Quantile], by Hoare's selection (1961).
 func median(values []float64) float64 {
 	upper := len(values) / 2
 	from, to := 0, len(values)
@@ -26,7 +26,7 @@ func median(values []float64) float64 {
 	if len(values)%2 == 1 {
 		return values[upper]
 	}
-	return Percentile([]float64{slices.Max(values[:upper]), values[upper]}, 0.5)
+	return Quantile([]float64{slices.Max(values[:upper]), values[upper]}, 0.5)
 }
 
 // partition returns the final place of the middle element, with all smaller values before it.

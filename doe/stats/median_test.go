@@ -14,7 +14,7 @@ func TestMedianAgreesWithSorting(t *testing.T) {
 			for i := range values {
 				values[i] = float64(source.IntN(distinct)) / 7
 			}
-			want := Percentile(slices.Sorted(slices.Values(values)), 0.5)
+			want := Quantile(slices.Sorted(slices.Values(values)), 0.5)
 			if got := median(values); got != want {
 				t.Fatalf("the median of %v is %v, not %v", values, want, got)
 			}

@@ -37,10 +37,10 @@ func (s Sample) squares() float64 {
 	return s.Variance * float64(s.N-1)
 }
 
-// Percentile returns the value below which a share p, from 0 to 1, of the
+// Quantile returns the value below which a share p, from 0 to 1, of the
 // sorted values lies. It is type 7 of Hyndman and Fan (1996), R's default.
 // It is NaN if there are no values or p is out of range.
-func Percentile(sorted []float64, p float64) float64 {
+func Quantile(sorted []float64, p float64) float64 {
 	if len(sorted) == 0 || !isProbability(p) {
 		return math.NaN()
 	}

@@ -45,7 +45,7 @@ func (r *run) tabulate() error {
 	return nil
 }
 
-func coefficients(errs *linear.Errors, units linear.Units) []Coefficient {
+func coefficients(errs *linear.Inference, units linear.Units) []Coefficient {
 	rows := []Coefficient{}
 	for _, e := range errs.Coefficients(units) {
 		lower, upper := e.Interval(0.95)
@@ -80,7 +80,7 @@ func (r *run) rows(hypotheses []linear.Hypothesis) []Row {
 	return rows
 }
 
-func (r *run) row(h linear.Hypothesis, errs *linear.Errors) Row {
+func (r *run) row(h linear.Hypothesis, errs *linear.Inference) Row {
 	test := errs.Test(h)
 	row := Row{Term: h.Name, DF: int64(h.DF), SS: Number(h.SS), MS: Number(h.SS / float64(h.DF)),
 		F: Number(test.F), P: Number(test.P), EtaSquared: Number(h.SS / r.model.Summary().TotalSS)}

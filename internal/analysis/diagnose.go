@@ -33,7 +33,7 @@ func (r *run) loadRaw() error {
 	switch {
 	case r.raw != nil:
 	case r.onMeans() || !r.replicated():
-		r.raw = &rawValues{values: r.data.Mean, low: r.data.MeanLow, given: r.given, complete: true}
+		r.raw = &rawValues{values: r.data.Mean, low: r.data.MeanRemainder, given: r.given, complete: true}
 	case r.study.Sample != nil && !r.commonNoise(): // the checks assume independent values
 		return r.sample()
 	}
@@ -84,7 +84,7 @@ func (r *run) residual(value int) float64 {
 	row := original(r.raw.rowOf, value)
 	deviation := r.raw.values[value] - r.data.Mean[row]
 	if r.raw.low != nil {
-		deviation += r.raw.low[value] - r.data.MeanLow[row]
+		deviation += r.raw.low[value] - r.data.MeanRemainder[row]
 	}
 	return deviation + r.model.Residuals()[row]
 }
@@ -145,7 +145,7 @@ func (r *run) testNormality() {
 
 func (r *run) testVariances() {
 	// In a cell of two, both values are equally far from the middle.
-	if r.data.Count == nil || r.model.Summary().Values <= 2*float64(len(r.data.Mean)) {
+	if r.data.Count == nil || r.model.Summary().N <= 2*float64(len(r.data.Mean)) {
 		return
 	}
 	cells := make([][]float64, len(r.data.Mean))
@@ -178,7 +178,7 @@ func (r *run) findUnusual() {
 	if !r.raw.complete || r.study != nil && r.result.Inference.Method != MethodClassical || s.ResidualDF < 2 {
 		return
 	}
-	outlying := -stats.TQuantile(0.025/s.Values, s.ResidualDF-1)
+	outlying := -stats.TQuantile(0.025/s.N, s.ResidualDF-1)
 	var found []Unusual
 	trim := func() {
 		slices.SortStableFunc(found, func(a, b Unusual) int { return cmp.Compare(b.Cook, a.Cook) })
@@ -188,7 +188,7 @@ func (r *run) findUnusual() {
 		e := r.residual(i)
 		influence := r.model.Influence(original(r.raw.rowOf, i), e)
 		t := math.Abs(influence.Studentized)
-		if t > outlying || influence.Leverage > 3*float64(s.Rank)/s.Values {
+		if t > outlying || influence.Leverage > 3*float64(s.Rank)/s.N {
 			found = append(found, Unusual{original(r.raw.given, i) + 1, Number(v), Number(v - e), Number(influence.Leverage),
 				Number(influence.Studentized), undefined, Number(influence.Cook)})
 		}
@@ -198,7 +198,7 @@ func (r *run) findUnusual() {
 	}
 	trim()
 	for i, u := range found {
-		found[i].P = Number(min(1, 2*s.Values*stats.TTail(math.Abs(float64(u.Studentized)), s.ResidualDF-1)))
+		found[i].P = Number(min(1, 2*s.N*stats.TTail(math.Abs(float64(u.Studentized)), s.ResidualDF-1)))
 	}
 	r.result.Unusual = found
 }

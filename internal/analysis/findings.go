@@ -23,7 +23,7 @@ func (r *run) finding(format string, args ...any) {
 func (r *run) writeFindings() {
 	a, s := r.result, r.model.Summary()
 	switch {
-	case s.Values == 1:
+	case s.N == 1:
 		r.finding("There is one value of %s, %s, so there is nothing to compare or test.", a.Response, prose.Digits(r.data.Mean[0], 6))
 	case s.Constant && r.commonNoise():
 		r.finding("%s has the same mean, %s, at every point: no factor changes it.", a.Response, prose.Digits(r.data.Mean[0], 6))

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/expgrid/expgrid/doe/linear"
+	"github.com/expgrid/expgrid/doe/stats"
 	"github.com/expgrid/expgrid/internal/testenv"
 )
 
@@ -45,7 +45,7 @@ func falseAlarms(t *testing.T, factors []Factor, model nullModel, common bool, r
 		r.data = r.sums
 		must(t, r.fit())
 		must(t, r.chooseMethod())
-		count := func(name string, test linear.Test) {
+		count := func(name string, test stats.FTest) {
 			if rates[name] += 0; test.P < 0.05 {
 				rates[name]++
 			}

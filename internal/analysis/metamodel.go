@@ -91,7 +91,7 @@ func (r *run) keepMetamodel() {
 	r.result.Metamodel = m
 }
 
-func (m *Metamodel) keepErrors(kept []int, errs *linear.Errors) {
+func (m *Metamodel) keepErrors(kept []int, errs *linear.Inference) {
 	p, covariance := len(m.Coefficients), errs.Covariance(linear.Coded)
 	m.SE, m.DF = make([]Number, p), undefined
 	for k, e := range errs.Coefficients(linear.Coded) {

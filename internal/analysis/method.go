@@ -53,7 +53,7 @@ func (r *run) suitableMethod() (method Method, reason string) {
 		if p, ratio := r.model.EqualVariances(); p < unequalBelow {
 			return MethodWelch, describeRatio(ratio)
 		}
-	} else if s.Values >= float64(3*s.Rank+20) && finite(s.PRESS) && r.varianceTrend() < unequalBelow {
+	} else if s.N >= float64(3*s.Rank+20) && finite(s.PRESS) && r.varianceTrend() < unequalBelow {
 		return MethodHC3, "the residuals are larger at some settings than at others"
 	}
 	return MethodClassical, reason

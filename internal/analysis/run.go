@@ -27,8 +27,8 @@ type run struct {
 	raw    *rawValues
 
 	model    *linear.Model
-	chosen   *linear.Errors // by the method of result.Inference
-	reported *linear.Errors // for the ANOVA and the coefficients
+	chosen   *linear.Inference // by the method of result.Inference
+	reported *linear.Inference // for the ANOVA and the coefficients
 }
 
 // span is where a numeric column's settings lie.

@@ -142,14 +142,14 @@ func (r *run) describeStationary(s centredSurface) {
 // and in an orthogonal design they are twice the coded coefficients.
 func (r *run) judgeByLenth() {
 	basis, s := r.model.Basis(), r.model.Summary()
-	if s.Constant || !basis.Intercept() || s.Values > float64(len(r.data.Mean)) || r.commonNoise() ||
+	if s.Constant || !basis.Intercept() || s.N > float64(len(r.data.Mean)) || r.commonNoise() ||
 		slices.ContainsFunc(basis.Used(), func(c int) bool { return countDistinct(r.data.Columns[c].Values, 3) > 2 }) {
 		return
 	}
 	var terms []string
 	var effects []float64
 	for _, e := range r.model.SequentialEffects() {
-		terms, effects = append(terms, e.Term), append(effects, 2*e.Value/math.Sqrt(s.Values))
+		terms, effects = append(terms, e.Term), append(effects, 2*e.Value/math.Sqrt(s.N))
 	}
 	if len(effects) < 3 || s.ResidualDF > float64(len(effects)) { // the residuals then know more
 		return

@@ -101,7 +101,7 @@ func (t *table) match(f *formula.Formula) error {
 
 // ignoreRemoved blanks the columns that are only there to be removed, as id is
 // in y ~ . - id, so that they neither cost rows nor split replicates.
-func (t *table) ignoreRemoved(model *formula.Model) {
+func (t *table) ignoreRemoved(model *formula.Expansion) {
 	used := map[string]bool{}
 	for _, term := range model.Terms {
 		for _, v := range term.Variables {
@@ -186,13 +186,13 @@ func (r *run) loadTable(t *table) error {
 			return err
 		}
 	}
-	values := linear.Data{Mean: pick(t.y, rows), MeanLow: pick(t.yLow, rows)}
+	values := linear.Data{Mean: pick(t.y, rows), MeanRemainder: pick(t.yLow, rows)}
 	data, entries, pooledIn, err := t.poolSettings(values, rows)
 	if err != nil {
 		return asInput(err)
 	}
 	for _, c := range t.predictors {
-		column := linear.Column{Name: c.Name, Values: pick(c.Values, entries), Low: pick(c.Low, entries), Levels: c.Levels, Block: isBlock(c)}
+		column := linear.Column{Name: c.Name, Values: pick(c.Values, entries), Remainder: pick(c.Low, entries), Levels: c.Levels, Block: isBlock(c)}
 		if err := dropEmptyLevels(&column); err != nil {
 			return err
 		}
@@ -214,7 +214,7 @@ func (r *run) loadTable(t *table) error {
 	}
 	a.Data = Counts{Values: int64(len(rowOf)), Points: len(sums.Mean), MissingValues: int64(t.rows - len(rowOf))}
 	if !r.onMeans() {
-		r.raw = &rawValues{values: values.Mean, low: values.MeanLow, rowOf: rowOf, given: rows, complete: true}
+		r.raw = &rawValues{values: values.Mean, low: values.MeanRemainder, rowOf: rowOf, given: rows, complete: true}
 	}
 	return nil
 }

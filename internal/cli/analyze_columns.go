@@ -112,13 +112,13 @@ func (cs *analyzeColumns) remove(name string) (analysis.Column, error) {
 }
 
 // expand gives the columns the formula's spelling, one unknown name at a time.
-func (cs *analyzeColumns) expand(f *formula.Formula) (*formula.Model, error) {
+func (cs *analyzeColumns) expand(f *formula.Formula) (*formula.Expansion, error) {
 	for {
 		names, described := make([]string, len(cs.all)), make([]formula.Column, len(cs.all))
 		for i, c := range cs.all {
 			names[i], described[i] = c.name, formula.Column{Name: c.name, Categorical: c.kind == table.Categorical}
 		}
-		var model *formula.Model
+		var model *formula.Expansion
 		err := f.Response().Check(names)
 		if err == nil {
 			model, err = f.Expand(described)

@@ -105,7 +105,7 @@ func (s *Study) scaled(from *design.Design, chosen []int, setting func(f *Factor
 			d.blocks = append(d.blocks, strconv.Itoa(b+1))
 		}
 	}
-	if from.Scale() == design.Coded && len(chosen) == len(s.Factors) {
+	if from.Units() == design.Coded && len(chosen) == len(s.Factors) {
 		d.coded = from
 	}
 	return d

@@ -23,7 +23,7 @@ var designTypes = []designType{
 	{CentralComposite, []string{"alpha", "center", "inscribed", "runs", "resolution", "generators", "blocks"}, (*compiler).readComposite},
 	{BoxBehnken, []string{"center"}, (*compiler).readBoxBehnken},
 	{LatinHypercube, []string{"samples", "seed"}, sampled(design.LatinHypercube)},
-	{QuasiRandom, []string{"samples", "seed"}, sampled(design.Sobol)},
+	{QuasiRandom, []string{"samples", "seed"}, sampled(design.QuasiRandom)},
 	{Points, []string{"points", "file"}, (*compiler).readPoints},
 	{Morris, []string{"trajectories", "levels", "seed"}, (*compiler).readMorris},
 	{Saltelli, []string{"samples", "seed"}, sampled(design.Saltelli)},

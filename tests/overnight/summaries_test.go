@@ -69,9 +69,9 @@ func TestSummariesAreThoseOfTheExport(t *testing.T) {
 
 	costs := slices.Sorted(slices.Values(present(columns["cost"][:1500])))
 	for i, percent := range []float64{0, 12.5, 50, 100} {
-		near(t, "a percentile", point.Responses["cost"].Percentiles[i].Value, stats.Percentile(costs, percent/100), 1e-12)
+		near(t, "a percentile", point.Responses["cost"].Percentiles[i].Value, stats.Quantile(costs, percent/100), 1e-12)
 	}
-	near(t, "cost_p12_5", point.Responses["cost_p12_5"].Mean, stats.Percentile(costs, 0.125), 1e-12)
+	near(t, "cost_p12_5", point.Responses["cost_p12_5"].Mean, stats.Quantile(costs, 0.125), 1e-12)
 
 	var tops, bottoms float64
 	for i, odd := range columns["odd"][:1500] {

@@ -36,7 +36,7 @@ func TestPercentilesAreExactWhateverTheMemory(t *testing.T) {
 				!same(float64(got.Upper95), float64(held[i].Upper95)) {
 				t.Errorf("%d values: %+v in passes, and %+v in memory", n, got, held[i])
 			}
-			want := stats.Percentile(sorted, percents[i]/100)
+			want := stats.Quantile(sorted, percents[i]/100)
 			if !same(float64(got.Value), want) && !(math.Abs(float64(got.Value)-want) <= 1e-12*math.Abs(want)) {
 				t.Errorf("%d values: got %+v, want %v", n, got, want)
 			}

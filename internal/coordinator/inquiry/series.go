@@ -139,8 +139,8 @@ func (r *reader) bands(p *pointResults, c *curve, indices []int) (bands []result
 			slices.Sort(column)
 			for i := range bands {
 				band := &bands[i]
-				band.Lower = append(band.Lower, results.Number(stats.Percentile(column, (100-band.Percent)/200)))
-				band.Upper = append(band.Upper, results.Number(stats.Percentile(column, (100+band.Percent)/200)))
+				band.Lower = append(band.Lower, results.Number(stats.Quantile(column, (100-band.Percent)/200)))
+				band.Upper = append(band.Upper, results.Number(stats.Quantile(column, (100+band.Percent)/200)))
 			}
 		}
 	}

@@ -231,7 +231,7 @@ func (s *solver) solveLinear(p programme) *choice {
 		return nil
 	}
 	s.out.Algorithm = "branch and bound on the linear metamodels"
-	setting, proven, err := flat.minimise()
+	setting, proven, err := flat.minimise(s.ctx)
 	if errors.Is(err, optimize.ErrUnbounded) {
 		return &choice{unbounded: true, escaping: s.space.where((*axis).open)}
 	}

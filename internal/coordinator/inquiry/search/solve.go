@@ -71,9 +71,6 @@ func (p programme) minimise(ctx context.Context, base []float64, axes []axis, en
 	functions := make([]func([]float64) float64, len(terms))
 	for k := range functions {
 		functions[k] = func(x []float64) float64 {
-			if ctx.Err() != nil {
-				return math.NaN()
-			}
 			if !slices.Equal(x, last) {
 				place(x, (*axis).exactly)
 				last, terms = append(last[:0], x...), p.terms(setting)
@@ -81,7 +78,7 @@ func (p programme) minimise(ctx context.Context, base []float64, axes []axis, en
 			return terms[k]
 		}
 	}
-	result, err := optimize.Minimize(functions[0], variables, functions[1:]...)
+	result, err := optimize.Minimize(ctx, optimize.Problem{Objective: functions[0], Variables: variables, Constraints: functions[1:]})
 	if err != nil && !errors.Is(err, optimize.ErrInfeasible) {
 		return nil, false
 	}
@@ -162,7 +159,7 @@ func (f *plane) holdsAt(setting, terms []float64) bool {
 }
 
 // minimise returns the best setting, or an error of optimize.Linear.
-func (f *plane) minimise() (setting []float64, proven bool, err error) {
+func (f *plane) minimise(ctx context.Context) (setting []float64, proven bool, err error) {
 	row := func(value func(planeColumn) float64) (row []float64) {
 		for _, c := range f.columns {
 			row = append(row, value(c))
@@ -173,13 +170,13 @@ func (f *plane) minimise() (setting []float64, proven bool, err error) {
 	for _, c := range f.columns {
 		variables = append(variables, c.variable())
 	}
-	var constraints []optimize.Constraint
+	var constraints []optimize.LinearConstraint
 	for k := 1; k < len(f.origin); k++ {
-		constraints = append(constraints, optimize.Constraint{Coefficients: row(func(c planeColumn) float64 { return c.slopes[k] }), AtMost: -f.origin[k]})
+		constraints = append(constraints, optimize.LinearConstraint{Coefficients: row(func(c planeColumn) float64 { return c.slopes[k] }), AtMost: -f.origin[k]})
 	}
 	for _, a := range f.space.where(hasLevels) { // each takes one level
 		for _, side := range []float64{1, -1} {
-			constraints = append(constraints, optimize.Constraint{AtMost: side, Coefficients: row(func(c planeColumn) float64 {
+			constraints = append(constraints, optimize.LinearConstraint{AtMost: side, Coefficients: row(func(c planeColumn) float64 {
 				if c.axis.index == a.index {
 					return side
 				}
@@ -187,7 +184,8 @@ func (f *plane) minimise() (setting []float64, proven bool, err error) {
 			})})
 		}
 	}
-	result, err := optimize.Linear(row(func(c planeColumn) float64 { return c.slopes[0] }), variables, constraints)
+	objective := row(func(c planeColumn) float64 { return c.slopes[0] })
+	result, err := optimize.Linear(ctx, optimize.LinearProblem{Objective: objective, Variables: variables, Constraints: constraints})
 	if err != nil {
 		return nil, false, err
 	}

@@ -9,9 +9,9 @@ import (
 	"github.com/expgrid/expgrid/doe/stats"
 )
 
-// Errors is an estimate of a model's sampling error, from which its tests and
-// intervals follow. It is safe for concurrent use.
-type Errors struct {
+// Inference makes a model's tests and intervals, from one estimate of its
+// sampling error. It is safe for concurrent use.
+type Inference struct {
 	model *Model
 
 	// The covariance of the effects: the matrix, or else variance times the identity.
@@ -23,13 +23,12 @@ type Errors struct {
 	replications *replicationParts
 }
 
-// Test is an F test. F is infinite and P is 0 for an effect that is free of noise.
-type Test = stats.FTest
+func noTest(df1, df2 float64) stats.FTest {
+	return stats.FTest{F: math.NaN(), DF1: df1, DF2: df2, P: math.NaN()}
+}
 
-func noTest(df1, df2 float64) Test { return Test{F: math.NaN(), DF1: df1, DF2: df2, P: math.NaN()} }
-
-func fTest(f, df1, df2 float64) Test {
-	return Test{F: f, DF1: df1, DF2: df2, P: stats.FTail(f, df1, df2)}
+func fTest(f, df1, df2 float64) stats.FTest {
+	return stats.FTest{F: f, DF1: df1, DF2: df2, P: stats.FTail(f, df1, df2)}
 }
 
 // Estimate is a coefficient or a combination of coefficients, with its
@@ -47,15 +46,16 @@ func (e Estimate) Interval(level float64) (lower, upper float64) {
 
 // Classical takes the values to be independent with one variance, and estimates
 // it from the residuals.
-func (m *Model) Classical() *Errors {
-	return &Errors{model: m, variance: m.summary.ResidualSS / m.summary.ResidualDF, df: m.summary.ResidualDF}
+func (m *Model) Classical() *Inference {
+	return &Inference{model: m, variance: m.summary.ResidualSS / m.summary.ResidualDF, df: m.summary.ResidualDF}
 }
 
 // noiseless is false across replications, since means that fit exactly may still be noisy.
-func (e *Errors) noiseless() bool { return e.model.summary.Exact && e.replications == nil }
+func (e *Inference) noiseless() bool { return e.model.summary.Exact && e.replications == nil }
 
-// Test tests a hypothesis of the same model.
-func (e *Errors) Test(h Hypothesis) Test {
+// Test tests a hypothesis of the same model. F is infinite and P is 0 for an
+// effect from which all noise cancels.
+func (e *Inference) Test(h Hypothesis) stats.FTest {
 	q := float64(len(h.directions))
 	if q == 0 || len(h.directions[0]) != len(e.model.kept) || e.noiseless() {
 		return noTest(q, e.df)
@@ -76,7 +76,7 @@ func (e *Errors) Test(h Hypothesis) Test {
 
 // Estimate returns the combination of the coded coefficients that has these
 // weights, one for each of the basis's names. Aliased coefficients count as 0.
-func (e *Errors) Estimate(weights []float64) Estimate {
+func (e *Inference) Estimate(weights []float64) Estimate {
 	m, nan := e.model, math.NaN()
 	result := Estimate{Value: nan, SE: nan, T: nan, DF: e.df, P: nan}
 	if len(weights) != len(m.basis.names) {
@@ -122,7 +122,7 @@ func (m *Model) direction(weights []float64) []float64 {
 }
 
 // Predict returns the fitted mean at a setting; see [Basis.Row].
-func (e *Errors) Predict(setting []float64) (Estimate, error) {
+func (e *Inference) Predict(setting []float64) (Estimate, error) {
 	row, err := e.model.basis.Row(setting)
 	if err != nil {
 		return Estimate{}, err
@@ -159,7 +159,7 @@ func (m *Model) weights(units Units) (names []string, weights [][]float64) {
 }
 
 // Coefficients returns the coefficients that are not aliased.
-func (e *Errors) Coefficients(units Units) []Estimate {
+func (e *Inference) Coefficients(units Units) []Estimate {
 	names, weights := e.model.weights(units)
 	estimates := make([]Estimate, len(names))
 	for i, name := range names {
@@ -170,7 +170,7 @@ func (e *Errors) Coefficients(units Units) []Estimate {
 }
 
 // Covariance returns the covariance matrix of Coefficients.
-func (e *Errors) Covariance(units Units) [][]float64 {
+func (e *Inference) Covariance(units Units) [][]float64 {
 	_, directions := e.model.weights(units)
 	for i, weights := range directions {
 		directions[i] = e.model.direction(weights)
@@ -178,7 +178,7 @@ func (e *Errors) Covariance(units Units) [][]float64 {
 	return e.covarianceAlong(directions)
 }
 
-func (e *Errors) covarianceAlong(directions [][]float64) [][]float64 {
+func (e *Inference) covarianceAlong(directions [][]float64) [][]float64 {
 	result := matrix(len(directions), len(directions))
 	for i, d := range directions {
 		scale := e.variance

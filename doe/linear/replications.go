@@ -7,6 +7,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/expgrid/expgrid/doe/stats"
 )
 
 // The residuals' own covariance, which a test of lack of fit needs, is gathered
@@ -30,7 +32,7 @@ type replicationParts struct {
 // row's mean is of: Data.Count, unless the means were fitted as single values.
 func (m *Model) AcrossReplications(
 	ctx context.Context, counts []float64, pass func(visit func(values []float64) error) error,
-) (*Errors, error) {
+) (*Inference, error) {
 	if len(counts) != len(m.data.Mean) {
 		return nil, fmt.Errorf("there are %d counts for %d rows", len(counts), len(m.data.Mean))
 	}
@@ -54,7 +56,7 @@ func (m *Model) AcrossReplications(
 		return nil, err
 	}
 	replications := math.Round(replicated / reciprocals) // the harmonic mean, if they differ
-	return &Errors{model: m, covariance: s.covariance, df: replications - 1, replications: &s.replicationParts}, nil
+	return &Inference{model: m, covariance: s.covariance, df: replications - 1, replications: &s.replicationParts}, nil
 }
 
 // spread gathers the covariance of the effects from a batch of replications at
@@ -154,7 +156,7 @@ func (s *spread) flush(ctx context.Context) error {
 	return ctx.Err()
 }
 
-func (r *replicationParts) lackOfFit(m *Model, replications float64) Test {
+func (r *replicationParts) lackOfFit(m *Model, replications float64) stats.FTest {
 	df := len(m.residuals) - len(m.kept)
 	if r.residualCovariance == nil {
 		return noTest(float64(df), replications-1)

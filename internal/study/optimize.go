@@ -31,7 +31,7 @@ const (
 
 var optimizeKeys = []string{
 	"name", "maximize", "minimize", "subject_to", "method", "fixed", "cases", "bounds",
-	"replications", "confirm", "rivals", "tolerance", "steps", "pivot", "step",
+	"replications", "confirm", "rivals", "tolerance", "steps", "pivot", "step_size",
 }
 
 // An Optimization asks for the best setting of the factors.
@@ -49,10 +49,10 @@ type Optimization struct {
 	Rivals                int     // the most that are confirmed beside the winner
 	Tolerance             float64 // of a search, as a share of a range; 0 for the default
 
-	// An ascent takes Steps, each of which moves the factor Pivot by Step. Pivot
+	// An ascent takes Steps, each of which moves the factor Pivot by StepSize. Pivot
 	// is -1 if the file names none.
 	Steps, Pivot int
-	Step         float64
+	StepSize     float64
 }
 
 // Problem is equal for two optimisations that differ only in how they are solved.
@@ -190,7 +190,7 @@ func checkMethodKeys(node *Node, methods []Method) error {
 		key     string
 		methods []Method
 	}{
-		{"steps", []Method{ByAscent}}, {"pivot", []Method{ByAscent}}, {"step", []Method{ByAscent}},
+		{"steps", []Method{ByAscent}}, {"pivot", []Method{ByAscent}}, {"step_size", []Method{ByAscent}},
 		{"tolerance", []Method{BySearch, ByDefault}}, {"replications", []Method{BySearch, ByDefault, ByAscent}},
 	} {
 		if node.Get(use.key) != nil && !slices.ContainsFunc(methods, func(m Method) bool { return slices.Contains(use.methods, m) }) {
@@ -205,12 +205,12 @@ func checkMethodKeys(node *Node, methods []Method) error {
 }
 
 func (c *compiler) readAscent(o *Optimization, node *Node, f *yamlnode.Fields) error {
-	o.Steps, o.Step, o.Pivot = f.Int("steps", defaultSteps, 1, 1000), math.Abs(f.Finite("step", 0)), -1
+	o.Steps, o.StepSize, o.Pivot = f.Int("steps", defaultSteps, 1, 1000), math.Abs(f.Finite("step_size", 0)), -1
 	moves := func(j int) bool { return !c.Factors[j].Categorical && !o.Region[j].Fixed() }
-	pivot, step := f.Get("pivot"), f.Get("step")
+	pivot, step := f.Get("pivot"), f.Get("step_size")
 	if pivot == nil {
 		if step != nil {
-			return node.Key("step").Errorf("step is in the units of one factor; name it with pivot")
+			return node.Key("step_size").Errorf("step_size is in the units of one factor; name it with pivot")
 		}
 		for j := range c.Factors {
 			if moves(j) {
@@ -224,7 +224,7 @@ func (c *compiler) readAscent(o *Optimization, node *Node, f *yamlnode.Fields) e
 		return pivot.Errorf("%s is not a factor%s", pivot.Describe(), suggest.Hint(pivot.Raw, c.factorNames()))
 	case !moves(o.Pivot):
 		return pivot.Errorf("the pivot %q is fixed or categorical; name a numeric factor that is free to move", pivot.Raw)
-	case step != nil && o.Step == 0:
+	case step != nil && o.StepSize == 0:
 		return step.Mismatch("a number above 0")
 	}
 	return nil

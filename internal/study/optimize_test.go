@@ -41,7 +41,7 @@ func TestFollowUpErrorsPointAtTheFault(t *testing.T) {
 		"optimize: {minimize: wait, fixed: {shape: 1}, bounds: {§shape: [1, 2]}}": "both fixed and bounded",
 		"optimize: {minimize: wait, §cases: 3}":                                   "fixed at random",
 		"optimize: {minimize: wait, method: ascent, pivot: §policy}":              "fixed or categorical",
-		"optimize: {minimize: wait, method: ascent, §step: 1}":                    "name it with pivot",
+		"optimize: {minimize: wait, method: ascent, §step_size: 1}":               "name it with pivot",
 	} {
 		before, after, _ := strings.Cut(toOptimize+text, "§")
 		at := fmt.Sprintf("dir/s.yaml:%d:%d: ", strings.Count(before, "\n")+1, len(before)-strings.LastIndex(before, "\n"))

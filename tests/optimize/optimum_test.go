@@ -171,7 +171,7 @@ func TestDescentClipsAndRounds(t *testing.T) {
 model: {expressions: {y: (a - 15)^2 + (b + 90)^2 / 100 + n}}
 factors: {a: [0, 2], b: [40, 60], n: {low: 0, high: 100, integer: true}}
 analysis: y ~ linear
-optimize: {minimize: y, method: ascent, steps: 7, pivot: a, step: 3, bounds: {n: {low: 0}}}
+optimize: {minimize: y, method: ascent, steps: 7, pivot: a, step_size: 3, bounds: {n: {low: 0}}}
 `)
 	path := r.Optimum.Path
 	if len(path) != 8 || path[1].Factors["a"] != 4.0 || path[1].Factors["b"] != 20.0 || path[1].Factors["n"] != 0.0 {

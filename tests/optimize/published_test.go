@@ -122,7 +122,7 @@ func TestLineAscent(t *testing.T) {
 	study := lineStudy(t) + "optimize:\n"
 	add := func(response string, pivot int, low ...int) {
 		fixed := entries(13, 27, func(j int) string { return map[bool]string{true: "-1", false: "1"}[slices.Contains(low, j)] })
-		study += fmt.Sprintf("  - {maximize: %s, method: ascent, steps: 3, pivot: x%d, step: %v, fixed: {%s}}\n", response, pivot, 100.0/420, fixed)
+		study += fmt.Sprintf("  - {maximize: %s, method: ascent, steps: 3, pivot: x%d, step_size: %v, fixed: {%s}}\n", response, pivot, 100.0/420, fixed)
 	}
 	add("output", 8, 15, 16, 17, 19, 20, 21, 25)
 	add("availability", 7, 14, 23, 24)

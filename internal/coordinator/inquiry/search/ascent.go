@@ -80,8 +80,8 @@ func (s *solver) stride(p programme, start []float64, axes []axis) []float64 {
 	case slopes[pivot] == 0:
 		s.remark("The metamodels are level in %s at the centre of the design, so there is no path to scale by it.", a.factor.Name)
 		return nil
-	case s.Step > 0:
-		coded = (a.to(start[a.index]+s.Step) - a.to(start[a.index])) / (a.width / 2)
+	case s.StepSize > 0:
+		coded = (a.to(start[a.index]+s.StepSize) - a.to(start[a.index])) / (a.width / 2)
 	}
 	stride := make([]float64, len(axes))
 	for i, a := range axes {

@@ -11,7 +11,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/expgrid/expgrid/examples"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/testenv"
 	"github.com/expgrid/expgrid/tests/internal/harness"
@@ -84,7 +83,7 @@ func TestLongSameBitsOnOtherCPUs(t *testing.T) {
 		"amd64 v3": {buildFor(t, "GOAMD64=v3")},
 		"arm64":    {testenv.Command(t, "qemu-aarch64"), buildFor(t, "GOARCH=arm64")},
 	}
-	studies, err := fs.Glob(examples.Files, "models/*.yaml")
+	studies, err := fs.Glob(os.DirFS(filepath.Join(testenv.Root(t), "examples")), "models/*.yaml")
 	if err != nil || len(studies) == 0 {
 		t.Fatal("no examples of the models: ", err)
 	}

@@ -17,7 +17,7 @@ import (
 
 // Prediction is the metamodel's value at one setting.
 type Prediction struct {
-	Value Number `json:"value"`
+	Value Number `json:"predicted"`
 
 	// The sampling error of Value. It does not cover the metamodel's own Miss.
 	SE      Number `json:"se"`

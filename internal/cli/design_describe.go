@@ -18,10 +18,10 @@ import (
 const mostDescribedValues = 4_000_000
 
 type designDescription struct {
-	Type         study.Kind `json:"type"`
+	Design       study.Kind `json:"design"`
 	Factors      []string   `json:"factors"`
-	Points       int        `json:"points"`
-	Blocks       int        `json:"blocks"`
+	Points       int        `json:"point_count"`
+	Blocks       int        `json:"block_count"`
 	Replications int64      `json:"replications"`
 	*designAliasing
 	Formulas []plannedFormula `json:"formulas"`
@@ -49,7 +49,7 @@ type plannedFormula struct {
 func (d *checkedDesign) describe(ctx context.Context, w io.Writer, asJSON bool) error {
 	s := d.study
 	description := designDescription{
-		Type: s.Kind, Factors: []string{}, Points: d.points.Len(), Blocks: max(len(d.points.Blocks()), 1),
+		Design: s.Kind, Factors: []string{}, Points: d.points.Len(), Blocks: max(len(d.points.Blocks()), 1),
 		Replications: d.replications, Formulas: []plannedFormula{},
 	}
 	for i := range s.Factors {

@@ -18,7 +18,7 @@ func (d *designDescription) text() string {
 	field := func(name, format string, args ...any) {
 		fmt.Fprintf(&b, "%-14s%s\n", name, fmt.Sprintf(format, args...))
 	}
-	field("Design", "%s", d.Type)
+	field("Design", "%s", d.Design)
 	field("Factors", "%d", len(d.Factors))
 	field("Points", "%d%s", d.Points, d.pointKinds())
 	if d.Blocks > 1 {

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"io/fs"
 	"slices"
 
 	"github.com/expgrid/expgrid/internal/custom"
@@ -15,14 +16,15 @@ import (
 // An environment is what all commands share.
 type environment struct {
 	location
-	models  []sim.Model
-	catalog study.Catalog
+	models   []sim.Model
+	catalog  study.Catalog
+	examples fs.FS
 	// parsed is set once the command line has passed cobra's checks.
 	parsed bool
 }
 
-func newEnvironment(models []sim.Model, functions map[string]expression.Function) (*environment, error) {
-	env := &environment{models: models, catalog: study.Catalog{Functions: functions}}
+func newEnvironment(models []sim.Model, functions map[string]expression.Function, examples fs.FS) (*environment, error) {
+	env := &environment{models: models, examples: examples, catalog: study.Catalog{Functions: functions}}
 	for _, model := range models {
 		d := model.Describe()
 		if d.Name == "" || d.Version == "" {

@@ -15,7 +15,7 @@ import (
 	"github.com/expgrid/expgrid/internal/suggest"
 )
 
-func exampleCommand() *cobra.Command {
+func exampleCommand(env *environment) *cobra.Command {
 	return &cobra.Command{
 		Use:   "example [NAME [FOLDER]]",
 		Short: "List the example studies, print one, or write out a folder of them",
@@ -24,7 +24,7 @@ writes its files into FOLDER, by default a new one of that name; no file is over
 		Example: "  expgrid example availability > study.yaml\n  expgrid example maintenance-float",
 		Args:    cobra.MaximumNArgs(2),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			all := gallery.All()
+			all := gallery.All(env.examples)
 			if len(args) == 0 {
 				return listExamples(cmd.OutOrStdout(), all)
 			}
@@ -33,7 +33,7 @@ writes its files into FOLDER, by default a new one of that name; no file is over
 			for _, example := range all {
 				switch {
 				case name != "" && example.Folder() == name:
-					return writeExamples(cmd.OutOrStdout(), name, append(args, path.Base(name))[1])
+					return env.writeExamples(cmd.OutOrStdout(), name, append(args, path.Base(name))[1])
 				case example.Name == name && len(args) == 1:
 					return printExample(cmd, example)
 				case example.Name == name:
@@ -67,8 +67,8 @@ func printExample(cmd *cobra.Command, example gallery.Example) error {
 	return err
 }
 
-func writeExamples(w io.Writer, folder, dir string) error {
-	files, err := gallery.Files(folder)
+func (env *environment) writeExamples(w io.Writer, folder, dir string) error {
+	files, err := gallery.Files(env.examples, folder)
 	if err == nil {
 		err = writeNewFiles(dir, files)
 	}

@@ -25,7 +25,7 @@ const modulePath = "github.com/expgrid/expgrid"
 // starters names the folder of examples/your-model that each language starts from.
 var starters = map[string]string{"python": "python", "r": "r", "shell": "shell", "go": "go-program"}
 
-func initCommand() *cobra.Command {
+func initCommand(env *environment) *cobra.Command {
 	var clone string
 	cmd := &cobra.Command{
 		Use:   "init python|r|shell|go [FOLDER]",
@@ -47,14 +47,14 @@ then it is a module that builds expgrid with the model inside, which is much fas
 			return nil
 		},
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return writeStarter(cmd.OutOrStdout(), starters[strings.ToLower(args[0])], append(args, ".")[1], clone)
+			return env.writeStarter(cmd.OutOrStdout(), starters[strings.ToLower(args[0])], append(args, ".")[1], clone)
 		},
 	}
 	cmd.Flags().StringVar(&clone, "link", "", "for go: the `folder` of a clone of expgrid to build the model into")
 	return cmd
 }
 
-func writeStarter(w io.Writer, starter, dir, clone string) (err error) {
+func (env *environment) writeStarter(w io.Writer, starter, dir, clone string) (err error) {
 	files := map[string][]byte{}
 	next := fmt.Sprintf("  expgrid try %s\n  expgrid run %[1]s", filepath.Join(dir, "study.yaml"))
 	if clone != "" {
@@ -63,7 +63,7 @@ func writeStarter(w io.Writer, starter, dir, clone string) (err error) {
 			return badInput(err)
 		}
 	}
-	own, err := gallery.Files(path.Join("your-model", starter))
+	own, err := gallery.Files(env.examples, path.Join("your-model", starter))
 	maps.Copy(files, own)
 	if err == nil {
 		err = writeNewFiles(dir, files)

@@ -225,13 +225,13 @@ func (p *predictor) writeWarnings(page *prose.Page, rows []predictedRow) {
 
 // writePredictedRows writes a row of CSV for each setting and metamodel.
 func writePredictedRows(w io.Writer, factors []string, rows []predictedRow) error {
-	out := table.NewCSVWriter(w, slices.Concat(factors, []string{"response", "formula", "predicted", "se", "lower95", "upper95", "outside"}))
+	out := table.NewCSVWriter(w, slices.Concat(factors, []string{"response", "formula", "predicted", "se", "lower95", "upper95", "outside", "miss"}))
 	for _, row := range rows {
 		for _, v := range row.Predictions {
 			for _, name := range factors {
 				out.Value(row.Factors[name])
 			}
-			err := out.Row(v.Response, v.Formula, float64(v.Value), float64(v.SE), float64(v.Lower95), float64(v.Upper95), strconv.FormatBool(v.Outside))
+			err := out.Row(v.Response, v.Formula, float64(v.Value), float64(v.SE), float64(v.Lower95), float64(v.Upper95), strconv.FormatBool(v.Outside), float64(v.Miss))
 			if err != nil {
 				return err
 			}

@@ -4,6 +4,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/signal"
 	"syscall"
@@ -15,12 +16,12 @@ import (
 )
 
 // Run carries out a command line, and returns its exit status.
-func Run(args []string, models []sim.Model, functions map[string]expression.Function) int {
+func Run(args []string, models []sim.Model, functions map[string]expression.Function, examples fs.FS) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 
-	env, err := newEnvironment(models, functions)
+	env, err := newEnvironment(models, functions, examples)
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "expgrid:", err)
 		return exitFailed
@@ -63,7 +64,7 @@ Exit status: 0 done, 1 failed, 2 bad input, 3 done with failed replications, 130
 	env.addFlags(root)
 	cobra.EnableCommandSorting = false
 	addGroup(root, "Running studies:",
-		runCommand(env), designCommand(env), exampleCommand(), modelsCommand(env),
+		runCommand(env), designCommand(env), exampleCommand(env), modelsCommand(env),
 	)
 	addGroup(root, "Reading results:",
 		listCommand(env), statusCommand(env), resultsCommand(env), reportCommand(env), predictCommand(env),
@@ -77,7 +78,7 @@ Exit status: 0 done, 1 failed, 2 bad input, 3 done with failed replications, 130
 		serveCommand(env), workerCommand(env), workersCommand(env), tokenCommand(env), healthCommand(env), backupCommand(env), checkStoreCommand(env), compactCommand(env),
 	)
 	addGroup(root, "Your own model:",
-		initCommand(), tryCommand(env), failuresCommand(env), replayCommand(env), verifyCommand(env),
+		initCommand(env), tryCommand(env), failuresCommand(env), replayCommand(env), verifyCommand(env),
 	)
 	root.AddCommand(versionCommand())
 	return root

@@ -73,7 +73,7 @@ func (f *serveFlags) config(env *environment, stderr io.Writer) (config server.C
 		return config, err
 	}
 	config.Config = coordinator.Config{Dir: env.data, Catalog: env.catalog, TaskSize: env.taskSize}
-	config.Hosts, config.AnonymousNATS = f.hosts, f.nats.anonymous
+	config.Hosts, config.Examples, config.AnonymousNATS = f.hosts, env.examples, f.nats.anonymous
 	if config.Log, err = f.logFormat.logger(stderr); err != nil {
 		return config, err
 	}

@@ -54,7 +54,7 @@ so keep it to yourself; it ends with the command.`,
 func (env *environment) showStore(cmd *cobra.Command, listener net.Listener, slots int) error {
 	link, secret := newStoreLink(env, slots), rand.Text()
 	server := &http.Server{ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute, Handler: web.New(web.Config{
-		Local: true, Log: quietLog(),
+		Local: true, Examples: env.examples, Log: quietLog(),
 		Authenticate: func(token string) (auth.Caller, grpc.ClientConnInterface, error) {
 			if subtle.ConstantTimeCompare([]byte(token), []byte(secret)) != 1 {
 				return auth.Caller{}, nil, errors.New("unknown token")

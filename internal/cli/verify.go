@@ -60,7 +60,7 @@ type differing struct {
 	Point       int64  `json:"point"`
 	Replication int64  `json:"replication"`
 	Setting     string `json:"setting"`
-	Difference  string `json:"difference"`
+	Message     string `json:"message"`
 }
 
 func (r *rerun) verify(ctx context.Context) (verification, error) {
@@ -128,7 +128,7 @@ func (v verification) print(w io.Writer, asJSON bool) error {
 		page.Verbatim("", fmt.Sprintf("Ran %s again: %d gave different results.", checked, len(v.Differing)))
 	}
 	for _, d := range v.Differing[:min(mostShown, len(v.Differing))] {
-		page.Paragraph("  ", "    ", describePlace(d.Point, d.Replication, d.Setting)+": "+d.Difference)
+		page.Paragraph("  ", "    ", describePlace(d.Point, d.Replication, d.Setting)+": "+d.Message)
 	}
 	if v.Constant {
 		page.Paragraph("", "", "Within each point the sampled replications are equal. If the model is random, it may use a fixed seed in place of the one it is given.")

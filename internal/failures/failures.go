@@ -23,7 +23,7 @@ type Report struct {
 	Name         string  `json:"name"`
 	Replications int64   `json:"replications"`
 	Failed       int64   `json:"failed"`
-	Groups       []Group `json:"groups"`
+	Groups       []Group `json:"failures"`
 	// Ungrouped counts the failures whose kind came after the limit on groups.
 	Ungrouped int64 `json:"ungrouped"`
 }
@@ -38,7 +38,7 @@ type Group struct {
 	Replication int64  `json:"replication"`
 	Log         string `json:"log"`
 
-	Points   int64     `json:"points"` // that have any
+	Points   int64     `json:"point_count"` // that have any
 	Worst    []Point   `json:"worst_points"`
 	Clusters []Cluster `json:"clusters"`
 }

@@ -6,8 +6,6 @@ import (
 	"path"
 	"regexp"
 	"strings"
-
-	"github.com/expgrid/expgrid/examples"
 )
 
 // An Example is one study file.
@@ -24,10 +22,10 @@ var (
 )
 
 // All returns the examples in order of name.
-func All() (all []Example) {
-	_ = fs.WalkDir(examples.Files, ".", func(file string, _ fs.DirEntry, _ error) error { // embedded files can be read
+func All(examples fs.FS) (all []Example) {
+	_ = fs.WalkDir(examples, ".", func(file string, _ fs.DirEntry, _ error) error { // embedded files can be read
 		if name, isStudy := strings.CutSuffix(file, ".yaml"); isStudy {
-			text, _ := examples.Files.ReadFile(file)
+			text, _ := fs.ReadFile(examples, file)
 			// The question is the opening comment, up to the first line that ends a sentence.
 			question := strings.Fields(strings.ReplaceAll("\n"+opening.FindString(string(text)), "\n#", " "))
 			all = append(all, Example{name, strings.Join(question, " "), string(text)})
@@ -47,12 +45,12 @@ func (e Example) Folder() string {
 func (e Example) NeedsFolder() bool { return otherFiles.MatchString(e.Text) }
 
 // Files returns the content of a folder's files, by name.
-func Files(folder string) (map[string][]byte, error) {
-	entries, err := examples.Files.ReadDir(folder)
+func Files(examples fs.FS, folder string) (map[string][]byte, error) {
+	entries, err := fs.ReadDir(examples, folder)
 	files := map[string][]byte{}
 	for _, entry := range entries {
 		if err == nil && !entry.IsDir() {
-			files[entry.Name()], err = examples.Files.ReadFile(path.Join(folder, entry.Name()))
+			files[entry.Name()], err = fs.ReadFile(examples, path.Join(folder, entry.Name()))
 		}
 	}
 	return files, err

@@ -91,7 +91,7 @@ type Constraint struct {
 type Rival struct {
 	Factors    map[string]any `json:"factors"`
 	Confirmed  Number         `json:"confirmed"`
-	Difference Number         `json:"difference"`
+	Difference Number         `json:"diff"`
 	Lower      Number         `json:"lower"`
 	Upper      Number         `json:"upper"`
 	Verdict    string         `json:"verdict"`

@@ -64,7 +64,7 @@ type BestTime struct {
 	Expression string `json:"expression"`
 	T          Number `json:"t"`
 	Value      Number `json:"value"`
-	AtEdge     bool   `json:"at_edge"` // at the first or the last time
+	OnEdge     bool   `json:"on_edge"` // at the first or the last time
 }
 
 // A SeriesGroup is the curves of one response.

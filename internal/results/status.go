@@ -25,7 +25,7 @@ type Status struct {
 	Submitted    time.Time `json:"submitted"`
 	Finished     time.Time `json:"finished,omitzero"`
 	SlotSeconds  float64   `json:"slot_seconds"`
-	Rate         Number    `json:"rate"` // replications a second
+	Rate         Number    `json:"replications_per_second"`
 	SecondsLeft  Number    `json:"seconds_left"`
 
 	Nondeterminism string `json:"nondeterminism,omitempty"`

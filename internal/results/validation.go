@@ -8,7 +8,7 @@ import (
 )
 
 // A Validation sets a metamodel against the simulation at fresh random points.
-// An error is predicted less simulated, in the units of the formula's left side.
+// A miss is predicted less simulated, in the units of the formula's left side.
 type Validation struct {
 	Analysis int      `json:"analysis"` // an index into Analyses
 	Formula  string   `json:"formula"`
@@ -18,15 +18,15 @@ type Validation struct {
 	Replications int64 `json:"replications"` // at each point
 	Failed       int64 `json:"failed"`       // over all points
 
-	MeanError  Number `json:"mean_error"` // without regard to sign, as is the worst
-	WorstError Number `json:"worst_error"`
-	// The relative errors are shares of the simulated value, and undefined if one is 0.
-	MeanRelativeError  Number `json:"mean_relative_error"`
-	WorstRelativeError Number `json:"worst_relative_error"`
-	RMSError           Number `json:"rms_error"`
-	Bias               Number `json:"bias"`
+	MeanMiss Number `json:"mean_miss"` // without regard to sign, as is the largest
+	MaxMiss  Number `json:"max_miss"`
+	// The relative misses are shares of the simulated value, and undefined if one is 0.
+	MeanRelativeMiss Number `json:"mean_relative_miss"`
+	MaxRelativeMiss  Number `json:"max_relative_miss"`
+	RMSMiss          Number `json:"rms_miss"`
+	Bias             Number `json:"bias"`
 	// Noise is the root mean square standard error of a simulated value, which
-	// is the RMSError that a perfect metamodel would show.
+	// is the RMSMiss that a perfect metamodel would show.
 	Noise Number `json:"noise"`
 
 	Points []ValidationPoint `json:"points"`
@@ -45,16 +45,16 @@ func (v *Validation) Title() string {
 	return fmt.Sprintf("Validation of %s on %s", v.Formula, prose.Counted(int64(len(v.Points)), "fresh random point"))
 }
 
-// Tables lays out the errors.
+// Tables lays out the misses.
 func (v *Validation) Tables() []analysis.Table {
 	if len(v.Points) == 0 {
 		return nil
 	}
 	digits := func(x Number) string { return prose.Digits(float64(x), 3) }
 	t := analysis.Table{Title: "Errors of the metamodel", Header: []string{"error", "absolute", "relative"}, Cells: [][]string{
-		{"mean", digits(v.MeanError), Percent(v.MeanRelativeError)},
-		{"worst", digits(v.WorstError), Percent(v.WorstRelativeError)},
-		{"root mean square", digits(v.RMSError), ""},
+		{"mean", digits(v.MeanMiss), Percent(v.MeanRelativeMiss)},
+		{"worst", digits(v.MaxMiss), Percent(v.MaxRelativeMiss)},
+		{"root mean square", digits(v.RMSMiss), ""},
 	}}
 	if v.Noise.Defined() {
 		t.Cells = append(t.Cells, []string{"simulation noise", digits(v.Noise), ""})

@@ -20,7 +20,7 @@ const downloadTime = 6 * time.Hour
 // pages calls the coordinator through the gate, and so has only its visitor's rights.
 func (s *Server) pages() http.Handler {
 	handler := web.New(web.Config{
-		Hosts: s.hostNames(), Log: s.config.Log,
+		Hosts: s.hostNames(), Examples: s.config.Examples, Log: s.config.Log,
 		Authenticate: func(token string) (auth.Caller, grpc.ClientConnInterface, error) {
 			grant, err := s.host.Authenticate(token)
 			if err != nil {

@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"net"
 	"net/http"
 	"os"
@@ -39,6 +40,8 @@ type Config struct {
 	Certificate *Certificate
 	// Hosts are more names by which browsers may reach the pages.
 	Hosts []string
+	// Examples holds the study files that the pages offer.
+	Examples fs.FS
 	// AnonymousNATS accepts an external NATS that lets in anyone.
 	AnonymousNATS bool
 }

@@ -3,6 +3,7 @@ package web
 import (
 	"crypto/rand"
 	"fmt"
+	"io/fs"
 	"net/http"
 	"regexp"
 	"slices"
@@ -45,8 +46,8 @@ type example struct {
 // Title names an example that has a folder of its own after the folder.
 func (e example) Title() string { return strings.TrimSuffix(e.Name, "/study") }
 
-func loadExamples() (all []example) {
-	for _, e := range gallery.All() {
+func loadExamples(files fs.FS) (all []example) {
+	for _, e := range gallery.All(files) {
 		all = append(all, example{e, needsFiles(e.Text) != nil})
 	}
 	return all

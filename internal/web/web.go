@@ -8,6 +8,7 @@ package web
 import (
 	"cmp"
 	"html/template"
+	"io/fs"
 	"log/slog"
 	"net/http"
 	"sync"
@@ -25,6 +26,8 @@ type Config struct {
 	// Hosts are the names that browsers may reach the page by, besides localhost and
 	// IP addresses. "*.example.org" stands for any name in that domain.
 	Hosts []string
+	// Examples holds the study files that the editor offers.
+	Examples fs.FS
 	// Local words the page for one user's store, and accepts a sign-in link.
 	Local bool
 	Log   *slog.Logger
@@ -45,7 +48,8 @@ var errNoPage = refusal{http.StatusNotFound, "there is no such page"}
 func New(config Config) http.Handler {
 	config.Log = cmp.Or(config.Log, slog.Default())
 	s := &site{
-		Config: config, templates: parseTemplates(config.Local), examples: sync.OnceValue(loadExamples),
+		Config: config, templates: parseTemplates(config.Local),
+		examples: sync.OnceValue(func() []example { return loadExamples(config.Examples) }),
 		sessions: sessions{byID: map[string]session{}}, reports: newReportCache(),
 	}
 	mux := http.NewServeMux()

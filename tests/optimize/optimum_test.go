@@ -195,7 +195,7 @@ func TestValidationTellsNoiseFromLackOfFit(t *testing.T) {
 	r, text := run(t, hill+"analysis: [y ~ quadratic, y ~ linear]\nvalidate: {points: 60, replications: 25}")
 	right, wrong := r.Validation[0], r.Validation[1]
 	near(t, "the noise", right.Noise, 0.02, 0.002)
-	near(t, "the error of the right metamodel", right.RMSError, 0.022, 0.007)
+	near(t, "the error of the right metamodel", right.RMSMiss, 0.022, 0.007)
 	var mean, worst float64
 	for _, p := range wrong.Points {
 		a, b := p.Factors["a"].(float64)-1, p.Factors["b"].(float64)+0.5
@@ -203,8 +203,8 @@ func TestValidationTellsNoiseFromLackOfFit(t *testing.T) {
 		miss := float64(max(p.Predicted-p.Simulated, p.Simulated-p.Predicted))
 		mean, worst = mean+miss/60, max(worst, miss)
 	}
-	near(t, "the mean error", wrong.MeanError, mean, 1e-9)
-	near(t, "the worst error", wrong.WorstError, worst, 0)
+	near(t, "the mean error", wrong.MeanMiss, mean, 1e-9)
+	near(t, "the worst error", wrong.MaxMiss, worst, 0)
 	says(t, text, "on 60 fresh random points", "no lack of fit shows", "most of it is the metamodel's own error")
 }
 

@@ -21,13 +21,16 @@ func open(tab *browser.Tab, sh *harness.Shell, name string) {
 	tab.Open("file://" + filepath.ToSlash(filepath.Join(sh.Dir, name+".html")))
 }
 
-type prediction struct{ Value, Lower95, Upper95 float64 }
+type prediction struct {
+	Value            float64 `json:"predicted"`
+	Lower95, Upper95 float64
+}
 
 // shown returns the profiler's settings as name=value, and its predictions.
 func shown(tab *browser.Tab) ([]string, []prediction) {
 	return browser.Eval[[]string](tab, `Array.from(document.querySelectorAll(".profiler :is(select, [type=number])"), (f) => f.dataset.factor + "=" + f.value)`),
 		browser.Eval[[]prediction](tab, `Array.from(document.querySelectorAll(".profiler output"),
-			({dataset: d}) => ({Value: +d.value, Lower95: +d.lower, Upper95: +d.upper}))`)
+			({dataset: d}) => ({Predicted: +d.value, Lower95: +d.lower, Upper95: +d.upper}))`)
 }
 
 func set(tab *browser.Tab, selector, value string) {

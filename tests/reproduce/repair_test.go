@@ -31,7 +31,7 @@ func checkSurface(f folder, r *results.Results) {
 func checkValidation(f folder, r *results.Results) {
 	v := r.Validation[0]
 	near(f, "validation points", len(v.Points), 50, 0)
-	f.ascending("mean error, worst error and thrice S", v.MeanError, v.WorstError, 3*r.Analyses[0].Fit.Sigma)
+	f.ascending("mean error, worst error and thrice S", v.MeanMiss, v.MaxMiss, 3*r.Analyses[0].Fit.Sigma)
 }
 
 func checkWithPM(f folder, r *results.Results) {

@@ -112,7 +112,7 @@ func (r reader) moveSliderAndComparePredict() {
 	setting := func(factor string) string {
 		return fmt.Sprint(factor, "=", r.number(element(`.profiler input[type=number][data-factor="`+factor+`"]`)+".value"))
 	}
-	want := harness.Decode[struct{ Value float64 }](r.t, r.Must("predict", "surface", setting("a"), setting("b"), "--json")).Value
+	want := harness.Decode[struct{ Predicted float64 }](r.t, r.Must("predict", "surface", setting("a"), setting("b"), "--json")).Predicted
 	if got := r.number(output); math.Abs(got-want) > 1e-9 {
 		r.t.Errorf("the profiler gives %v, and predict %v", got, want)
 	}

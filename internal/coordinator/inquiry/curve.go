@@ -158,7 +158,7 @@ func (c *curve) findBest(goal study.CurveFunction) {
 	}
 	if best >= 0 {
 		c.best = &results.BestTime{
-			Expression: c.spec.Goal.String(), T: results.Number(c.t(best)), Value: results.Number(bestValue), AtEdge: best == first || best == last,
+			Expression: c.spec.Goal.String(), T: results.Number(c.t(best)), Value: results.Number(bestValue), OnEdge: best == first || best == last,
 		}
 	}
 }
@@ -200,7 +200,7 @@ func (c *curve) work(s *study.Study, prepared study.Prepared, p *pointResults) (
 	if c.findBest(goal); c.best != nil {
 		p.setFigure(spec.At, float64(c.best.T))
 		p.setFigure(spec.Value, float64(c.best.Value))
-		if c.best.AtEdge {
+		if c.best.OnEdge {
 			p.remark(fmt.Sprintf("%s lies at an end of the series %s, so a better time may lie beyond it", spec.At, spec.Name))
 		}
 	}

@@ -124,9 +124,9 @@ func measureErrors(v *results.Validation) {
 	if n == 0 {
 		worst, worstRelative = math.NaN(), math.NaN()
 	}
-	v.MeanError, v.MeanRelativeError, v.Bias = results.Number(absolute/n), results.Number(relative/n), results.Number(signed/n)
-	v.WorstError, v.WorstRelativeError = results.Number(worst), results.Number(worstRelative)
-	v.RMSError, v.Noise = results.Number(math.Sqrt(squares/n)), results.Number(math.Sqrt(noise/n))
+	v.MeanMiss, v.MeanRelativeMiss, v.Bias = results.Number(absolute/n), results.Number(relative/n), results.Number(signed/n)
+	v.MaxMiss, v.MaxRelativeMiss = results.Number(worst), results.Number(worstRelative)
+	v.RMSMiss, v.Noise = results.Number(math.Sqrt(squares/n)), results.Number(math.Sqrt(noise/n))
 }
 
 func concludeValidation(v *results.Validation, points, refused int64) {
@@ -134,12 +134,12 @@ func concludeValidation(v *results.Validation, points, refused int64) {
 	say := func(format string, args ...any) { v.Findings = append(v.Findings, fmt.Sprintf(format, args...)) }
 	digits := func(x results.Number) string { return prose.Digits(float64(x), 3) }
 	if len(v.Points) > 0 {
-		say("The metamodel misses the simulated %s by %s on average, and by %s at worst.", v.Response, digits(v.MeanError), digits(v.WorstError))
+		say("The metamodel misses the simulated %s by %s on average, and by %s at worst.", v.Response, digits(v.MeanMiss), digits(v.MaxMiss))
 		largest := slices.MaxFunc(v.Points, func(a, b results.ValidationPoint) int {
 			return cmp.Compare(math.Abs(float64(a.Simulated)), math.Abs(float64(b.Simulated)))
 		})
-		switch ratio := v.RMSError / v.Noise; {
-		case float64(v.WorstError) <= 1e-9*math.Abs(float64(largest.Simulated)):
+		switch ratio := v.RMSMiss / v.Noise; {
+		case float64(v.MaxMiss) <= 1e-9*math.Abs(float64(largest.Simulated)):
 			say("That is only rounding: the metamodel is exact.")
 		case !v.Noise.Defined():
 			say("With one value at a point, the part of that which is simulation noise is not known.")

@@ -3,7 +3,6 @@ package dynamics
 import (
 	"context"
 	"errors"
-	"maps"
 	"math"
 	"os"
 	"slices"
@@ -12,7 +11,7 @@ import (
 
 	"github.com/expgrid/expgrid/internal/testenv"
 	"github.com/expgrid/expgrid/sim"
-	"github.com/expgrid/expgrid/sim/random"
+	"github.com/expgrid/expgrid/sim/internal/modeltest"
 	"github.com/expgrid/expgrid/sim/simtest"
 )
 
@@ -23,11 +22,7 @@ func TestMain(m *testing.M) {
 
 type settings = map[string]any
 
-func with(base, changes settings) settings {
-	merged := maps.Clone(base)
-	maps.Copy(merged, changes)
-	return merged
-}
+var with = modeltest.Merge
 
 // run gives every case the same random numbers.
 func run(t testing.TB, parameters settings, replications int) *simtest.Result {
@@ -36,11 +31,7 @@ func run(t testing.TB, parameters settings, replications int) *simtest.Result {
 }
 
 func prepare(parameters settings) (*simulation, error) {
-	resolved, err := New().Describe().Resolve(parameters)
-	if err != nil {
-		return nil, err
-	}
-	s, err := New().Prepare(resolved)
+	s, err := modeltest.Prepare(New(), parameters)
 	prepared, _ := s.(*simulation)
 	return prepared, err
 }
@@ -152,23 +143,13 @@ func TestRunsWithoutChanceAreDeterministic(t *testing.T) {
 	}
 }
 
-// discard is a replication that keeps no responses.
-type discard struct {
-	sim.Replication
-	ctx context.Context
-}
-
-func (r discard) Context() context.Context      { return r.ctx }
-func (discard) Stream(source int) random.Stream { return random.New(random.Key{}, 0, source) }
-func (discard) Set(string, float64)             {}
-
 func TestReplicateHeedsTheContextAndAllocatesOnlyItsState(t *testing.T) {
 	s, err := prepare(nil)
 	if err != nil {
 		t.Fatal(err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
-	var r sim.Replication = discard{ctx: ctx}
+	r := &modeltest.Discard{Ctx: ctx}
 	if allocations := testing.AllocsPerRun(5, func() { err = s.Replicate(r) }); allocations > 1 || err != nil {
 		t.Errorf("%v allocations, error %v", allocations, err)
 	}
@@ -237,7 +218,7 @@ func BenchmarkThousandWeeks(b *testing.B) {
 	if err != nil {
 		b.Fatal(err)
 	}
-	var r sim.Replication = discard{ctx: b.Context()}
+	r := &modeltest.Discard{Ctx: b.Context()}
 	for b.Loop() {
 		if err := s.Replicate(r); err != nil {
 			b.Fatal(err)

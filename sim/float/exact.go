@@ -2,7 +2,8 @@ package float
 
 import (
 	"github.com/expgrid/expgrid/sim"
-	"github.com/expgrid/expgrid/sim/dist"
+	"github.com/expgrid/expgrid/sim/internal/duration"
+	"github.com/expgrid/expgrid/sim/internal/markov"
 )
 
 // exact solves the birth-death chain whose state is the number of units in the
@@ -12,7 +13,7 @@ type exact struct{ parameters }
 func newExact(p parameters) (sim.Simulation, error) {
 	// Where no unit ever waits for another, only the means matter.
 	neverQueues := p.channels >= p.fleet()
-	independentUnits := neverQueues && p.spares == 0 && (isContinuous(p.life) || isContinuous(p.repair))
+	independentUnits := neverQueues && p.spares == 0 && (duration.IsContinuous(p.life) || duration.IsContinuous(p.repair))
 	switch {
 	case independentUnits:
 	case !p.life.IsExponential():
@@ -22,12 +23,6 @@ func newExact(p parameters) (sim.Simulation, error) {
 			"set repair: exponential, or use method: simulate", p.fleet())
 	}
 	return &exact{p}, nil
-}
-
-// isContinuous rules out constant and listed times, which can keep units in step for ever.
-func isContinuous(d dist.Distribution) bool {
-	low, _ := d.Support()
-	return d.CDF(low) == 0
 }
 
 func (*exact) Deterministic() bool { return true }
@@ -40,26 +35,8 @@ func (e *exact) growth(inShop int) float64 {
 	return e.repairRatio * float64(e.operating(inShop)) / float64(e.busy(inShop+1))
 }
 
-// weights are in proportion to the steady state. They start from 1 at the
-// likeliest state, so that none overflows.
-func (e *exact) weights() []float64 {
-	likeliest := 0
-	for e.growth(likeliest) > 1 {
-		likeliest++
-	}
-	weights := make([]float64, e.fleet()+1)
-	weights[likeliest] = 1
-	for n := likeliest; n < e.fleet(); n++ {
-		weights[n+1] = weights[n] * e.growth(n)
-	}
-	for n := likeliest; n > 0; n-- {
-		weights[n-1] = weights[n] / e.growth(n-1)
-	}
-	return weights
-}
-
 func (e *exact) Replicate(r sim.Replication) error {
-	weights := e.weights()
+	weights := markov.BirthDeath(e.fleet(), e.growth)
 	mean := func(count func(inShop int) int) float64 {
 		var sum, total float64
 		for n, weight := range weights {

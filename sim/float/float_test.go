@@ -11,7 +11,7 @@ import (
 	"github.com/expgrid/expgrid/internal/testenv"
 	"github.com/expgrid/expgrid/sim"
 	"github.com/expgrid/expgrid/sim/float"
-	"github.com/expgrid/expgrid/sim/random"
+	"github.com/expgrid/expgrid/sim/internal/modeltest"
 	"github.com/expgrid/expgrid/sim/simtest"
 )
 
@@ -34,28 +34,28 @@ func TestCasesWorkedByHand(t *testing.T) {
 		want  map[string]float64
 	}{
 		"smallest chain": {
-			merge(plant(1, 1, 1, 1), markov, exactly),
+			modeltest.Merge(plant(1, 1, 1, 1), markov, exactly),
 			map[string]float64{"A": 2. / 3, "P": 2. / 3, "W": 0.5, "EU": 1. / 3, "p_full": 2. / 3},
 		},
 		// Both fail at 1, and one waits until 1.5; both are back by 2.
 		"queue from the start": {
-			merge(plant(2, 0, 1, 0.5), clockwork, params{"warmup": 0, "horizon": 2}),
+			modeltest.Merge(plant(2, 0, 1, 0.5), clockwork, params{"warmup": 0, "horizon": 2}),
 			map[string]float64{"A": 0.625, "P": 0.5, "W": 0.25, "EU": 0.125, "p_full": 0.5},
 		},
 		// The wait that began in the warm-up counts in full.
 		"queue across the warm-up": {
-			merge(plant(2, 0, 1, 0.5), clockwork, params{"warmup": 1.25, "horizon": 0.5}),
+			modeltest.Merge(plant(2, 0, 1, 0.5), clockwork, params{"warmup": 1.25, "horizon": 0.5}),
 			map[string]float64{"A": 0.25, "P": 1, "W": 0.5, "EU": 0.25, "p_full": 0},
 		},
 		"each repair ends as a unit fails": {
-			merge(plant(1, 1, 1, 1), clockwork),
+			modeltest.Merge(plant(1, 1, 1, 1), clockwork),
 			map[string]float64{"A": 1, "P": 1, "W": 0, "EU": 0, "p_full": 1},
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			result := run(t, 1, c.given)
 			for symbol, want := range c.want {
-				near(t, symbol, mean(result, bySymbol[symbol]), want, 1e-12)
+				modeltest.Near(t, symbol, mean(result, bySymbol[symbol]), want, 1e-12)
 			}
 		})
 	}
@@ -78,18 +78,18 @@ func TestErlangChain(t *testing.T) {
 func TestExactHandlesTheLargestPlant(t *testing.T) {
 	// The shop is the bottleneck, so it feeds channels/repair_ratio positions.
 	result := run(t, 1, plant(1e6, 1e6, 3e5, 0.6), markov, exactly)
-	near(t, "availability", mean(result, "availability"), 0.5, 1e-9)
+	modeltest.Near(t, "availability", mean(result, "availability"), 0.5, 1e-9)
 }
 
 func TestMTBFOnlySetsTheUnitOfTime(t *testing.T) {
-	for _, method := range []params{{}, merge(markov, exactly)} {
+	for _, method := range []params{{}, modeltest.Merge(markov, exactly)} {
 		at := func(mtbf float64) *simtest.Result {
-			given := merge(plant(5, 2, 2, 0.5), method, params{"mtbf": mtbf})
+			given := modeltest.Merge(plant(5, 2, 2, 0.5), method, params{"mtbf": mtbf})
 			return simtest.MustRun(t, float.New(), simtest.Case{Parameters: given, CommonStreams: true})
 		}
 		unit, scaled := at(1), at(64)
-		near(t, "availability", mean(scaled, "availability"), mean(unit, "availability"), 0)
-		near(t, "repair_wait", mean(scaled, "repair_wait"), 64*mean(unit, "repair_wait"), 0)
+		modeltest.Near(t, "availability", mean(scaled, "availability"), mean(unit, "availability"), 0)
+		modeltest.Near(t, "repair_wait", mean(scaled, "repair_wait"), 64*mean(unit, "repair_wait"), 0)
 	}
 }
 
@@ -109,8 +109,8 @@ func TestRefusals(t *testing.T) {
 		{params{"horizon": 1e-20}, "horizon is lost in rounding"},
 		{params{"repair": params{"distribution": "normal", "sd": 0.1}}, "repair can be negative"},
 		{exactly, "method exact needs an exponential life"},
-		{merge(exactly, params{"life": "exponential"}), "method exact needs an exponential repair"},
-		{merge(exactly, plant(3, 0, 3, 1), params{"life": "constant", "repair": "constant"}), "method exact needs"},
+		{modeltest.Merge(exactly, params{"life": "exponential"}), "method exact needs an exponential repair"},
+		{modeltest.Merge(exactly, plant(3, 0, 3, 1), params{"life": "constant", "repair": "constant"}), "method exact needs"},
 	} {
 		_, err := simtest.Run(t.Context(), float.New(), simtest.Case{Parameters: c.given})
 		var blamed *sim.ParameterError
@@ -133,15 +133,15 @@ func TestLongStuckClockFails(t *testing.T) {
 }
 
 func TestGoldenDigests(t *testing.T) {
-	small := merge(plant(7, 3, 3, 0.4), params{"mtbf": 1.7, "horizon": 100})
+	small := modeltest.Merge(plant(7, 3, 3, 0.4), params{"mtbf": 1.7, "horizon": 100})
 	for _, c := range []struct {
 		given  params
 		digest string
 	}{
 		{params{"horizon": 20}, "7a76bccec84fd78e14c217f54e6cbee1dff5d955b455003793ed93031f8b5d14"},
-		{merge(small, params{"life": "weibull", "repair": "lognormal"}), "5503ec8d68ceb52d363b0a26e40e5a1c2a6ceafadefdd56218f3f7ada1d8d55e"},
-		{merge(small, params{"life": "triangular", "repair": "uniform"}), "9a5fe3b2ea571eb415503432cc0d4989014b757af4d55bbabebf997f05da178d"},
-		{merge(markov, exactly), "267bc045367d97ab742451f38293e75583a864ed2b4947516cc7dc2b89fa2e1b"},
+		{modeltest.Merge(small, params{"life": "weibull", "repair": "lognormal"}), "5503ec8d68ceb52d363b0a26e40e5a1c2a6ceafadefdd56218f3f7ada1d8d55e"},
+		{modeltest.Merge(small, params{"life": "triangular", "repair": "uniform"}), "9a5fe3b2ea571eb415503432cc0d4989014b757af4d55bbabebf997f05da178d"},
+		{modeltest.Merge(markov, exactly), "267bc045367d97ab742451f38293e75583a864ed2b4947516cc7dc2b89fa2e1b"},
 	} {
 		study := simtest.Case{Parameters: c.given, Replications: 3}
 		simtest.CheckDeterminism(t, float.New(), study)
@@ -151,41 +151,17 @@ func TestGoldenDigests(t *testing.T) {
 	}
 }
 
-// bare is a replication that costs nothing itself.
-type bare struct {
-	sim.Replication
-	ctx    context.Context
-	number int64
-}
-
-func (b *bare) Context() context.Context        { return b.ctx }
-func (b *bare) Stream(source int) random.Stream { return random.New(random.Key{}, b.number, source) }
-func (b *bare) Set(string, float64)             {}
-
-func prepare(t testing.TB, given params) sim.Simulation {
-	t.Helper()
-	resolved, err := float.New().Describe().Resolve(given)
-	if err != nil {
-		t.Fatal(err)
-	}
-	simulation, err := float.New().Prepare(resolved)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return simulation
-}
-
 func TestOnlyExactIsDeterministic(t *testing.T) {
-	if _, ok := prepare(t, markov).(sim.Deterministic); ok {
+	if _, ok := modeltest.MustPrepare(t, float.New(), markov).(sim.Deterministic); ok {
 		t.Error("the simulation claims to be deterministic")
 	}
-	if d, ok := prepare(t, merge(markov, exactly)).(sim.Deterministic); !ok || !d.Deterministic() {
+	if d, ok := modeltest.MustPrepare(t, float.New(), modeltest.Merge(markov, exactly)).(sim.Deterministic); !ok || !d.Deterministic() {
 		t.Error("exact does not")
 	}
 }
 
 func TestLaterReplicationsDoNotAllocate(t *testing.T) {
-	simulation, r := prepare(t, params{"horizon": 10}), &bare{ctx: t.Context()}
+	simulation, r := modeltest.MustPrepare(t, float.New(), params{"horizon": 10}), &modeltest.Discard{Ctx: t.Context()}
 	allocations := testing.AllocsPerRun(3, func() {
 		if err := simulation.Replicate(r); err != nil {
 			t.Fatal(err)
@@ -196,29 +172,16 @@ func TestLaterReplicationsDoNotAllocate(t *testing.T) {
 	}
 }
 
-// endsLater is a context that ends once a run is well under way.
-type endsLater struct {
-	context.Context
-	looks int
-}
-
-func (c *endsLater) Err() error {
-	if c.looks++; c.looks > 5 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestStopsWhenCancelled(t *testing.T) {
-	err := prepare(t, params{"horizon": 1e5}).Replicate(&bare{ctx: &endsLater{Context: t.Context()}})
+	err := modeltest.MustPrepare(t, float.New(), params{"horizon": 1e5}).Replicate(&modeltest.Discard{Ctx: modeltest.EndingAfter(t.Context(), 5)})
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("got error %v", err)
 	}
 }
 
 func BenchmarkDefault(b *testing.B) {
-	simulation, r := prepare(b, nil), &bare{ctx: b.Context()}
-	for ; b.Loop(); r.number++ {
+	simulation, r := modeltest.MustPrepare(b, float.New(), nil), &modeltest.Discard{Ctx: b.Context()}
+	for ; b.Loop(); r.Index++ {
 		if err := simulation.Replicate(r); err != nil {
 			b.Fatal(err)
 		}

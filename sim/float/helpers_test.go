@@ -1,14 +1,13 @@
 package float_test
 
 import (
-	"context"
-	"maps"
 	"math"
 	"os"
 	"testing"
 
 	"github.com/expgrid/expgrid/internal/testenv"
 	"github.com/expgrid/expgrid/sim/float"
+	"github.com/expgrid/expgrid/sim/internal/modeltest"
 	"github.com/expgrid/expgrid/sim/simtest"
 )
 
@@ -29,36 +28,13 @@ var (
 	}
 )
 
-// tester is what *testing.T and *rapid.T share.
-type tester interface {
-	Helper()
-	Context() context.Context
-	Errorf(format string, args ...any)
-	Fatalf(format string, args ...any)
-}
-
-func merge(parts ...params) params {
-	merged := params{}
-	for _, part := range parts {
-		maps.Copy(merged, part)
-	}
-	return merged
-}
-
 func plant(units, spares, channels, repairRatio any) params {
 	return params{"units": units, "spares": spares, "channels": channels, "repair_ratio": repairRatio}
 }
 
-func run(t tester, replications int, parts ...params) *simtest.Result {
+func run(t modeltest.T, replications int, parts ...params) *simtest.Result {
 	t.Helper()
-	result, err := simtest.Run(t.Context(), float.New(), simtest.Case{Parameters: merge(parts...), Replications: replications})
-	if err != nil {
-		t.Fatalf("%v", err)
-	}
-	if len(result.Failures) > 0 {
-		t.Fatalf("replications failed: %v", result.Failures)
-	}
-	return result
+	return modeltest.Run(t, float.New(), replications, parts...)
 }
 
 func mean(result *simtest.Result, name string) float64 {
@@ -66,16 +42,9 @@ func mean(result *simtest.Result, name string) float64 {
 	return m
 }
 
-func near(t tester, name string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.9g, want %.9g within %.3g", name, got, want, tolerance)
-	}
-}
-
 // agrees allows four combined standard errors, and at least 0.0005.
-func agrees(t tester, result *simtest.Result, name string, want, wantSE float64) {
+func agrees(t modeltest.T, result *simtest.Result, name string, want, wantSE float64) {
 	t.Helper()
 	got, se := result.Mean(name)
-	near(t, name, got, want, max(4*math.Hypot(se, wantSE), 0.0005))
+	modeltest.Near(t, name, got, want, max(4*math.Hypot(se, wantSE), 0.0005))
 }

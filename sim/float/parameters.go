@@ -3,6 +3,7 @@ package float
 import (
 	"github.com/expgrid/expgrid/sim"
 	"github.com/expgrid/expgrid/sim/dist"
+	"github.com/expgrid/expgrid/sim/internal/duration"
 )
 
 type parameters struct {
@@ -37,20 +38,9 @@ func readParameters(given sim.Params) (p parameters, err error) {
 	if given.Has("horizon") {
 		p.horizon = given.Float("horizon")
 	}
-	if p.life, err = readDuration(given, "life", p.mtbf); err != nil {
+	if p.life, err = duration.Read(given, "life", p.mtbf); err != nil {
 		return p, err
 	}
-	p.repair, err = readDuration(given, "repair", p.repairRatio*p.mtbf)
+	p.repair, err = duration.Read(given, "repair", p.repairRatio*p.mtbf)
 	return p, err
-}
-
-func readDuration(given sim.Params, name string, mean float64) (dist.Distribution, error) {
-	d, err := dist.ParseShape(given.Value(name), mean)
-	if err != nil {
-		return d, sim.Invalid(name, "cannot have the mean %g: %v", mean, err)
-	}
-	if low, _ := d.Support(); low < 0 {
-		return d, sim.Invalid(name, "can be negative, which a time cannot; use truncated-normal or lognormal")
-	}
-	return d, nil
 }

@@ -6,6 +6,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/expgrid/expgrid/internal/testenv"
+	"github.com/expgrid/expgrid/sim/internal/modeltest"
 	"github.com/expgrid/expgrid/sim/simtest"
 )
 
@@ -39,9 +40,9 @@ func TestEveryUnitIsAccountedFor(t *testing.T) {
 
 		a, p := mean(result, "availability"), mean(result, "channel_utilization")
 		atWork := a*float64(s.units) + p*float64(s.channels)
-		near(t, "idle_equipment", mean(result, "idle_equipment"), 1-atWork/float64(s.units+s.spares), 1e-9)
-		near(t, "unavailability", mean(result, "unavailability"), 1-a, 1e-15)
-		near(t, "idle_channels", mean(result, "idle_channels"), 1-p, 1e-15)
+		modeltest.Near(t, "idle_equipment", mean(result, "idle_equipment"), 1-atWork/float64(s.units+s.spares), 1e-9)
+		modeltest.Near(t, "unavailability", mean(result, "unavailability"), 1-a, 1e-15)
+		modeltest.Near(t, "idle_channels", mean(result, "idle_channels"), 1-p, 1e-15)
 		if full := mean(result, "all_operating"); full < 0 || full > a+1e-12 || a > 1 || p < 0 || p > 1 {
 			t.Errorf("all_operating %g, availability %g, channel_utilization %g", full, a, p)
 		}
@@ -52,7 +53,7 @@ func TestEveryUnitIsAccountedFor(t *testing.T) {
 func checkFlow(t *rapid.T, s size, result *simtest.Result, tolerance float64) {
 	units, channels := float64(s.units), float64(s.channels)
 	a, p := mean(result, "availability"), mean(result, "channel_utilization")
-	near(t, "repairs over failures", p*channels/(a*units*s.ratio), 1, tolerance)
+	modeltest.Near(t, "repairs over failures", p*channels/(a*units*s.ratio), 1, tolerance)
 	bound := min(1, channels/(units*s.ratio), float64(s.units+s.spares)/(units*(1+s.ratio)))
 	if a > bound*(1+tolerance) {
 		t.Errorf("availability %g is above its bound %g", a, bound)
@@ -80,20 +81,20 @@ func matchesExact(t *rapid.T, given params) *simtest.Result {
 	exact, simulated := run(t, 1, given, exactly), run(t, 30, given, params{"horizon": 200})
 	for _, name := range bySymbol {
 		got, se := simulated.Mean(name)
-		near(t, name, got, mean(exact, name), 5*se+0.002)
+		modeltest.Near(t, name, got, mean(exact, name), 5*se+0.002)
 	}
 	return simulated
 }
 
 func TestSimulationMatchesExact(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) { matchesExact(t, merge(drawSize(t, 1, 4).params(), markov)) })
+	rapid.Check(t, func(t *rapid.T) { matchesExact(t, modeltest.Merge(drawSize(t, 1, 4).params(), markov)) })
 }
 
 func TestRepairShapeIsIrrelevantWithoutAQueue(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		s := drawSize(t, 1, 3)
 		s.channels += s.units + s.spares - 1
-		matchesExact(t, merge(s.params(), drawShapes(t), params{"life": "exponential"}))
+		matchesExact(t, modeltest.Merge(s.params(), drawShapes(t), params{"life": "exponential"}))
 	})
 }
 
@@ -101,13 +102,13 @@ func TestUnitsAreIndependentWithoutSparesOrAQueue(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		s := drawSize(t, 1, 3)
 		s.spares, s.channels = 0, s.channels+s.units-1
-		given := merge(s.params(), drawShapes(t))
+		given := modeltest.Merge(s.params(), drawShapes(t))
 		if given["life"] == "constant" && given["repair"] == "constant" {
 			t.Skip("the units would stay in step")
 		}
-		near(t, "availability", mean(run(t, 1, given, exactly), "availability"), 1/(1+s.ratio), 1e-14)
+		modeltest.Near(t, "availability", mean(run(t, 1, given, exactly), "availability"), 1/(1+s.ratio), 1e-14)
 		simulated := matchesExact(t, given)
-		near(t, "repair_wait", mean(simulated, "repair_wait"), 0, 0)
-		near(t, "idle_equipment", mean(simulated, "idle_equipment"), 0, 0)
+		modeltest.Near(t, "repair_wait", mean(simulated, "repair_wait"), 0, 0)
+		modeltest.Near(t, "idle_equipment", mean(simulated, "idle_equipment"), 0, 0)
 	})
 }

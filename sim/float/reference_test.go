@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/expgrid/expgrid/internal/testenv"
+	"github.com/expgrid/expgrid/sim/internal/modeltest"
 	"github.com/expgrid/expgrid/sim/internal/reference"
 	"github.com/expgrid/expgrid/sim/simtest"
 )
@@ -31,7 +32,7 @@ func TestExactMatchesMarkovTable(t *testing.T) {
 	eachRow(t, "markov_exact.csv", func(t *testing.T, row reference.Row) {
 		result := run(t, 1, plantOf(row), markov, exactly)
 		for symbol, name := range bySymbol {
-			near(t, name, mean(result, name), row.Float(symbol), 1e-7)
+			modeltest.Near(t, name, mean(result, name), row.Float(symbol), 1e-7)
 		}
 	})
 }
@@ -76,9 +77,9 @@ func TestLongPublishedTableXI(t *testing.T) {
 			size := sizes[row["life"]][int(row.Float("method"))-1]
 			result := run(t, 40, plant(80, size, size, 0.6), shapesOf(row))
 			wait := row.Float("W_coded") / 5000
-			near(t, "A", mean(result, "availability"), row.Float("A_coded")/1000, 0.02)
-			near(t, "P", mean(result, "channel_utilization"), row.Float("P_coded")/1000, 0.012)
-			near(t, "W", mean(result, "repair_wait"), wait, 0.15*wait)
+			modeltest.Near(t, "A", mean(result, "availability"), row.Float("A_coded")/1000, 0.02)
+			modeltest.Near(t, "P", mean(result, "channel_utilization"), row.Float("P_coded")/1000, 0.012)
+			modeltest.Near(t, "W", mean(result, "repair_wait"), wait, 0.15*wait)
 		})
 	}
 }

@@ -6,13 +6,11 @@ import (
 
 	"github.com/expgrid/expgrid/sim"
 	"github.com/expgrid/expgrid/sim/calendar"
+	"github.com/expgrid/expgrid/sim/internal/duration"
 	"github.com/expgrid/expgrid/sim/random"
 )
 
-const (
-	mostFailures     = 1e10 // expected in one replication: several minutes
-	eventsPerLookout = 1 << 14
-)
+const eventsPerLookout = 1 << 14
 
 // The sources of randomness.
 const (
@@ -41,16 +39,8 @@ type simulation struct {
 }
 
 func newSimulation(p parameters) (sim.Simulation, error) {
-	if failures := p.expectedFailures(); failures > mostFailures {
-		longer := "horizon"
-		if p.warmup > p.horizon {
-			longer = "warmup"
-		}
-		return nil, sim.Invalid(longer, "is too long: a replication would have about %.2g failures, and the limit is %g; "+
-			"shorten it and add replications", failures, mostFailures)
-	}
-	if p.horizon < 1e-9*p.warmup {
-		return nil, sim.Invalid("horizon", "is lost in rounding after a warmup of %g; make it at least %g", p.warmup, 1e-9*p.warmup)
+	if err := duration.CheckRun(p.warmup, p.horizon, p.expectedFailures()); err != nil {
+		return nil, err
 	}
 	// Channels beyond one for each unit are never used.
 	return &simulation{parameters: p, firstPosition: min(p.channels, p.fleet())}, nil

@@ -1,49 +1,19 @@
 package line
 
 import (
-	"context"
 	"fmt"
 	"testing"
 
-	"github.com/expgrid/expgrid/sim"
-	"github.com/expgrid/expgrid/sim/random"
+	"github.com/expgrid/expgrid/sim/internal/modeltest"
 )
-
-// discard is a replication that keeps nothing, so that the model is measured alone.
-type discard struct {
-	ctx    context.Context
-	number int64
-}
-
-func (d *discard) Context() context.Context { return d.ctx }
-func (d *discard) Number() int64            { return d.number }
-func (d *discard) Stream(source int) random.Stream {
-	return random.New(random.Key{}, d.number, source)
-}
-func (*discard) Set(string, float64)                  {}
-func (*discard) SetText(string, string)               {}
-func (*discard) SetSeries(string, []float64)          {}
-func (*discard) SetIndicator(string, int, []sim.Span) {}
-
-func prepare(parameters fields) (sim.Simulation, error) {
-	resolved, err := New().Describe().Resolve(parameters)
-	if err != nil {
-		return nil, err
-	}
-	return New().Prepare(resolved)
-}
 
 func mustPrepare(t testing.TB, parameters fields) *simulation {
 	t.Helper()
-	prepared, err := prepare(parameters)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return prepared.(*simulation)
+	return modeltest.MustPrepare(t, New(), parameters).(*simulation)
 }
 
 func benchmark(b *testing.B, parameters fields) {
-	m, r := mustPrepare(b, parameters), &discard{ctx: b.Context()}
+	m, r := mustPrepare(b, parameters), &modeltest.Discard{Ctx: b.Context()}
 	if err := m.Replicate(r); err != nil { // builds the state
 		b.Fatal(err)
 	}
@@ -52,7 +22,7 @@ func benchmark(b *testing.B, parameters fields) {
 		if err := m.Replicate(r); err != nil {
 			b.Fatal(err)
 		}
-		r.number++
+		r.Index++
 		events += m.state.handled
 	}
 	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(events), "ns/event")

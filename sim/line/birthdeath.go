@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/expgrid/expgrid/sim"
+	"github.com/expgrid/expgrid/sim/internal/markov"
 	"github.com/expgrid/expgrid/sim/numeric"
 )
 
@@ -73,13 +74,12 @@ func (c birthDeath) stationary() []float64 {
 	for r := range lasting {
 		lasting[r] = numeric.Exp(lasting[r] - peak)
 	}
-	normalize(p)
-	return p
+	return markov.Normalize(p)
 }
 
 func (l *loneStage) reportTransient(r sim.Replication) error {
 	c := l.chain()
-	availability := func(p []float64) float64 { return min(1, sum(p[:min(l.stage.downAt, len(p))])) }
+	availability := func(p []float64) float64 { return min(1, markov.Sum(p[:min(l.stage.downAt, len(p))])) }
 	whole, err := c.transitions(r.Context(), l.horizon)
 	if err != nil {
 		return err
@@ -129,7 +129,7 @@ func (m matrix) advance(next, p []float64) {
 			next[j] += float64(p[i] * chance)
 		}
 	}
-	normalize(next)
+	markov.Normalize(next)
 }
 
 // transitions returns the matrix exponential of the chain over a time, by
@@ -177,20 +177,5 @@ func (c birthDeath) shortStep(row []float64, start int, fastest, time float64) {
 		}
 		term, next = next, term
 	}
-	normalize(row)
-}
-
-func sum(values []float64) float64 {
-	total := 0.0
-	for _, value := range values {
-		total += value
-	}
-	return total
-}
-
-func normalize(p []float64) {
-	total := sum(p)
-	for i := range p {
-		p[i] /= total
-	}
+	markov.Normalize(row)
 }

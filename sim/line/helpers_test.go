@@ -1,14 +1,12 @@
 package line
 
 import (
-	"encoding/csv"
-	"maps"
 	"math"
 	"os"
-	"strconv"
 	"testing"
 
 	"github.com/expgrid/expgrid/internal/testenv"
+	"github.com/expgrid/expgrid/sim/internal/modeltest"
 	"github.com/expgrid/expgrid/sim/simtest"
 )
 
@@ -26,11 +24,7 @@ func list(elements ...any) []any { return elements }
 // serial is the parameters of one flowline.
 func serial(stages ...any) fields { return fields{"flowlines": list(stages)} }
 
-func with(base, changes fields) fields {
-	merged := maps.Clone(base)
-	maps.Copy(merged, changes)
-	return merged
-}
+var with = modeltest.Merge
 
 func exponential(mean float64) fields { return fields{"distribution": "exponential", "mean": mean} }
 func constant(value float64) fields   { return fields{"distribution": "constant", "value": value} }
@@ -58,37 +52,6 @@ func within4SE(t testing.TB, r *simtest.Result, name string, want float64) {
 	t.Helper()
 	got, se := r.Mean(name)
 	near(t, name, got, want, 4*se+1e-6)
-}
-
-type row map[string]string
-
-func (r row) number(column string) float64 {
-	x, err := strconv.ParseFloat(r[column], 64)
-	if err != nil {
-		panic(err)
-	}
-	return x
-}
-
-func reference(t testing.TB, name string) []row {
-	t.Helper()
-	file, err := os.Open(testenv.Shared(t, "reference/line/"+name))
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer file.Close()
-	records, err := csv.NewReader(file).ReadAll()
-	if err != nil {
-		t.Fatal(err)
-	}
-	rows := make([]row, len(records)-1)
-	for i, record := range records[1:] {
-		rows[i] = row{}
-		for j, cell := range record {
-			rows[i][records[0][j]] = cell
-		}
-	}
-	return rows
 }
 
 // A point gives the level, -1 or +1, of each of the thesis's 27 factors, from index 1.

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/expgrid/expgrid/sim"
+	"github.com/expgrid/expgrid/sim/internal/modeltest"
 	"github.com/expgrid/expgrid/sim/simtest"
 )
 
@@ -42,7 +43,7 @@ func TestGoldenDigests(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			study := simtest.Case{Parameters: c.parameters, Replications: 10}
-			prepared, err := prepare(c.parameters)
+			prepared, err := modeltest.Prepare(New(), c.parameters)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -111,7 +112,7 @@ func TestRefusals(t *testing.T) {
 		{method("periodic-service", nil), "it needs periodic service"},
 		{with(method("birth-death", fields{"units": 201}), fields{"series": list("availability_curve")}), "at most 200 units"},
 	} {
-		_, err := prepare(c.parameters)
+		_, err := modeltest.Prepare(New(), c.parameters)
 		var blamed *sim.ParameterError
 		if !errors.As(err, &blamed) || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got the error %v, want %q", err, c.want)
@@ -175,7 +176,7 @@ func TestLargeStageIsExact(t *testing.T) {
 }
 
 func TestNothingAllocatesPerEvent(t *testing.T) {
-	m, r := mustPrepare(t, everyFeature()), &discard{ctx: t.Context()}
+	m, r := mustPrepare(t, everyFeature()), &modeltest.Discard{Ctx: t.Context()}
 	if allocations := testing.AllocsPerRun(3, func() { _ = m.Replicate(r) }); allocations > 0 || m.state.handled < 1000 {
 		t.Errorf("%v allocations in %d events, want none in over 1000", allocations, m.state.handled)
 	}
@@ -185,7 +186,7 @@ func TestLongRunStopsWithItsContext(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	m := mustPrepare(t, with(serial(fields{"process_time": 1}), fields{"horizon": 9e9}))
-	if err := m.Replicate(&discard{ctx: ctx}); !errors.Is(err, context.Canceled) {
+	if err := m.Replicate(&modeltest.Discard{Ctx: ctx}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v, want the context's error", err)
 	}
 }
@@ -193,7 +194,7 @@ func TestLongRunStopsWithItsContext(t *testing.T) {
 func TestStalledRunFails(t *testing.T) {
 	m := mustPrepare(t, serial(fields{"process_time": fields{"distribution": "lognormal", "mean": 100, "sigma": 20}}))
 	m.eventLimit = 50_000
-	if err := m.Replicate(&discard{ctx: t.Context()}); !errors.Is(err, errStalled) {
+	if err := m.Replicate(&modeltest.Discard{Ctx: t.Context()}); !errors.Is(err, errStalled) {
 		t.Errorf("got %v, want %v", err, errStalled)
 	}
 }

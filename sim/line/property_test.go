@@ -12,13 +12,15 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/expgrid/expgrid/sim"
+	"github.com/expgrid/expgrid/sim/internal/markov"
+	"github.com/expgrid/expgrid/sim/internal/modeltest"
 	"github.com/expgrid/expgrid/sim/random"
 	"github.com/expgrid/expgrid/sim/simtest"
 )
 
 // capture is a replication that keeps its responses.
 type capture struct {
-	discard
+	modeltest.Discard
 	scalars map[string]float64
 	series  map[string][]float64
 }
@@ -27,7 +29,7 @@ func (c *capture) Set(name string, value float64)          { c.scalars[name] = v
 func (c *capture) SetSeries(name string, values []float64) { c.series[name] = slices.Clone(values) }
 
 func replicate(t *rapid.T, m sim.Simulation, number int64) *capture {
-	c := &capture{discard{t.Context(), number}, map[string]float64{}, map[string][]float64{}}
+	c := &capture{modeltest.Discard{Ctx: t.Context(), Index: number}, map[string]float64{}, map[string][]float64{}}
 	if err := m.Replicate(c); err != nil {
 		t.Fatal(err)
 	}
@@ -81,7 +83,7 @@ func TestAgreesWithPlainTwin(t *testing.T) {
 		if chained {
 			p["chain"] = list(drawModule(t, time))
 		}
-		prepared, err := prepare(p)
+		prepared, err := modeltest.Prepare(New(), p)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -122,7 +124,7 @@ func TestInvariants(t *testing.T) {
 			return oneOf(t, scale, exponential(scale), fields{"distribution": "weibull", "shape": 2, "mean": scale})
 		}
 		warmup := rapid.Float64Range(0, 100).Draw(t, "warmup")
-		prepared, err := prepare(with(drawModule(t, time), fields{
+		prepared, err := modeltest.Prepare(New(), with(drawModule(t, time), fields{
 			"max_speedup": oneOf(t, 1, 1.5, inf), "wear": oneOf(t, 1, 1.3), "modules": oneOf(t, 1, 2),
 			"warmup": warmup, "horizon": 300, "series": list("exit_times", "exit_gaps", "up_times", "down_times"),
 		}))
@@ -139,11 +141,11 @@ func TestInvariants(t *testing.T) {
 		v, exits := got.scalars, got.series["exit_times"]
 		equal("the window", v["up_time"]+v["down_time"], 300-warmup)
 		equal("availability", v["availability"], v["up_time"]/(300-warmup))
-		equal("up times", sum(got.series["up_times"]), v["up_time"])
-		equal("down times", sum(got.series["down_times"]), v["down_time"])
+		equal("up times", markov.Sum(got.series["up_times"]), v["up_time"])
+		equal("down times", markov.Sum(got.series["down_times"]), v["down_time"])
 		equal("exits", float64(len(exits)), v["output"])
 		if len(exits) > 0 {
-			equal("gaps", warmup+sum(got.series["exit_gaps"]), exits[len(exits)-1])
+			equal("gaps", warmup+markov.Sum(got.series["exit_gaps"]), exits[len(exits)-1])
 			equal("first exit", v["first_exit"], exits[0])
 			if !slices.IsSorted(exits) || exits[0] <= warmup || exits[len(exits)-1] > 300 {
 				t.Fatalf("exits %v are out of order or outside the window", exits)
@@ -240,7 +242,7 @@ func TestExtremeValues(t *testing.T) {
 			"pm_interval": oneOf(t, inf, inf, extreme()), "units": oneOf(t, 1, 3), "teams": oneOf(t, 0, 1, inf)}
 		p := with(serial(stage), fields{"horizon": oneOf(t, 1e-12, 1, 1e15), "wear": oneOf(t, 1, 1e6, 1e-6),
 			"max_speedup": oneOf(t, 1, inf), "method": oneOf(t, "exact", "independent", "simulate")})
-		prepared, err := prepare(p)
+		prepared, err := modeltest.Prepare(New(), p)
 		if m, simulates := prepared.(*simulation); err != nil || simulates && m.eventLimit > 2e7 {
 			return
 		}

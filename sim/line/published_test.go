@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/expgrid/expgrid/internal/testenv"
+	"github.com/expgrid/expgrid/sim/internal/reference"
 )
 
 func TestExampleModuleWithoutFailures(t *testing.T) {
@@ -67,24 +68,25 @@ func TestMarkovCases(t *testing.T)     { checkMarkovCases(t, 20, 200_000) }
 func TestMarkovCasesLong(t *testing.T) { testenv.Long(t); checkMarkovCases(t, 400, 1_000_000) }
 
 func checkMarkovCases(t *testing.T, replications int, length float64) {
-	stages := reference(t, "case_stages.csv")
-	for _, c := range reference(t, "cases.csv") {
-		t.Run(c["case"], func(t *testing.T) {
+	stages := reference.Table(t, "line/case_stages.csv")
+	for _, c := range reference.Table(t, "line/cases.csv") {
+		name := fmt.Sprint(c["case"])
+		t.Run(name, func(t *testing.T) {
 			p := with(markovCase(c, stages), fields{"warmup": 20_000, "horizon": 20_000 + length})
 			r := run(t, p, replications)
-			within4SE(t, r, "throughput", c.number("throughput_per_1000")/1000)
-			within4SE(t, r, "availability", c.number("availability"))
-			within4SE(t, r, "stage_0_0_buffer", c.number("mean_first_buffer"))
-			if c["case"][0] != 'M' {
+			within4SE(t, r, "throughput", c.Float("throughput_per_1000")/1000)
+			within4SE(t, r, "availability", c.Float("availability"))
+			within4SE(t, r, "stage_0_0_buffer", c.Float("mean_first_buffer"))
+			if name[0] != 'M' {
 				r = run(t, with(p, fields{"method": "exact"}), 1)
-				near(t, "exact throughput", 1000*mean(r, "throughput"), c.number("throughput_per_1000"), 1e-6)
-				near(t, "exact availability", mean(r, "availability"), c.number("availability"), 1e-6)
+				near(t, "exact throughput", 1000*mean(r, "throughput"), c.Float("throughput_per_1000"), 1e-6)
+				near(t, "exact availability", mean(r, "availability"), c.Float("availability"), 1e-6)
 			}
 		})
 	}
 }
 
-func markovCase(c row, stages []row) fields {
+func markovCase(c reference.Row, stages []reference.Row) fields {
 	var flowlines []any
 	for _, s := range stages {
 		if s["case"] != c["case"] {
@@ -92,19 +94,19 @@ func markovCase(c row, stages []row) fields {
 		}
 		stage := fields{}
 		for _, name := range []string{"units", "process_time", "mttf", "mttr", "teams", "pm_interval", "buffer", "down_at", "shared_time"} {
-			stage[name] = s.number(name)
+			stage[name] = s.Float(name)
 		}
 		if c["process_dist"] == "exponential" {
-			stage["process_time"] = exponential(s.number("process_time"))
+			stage["process_time"] = exponential(s.Float("process_time"))
 		}
-		if s["stage"] == "1" {
+		if s.Float("stage") == 1 {
 			flowlines = append(flowlines, list())
 		}
 		last := len(flowlines) - 1
 		flowlines[last] = append(flowlines[last].([]any), stage)
 	}
-	return fields{"flowlines": flowlines, "ageing": c["ageing"], "max_speedup": c.number("max_speedup"),
-		"wear": c.number("wear"), "system_down_at": c.number("system_down_at")}
+	return fields{"flowlines": flowlines, "ageing": c["ageing"], "max_speedup": c.Float("max_speedup"),
+		"wear": c.Float("wear"), "system_down_at": c.Float("system_down_at")}
 }
 
 func TestBirthDeathWithGivenRates(t *testing.T) {
@@ -127,7 +129,7 @@ func TestStudyPoints(t *testing.T)     { checkStudyPoints(t, 200) }
 func TestStudyPointsLong(t *testing.T) { testenv.Long(t); checkStudyPoints(t, 3000) }
 
 func checkStudyPoints(t *testing.T, replications int) {
-	rows := reference(t, "runs.csv")
+	rows := reference.Table(t, "line/runs.csv")
 	responses := []struct {
 		name, column string
 		scale        float64
@@ -142,15 +144,15 @@ func checkStudyPoints(t *testing.T, replications int) {
 	points, means := make([]point, len(rows)), [2][]float64{}
 	var agreeing [2]float64
 	for i, row := range rows {
-		points[i] = studyPoint(int(row.number("fraction")), int(row.number("run")))
+		points[i] = studyPoint(int(row.Float("fraction")), int(row.Float("run")))
 		r := run(t, points[i].module(nil), replications)
 		for k, response := range responses {
 			got := response.scale * mean(r, response.name)
-			calc := func(what string) float64 { return row.number("calc_" + response.column + "_" + what) }
+			calc := func(what string) float64 { return row.Float("calc_" + response.column + "_" + what) }
 			tolerance := 4*math.Hypot(calc("sd")/math.Sqrt(float64(replications)), calc("se")) + 0.2
-			near(t, fmt.Sprintf("fraction %s run %s %s", row["fraction"], row["run"], response.name), got, calc("mean"), tolerance)
+			near(t, fmt.Sprintf("fraction %v run %v %s", row["fraction"], row["run"], response.name), got, calc("mean"), tolerance)
 			means[k] = append(means[k], got)
-			if math.Abs(row.number("pub_"+response.column)-got) <= 3*response.scale*stat.StdDev(r.Scalars[response.name], nil)+1 {
+			if math.Abs(row.Float("pub_"+response.column)-got) <= 3*response.scale*stat.StdDev(r.Scalars[response.name], nil)+1 {
 				agreeing[k]++
 			}
 		}
@@ -167,7 +169,7 @@ func checkStudyPoints(t *testing.T, replications int) {
 		}
 		var published []float64
 		for _, row := range rows {
-			published = append(published, row.number("pub_"+response.column))
+			published = append(published, row.Float("pub_"+response.column))
 		}
 		near(t, "correlation with the published "+response.name, stat.Correlation(means[k], published, nil), response.correlation, 0.01)
 	}

@@ -19,6 +19,7 @@ import (
 	"github.com/expgrid/expgrid/internal/testenv"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 	"github.com/expgrid/expgrid/sim"
+	"github.com/expgrid/expgrid/sim/internal/modeltest"
 	"github.com/expgrid/expgrid/sim/simtest"
 )
 
@@ -204,23 +205,10 @@ func TestChoiceOfKernel(t *testing.T) {
 	}
 }
 
-// expiring is a context that ends after it has been asked a number of times.
-type expiring struct {
-	context.Context
-	checks int
-}
-
-func (e *expiring) Err() error {
-	if e.checks--; e.checks < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestCancellationEndsAnEndlessReplication(t *testing.T) {
 	c := simtest.Case{Parameters: given{"horizon": 1e50, "max_events": 1e12}, Replications: 8}
 	for path, m := range paths() {
-		if _, err := simtest.Run(&expiring{t.Context(), 10}, m, c); !errors.Is(err, context.Canceled) {
+		if _, err := simtest.Run(modeltest.EndingAfter(t.Context(), 10), m, c); !errors.Is(err, context.Canceled) {
 			t.Errorf("%s: got %v", path, err)
 		}
 	}

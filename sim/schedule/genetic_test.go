@@ -1,7 +1,6 @@
 package schedule
 
 import (
-	"context"
 	"math"
 	"slices"
 	"testing"
@@ -9,18 +8,8 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/expgrid/expgrid/internal/testenv"
-	"github.com/expgrid/expgrid/sim"
 	"github.com/expgrid/expgrid/sim/random"
 )
-
-// bareReplication serves a run that ends before it sets a response.
-type bareReplication struct {
-	sim.Replication
-	ctx context.Context
-}
-
-func (r bareReplication) Context() context.Context        { return r.ctx }
-func (r bareReplication) Stream(source int) random.Stream { return random.New(random.Key{}, 0, source) }
 
 func checkGeneticFindsOptimum(t *testing.T, periods, replications int) {
 	optimum := run(t, settings{"periods": periods}, 1).Scalars["expected_cost"][0]

@@ -3,7 +3,6 @@ package schedule
 import (
 	"context"
 	"errors"
-	"maps"
 	"math"
 	"os"
 	"slices"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/expgrid/expgrid/internal/testenv"
 	"github.com/expgrid/expgrid/sim"
+	"github.com/expgrid/expgrid/sim/internal/modeltest"
 	"github.com/expgrid/expgrid/sim/simtest"
 )
 
@@ -23,11 +23,7 @@ func TestMain(m *testing.M) {
 
 type settings = map[string]any
 
-func with(base, changes settings) settings {
-	merged := maps.Clone(base)
-	maps.Copy(merged, changes)
-	return merged
-}
+var with = modeltest.Merge
 
 // example returns the two published components, with the same changes to both.
 func example(changes settings) []any {
@@ -43,11 +39,7 @@ func run(t testing.TB, parameters settings, replications int) *simtest.Result {
 }
 
 func prepare(model sim.Model, parameters settings) (*simulation, error) {
-	resolved, err := model.Describe().Resolve(parameters)
-	if err != nil {
-		return nil, err
-	}
-	s, err := model.Prepare(resolved)
+	s, err := modeltest.Prepare(model, parameters)
 	prepared, _ := s.(*simulation)
 	return prepared, err
 }
@@ -186,7 +178,7 @@ func TestLargeRunsHeedTheContext(t *testing.T) {
 			t.Fatal(err)
 		}
 		ctx := &pollCounter{Context: t.Context(), limit: 40}
-		if err := s.Replicate(bareReplication{ctx: ctx}); !errors.Is(err, context.Canceled) {
+		if err := s.Replicate(&modeltest.Discard{Ctx: ctx}); !errors.Is(err, context.Canceled) {
 			t.Errorf("%v: error is %v", parameters, err)
 		}
 	}

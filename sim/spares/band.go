@@ -1,6 +1,10 @@
 package spares
 
-import "context"
+import (
+	"context"
+
+	"github.com/expgrid/expgrid/sim/internal/markov"
+)
 
 // A band holds the transition rates of a Markov chain whose every move is to a
 // state at most width away. Each state but the first must have a move to a lower one.
@@ -67,12 +71,11 @@ func (b *band) substitute() []float64 {
 			weights[n] += float64(weights[from] * *b.at(from, n))
 		}
 		if weights[n] > rescaleAbove {
-			normalize(weights[first : n+1])
+			markov.Normalize(weights[first : n+1])
 			for weights[first] == 0 {
 				first++
 			}
 		}
 	}
-	normalize(weights)
-	return weights
+	return markov.Normalize(weights)
 }

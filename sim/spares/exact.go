@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/expgrid/expgrid/sim"
+	"github.com/expgrid/expgrid/sim/internal/markov"
 	"github.com/expgrid/expgrid/sim/numeric"
 )
 
@@ -56,9 +57,9 @@ func (p *parameters) beyondBasicSystem() string {
 // place one installation time ago has failed since: no later one is ready yet.
 func (p *parameters) solveFixedInstall(context.Context) (result, error) {
 	inPlace := func(inResupply int) float64 { return float64(p.components - p.backorders(inResupply)) }
-	probabilities := birthDeath(p.units(), func(k int) float64 {
+	probabilities := markov.Normalize(markov.BirthDeath(p.units(), func(k int) float64 {
 		return p.failureRate * inPlace(k) / (p.resupplyRate * float64(k+1))
-	})
+	}))
 	failsInTime := -numeric.Expm1(-p.failureRate / p.installRate)
 
 	var x result
@@ -79,9 +80,9 @@ func (p *parameters) solveFixedInstall(context.Context) (result, error) {
 // so that only their mean length matters.
 func (p *parameters) solveNoSpares(context.Context) (result, error) {
 	outage, backordered := p.meanOutage()
-	probabilities := birthDeath(p.components, func(out int) float64 {
+	probabilities := markov.Normalize(markov.BirthDeath(p.components, func(out int) float64 {
 		return p.systemFailureRate(p.components-out) * outage / float64(out+1)
-	})
+	}))
 	var meanOut float64
 	for out, probability := range probabilities {
 		meanOut += float64(probability * float64(out))
@@ -107,34 +108,4 @@ func (p *parameters) meanOutage() (outage, backordered float64) {
 	// Installation sees one failure for each 1/failureRate that it lasts.
 	backordered = float64((1 + failedAttempts) * resupply)
 	return backordered + failedAttempts/p.failureRate, backordered
-}
-
-// birthDeath returns the probabilities of the states 0 to last, given the ratio
-// of each state's successor to itself, which must not rise. It works outwards
-// from the likeliest state, so that nothing overflows.
-func birthDeath(last int, growth func(state int) float64) []float64 {
-	likeliest := 0
-	for likeliest < last && growth(likeliest) > 1 {
-		likeliest++
-	}
-	weights := make([]float64, last+1)
-	weights[likeliest] = 1
-	for n := likeliest; n < last; n++ {
-		weights[n+1] = weights[n] * growth(n)
-	}
-	for n := likeliest; n > 0; n-- {
-		weights[n-1] = weights[n] / growth(n-1)
-	}
-	normalize(weights)
-	return weights
-}
-
-func normalize(weights []float64) {
-	var total float64
-	for _, weight := range weights {
-		total += weight
-	}
-	for i := range weights {
-		weights[i] /= total
-	}
 }

@@ -1,13 +1,12 @@
 package spares
 
 import (
-	"context"
-	"maps"
 	"math"
 	"os"
 	"testing"
 
 	"github.com/expgrid/expgrid/internal/testenv"
+	"github.com/expgrid/expgrid/sim/internal/modeltest"
 	"github.com/expgrid/expgrid/sim/simtest"
 )
 
@@ -25,43 +24,20 @@ var (
 	fixedInstall  = params{"install": "fixed"}
 )
 
-// tester is what *testing.T and *rapid.T share.
-type tester interface {
-	Helper()
-	Context() context.Context
-	Errorf(format string, args ...any)
-	Fatalf(format string, args ...any)
-}
-
-func merge(parts ...params) params {
-	merged := params{}
-	for _, part := range parts {
-		maps.Copy(merged, part)
-	}
-	return merged
-}
-
-func run(t tester, replications int, parts ...params) *simtest.Result {
+func run(t modeltest.T, replications int, parts ...params) *simtest.Result {
 	t.Helper()
-	result, err := simtest.Run(t.Context(), New(), simtest.Case{Parameters: merge(parts...), Replications: replications})
-	if err != nil {
-		t.Fatalf("%v", err)
-	}
-	if len(result.Failures) > 0 {
-		t.Fatalf("replications failed: %v", result.Failures)
-	}
-	return result
+	return modeltest.Run(t, New(), replications, parts...)
 }
 
 // solve returns the unavailability by a deterministic method.
-func solve(t tester, parts ...params) float64 {
+func solve(t modeltest.T, parts ...params) float64 {
 	t.Helper()
 	return run(t, 1, parts...).Scalars["unavailability"][0]
 }
 
-func read(t tester, parts ...params) *parameters {
+func read(t modeltest.T, parts ...params) *parameters {
 	t.Helper()
-	resolved, err := New().Describe().Resolve(merge(parts...))
+	resolved, err := New().Describe().Resolve(modeltest.Merge(parts...))
 	if err != nil {
 		t.Fatalf("%v", err)
 	}
@@ -72,16 +48,9 @@ func read(t tester, parts ...params) *parameters {
 	return p
 }
 
-func near(t tester, name string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.10g, want %.10g within %.3g", name, got, want, tolerance)
-	}
-}
-
 // agrees allows the unavailability four combined standard errors.
-func agrees(t tester, result *simtest.Result, want, wantSE float64) {
+func agrees(t modeltest.T, result *simtest.Result, want, wantSE float64) {
 	t.Helper()
 	got, se := result.Mean("unavailability")
-	near(t, "unavailability", got, want, 4*math.Hypot(se, wantSE))
+	modeltest.Near(t, "unavailability", got, want, 4*math.Hypot(se, wantSE))
 }

@@ -3,6 +3,7 @@ package spares
 import (
 	"github.com/expgrid/expgrid/sim"
 	"github.com/expgrid/expgrid/sim/dist"
+	"github.com/expgrid/expgrid/sim/internal/duration"
 )
 
 type parameters struct {
@@ -67,10 +68,10 @@ func readParameters(given sim.Params) (*parameters, error) {
 	if p.standbyRatio, err = readStandbyRatio(given); err != nil {
 		return nil, err
 	}
-	if p.resupply, err = readDuration(given, "resupply", 1/p.resupplyRate); err != nil {
+	if p.resupply, err = duration.Read(given, "resupply", 1/p.resupplyRate); err != nil {
 		return nil, err
 	}
-	if p.install, err = readDuration(given, "install", 1/p.installRate); err != nil {
+	if p.install, err = duration.Read(given, "install", 1/p.installRate); err != nil {
 		return nil, err
 	}
 	if p.components == 1 { // nothing stands by, and no system is needier than another
@@ -88,15 +89,4 @@ func readStandbyRatio(given sim.Params) (float64, error) {
 		return ratio, nil
 	}
 	return 1, nil
-}
-
-func readDuration(given sim.Params, name string, mean float64) (dist.Distribution, error) {
-	d, err := dist.ParseShape(given.Value(name), mean)
-	if err != nil {
-		return d, sim.Invalid(name, "cannot have the mean %g: %v", mean, err)
-	}
-	if low, _ := d.Support(); low < 0 {
-		return d, sim.Invalid(name, "can be negative, which a time cannot; use truncated-normal or lognormal")
-	}
-	return d, nil
 }

@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/integrate/quad"
 	"pgregory.net/rapid"
+
+	"github.com/expgrid/expgrid/sim/internal/modeltest"
 )
 
 var shapes = rapid.SampledFrom([]string{"exponential", "fixed", "erlang-3", "uniform", "lognormal"})
@@ -37,11 +39,11 @@ func drawOptions(t *rapid.T) params {
 
 // matchesExact allows five standard errors, as the properties make hundreds of comparisons.
 func matchesExact(t *rapid.T, parts ...params) {
-	given := merge(parts...)
+	given := modeltest.Merge(parts...)
 	exact, simulated := run(t, 1, given, exactly), run(t, 30, given, params{"horizon": 300})
 	for _, name := range []string{"unavailability", "availability", "backorders", "fill_rate"} {
 		got, se := simulated.Mean(name)
-		near(t, name, got, exact.Scalars[name][0], 5*se+0.002)
+		modeltest.Near(t, name, got, exact.Scalars[name][0], 5*se+0.002)
 	}
 }
 
@@ -59,7 +61,7 @@ func TestSimulationMatchesFixedInstall(t *testing.T) {
 
 func TestSimulationMatchesNoSpares(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		given := merge(drawBasic(t), drawOptions(t), params{"spares": 0})
+		given := modeltest.Merge(drawBasic(t), drawOptions(t), params{"spares": 0})
 		given["resupply"], given["install"] = shapes.Draw(t, "resupply"), shapes.Draw(t, "install")
 		if given["install"] != "exponential" && given["install"] != "fixed" {
 			given["fail_during_install"] = false
@@ -83,8 +85,8 @@ func sameResult(t *rapid.T, first, second solver) {
 	if errA != nil || errB != nil {
 		t.Fatal(errA, errB)
 	}
-	near(t, "unavailability", a.unavailability, b.unavailability, 1e-11*b.unavailability+1e-200)
-	near(t, "backorders", a.backorders, b.backorders, 1e-11*b.backorders)
+	modeltest.Near(t, "unavailability", a.unavailability, b.unavailability, 1e-11*b.unavailability+1e-200)
+	modeltest.Near(t, "backorders", a.backorders, b.backorders, 1e-11*b.backorders)
 }
 
 func TestChainKeepsRelativeAccuracy(t *testing.T) {
@@ -103,7 +105,7 @@ func TestClosedFormsAgree(t *testing.T) {
 
 func TestMoreSparesNeverHurt(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		given, spares := merge(drawExtreme(t), drawOptions(t), exactly), rapid.IntRange(0, 20).Draw(t, "spares")
+		given, spares := modeltest.Merge(drawExtreme(t), drawOptions(t), exactly), rapid.IntRange(0, 20).Draw(t, "spares")
 		fewer, more := solve(t, given, params{"spares": spares}), solve(t, given, params{"spares": spares + 1})
 		if more < 0 || more > fewer*(1+1e-11)+1e-200 || fewer > 1 {
 			t.Errorf("one more spare takes the unavailability from %g to %g", fewer, more)
@@ -139,7 +141,7 @@ func TestSurvivalIntegralAgreesWithQuadrature(t *testing.T) {
 		for _, a := range []float64{0, 1e-9, 0.5, 1, 1.01, 3, 8.5, 61, 62, 1001, 1002, 1e6} {
 			end := min(1, 45/(n+a)) // the integrand is below exp(-45) beyond
 			want := quad.Fixed(func(x float64) float64 { return math.Pow(1-x, n) * math.Exp(-a*x) }, 0, end, 80, nil, 0)
-			near(t, "integral", survivalIntegral(n, a), want, 1e-11*want)
+			modeltest.Near(t, "integral", survivalIntegral(n, a), want, 1e-11*want)
 		}
 	}
 }

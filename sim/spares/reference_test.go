@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/expgrid/expgrid/internal/testenv"
+	"github.com/expgrid/expgrid/sim/internal/modeltest"
 	"github.com/expgrid/expgrid/sim/internal/reference"
 )
 
@@ -14,7 +15,7 @@ import (
 func roundsTo(t *testing.T, name string, got, want float64) {
 	t.Helper()
 	_, decimals, _ := strings.Cut(strconv.FormatFloat(want, 'f', -1, 64), ".")
-	near(t, name, got, want, 0.5*math.Pow10(-len(decimals)))
+	modeltest.Near(t, name, got, want, 0.5*math.Pow10(-len(decimals)))
 }
 
 func ratesOf(row reference.Row) params {
@@ -43,7 +44,7 @@ func TestChainTable(t *testing.T) {
 	for _, row := range reference.Table(t, "spares/exact.csv") {
 		want := row.Float("unavailability")
 		delete(row, "unavailability")
-		near(t, "exact", solve(t, row, exactly), want, 1e-8*want)
+		modeltest.Near(t, "exact", solve(t, row, exactly), want, 1e-8*want)
 		agrees(t, run(t, 20, row), want, 0)
 	}
 }
@@ -52,7 +53,7 @@ func TestFixedInstallTime(t *testing.T) {
 	const want = 0.0280142802
 	for _, resupply := range []string{"exponential", "fixed"} {
 		given := params{"failure_rate": 0.25, "install_rate": 2, "install": "fixed", "resupply": resupply}
-		near(t, resupply, solve(t, given, exactly), want, 1e-10)
+		modeltest.Near(t, resupply, solve(t, given, exactly), want, 1e-10)
 		agrees(t, run(t, 20, given), want, 0)
 	}
 }

@@ -5,13 +5,11 @@ import (
 
 	"github.com/expgrid/expgrid/sim"
 	"github.com/expgrid/expgrid/sim/calendar"
+	"github.com/expgrid/expgrid/sim/internal/duration"
 	"github.com/expgrid/expgrid/sim/random"
 )
 
-const (
-	mostFailures     = 1e10 // expected in one replication: a quarter of an hour or so
-	eventsPerLookout = 1 << 14
-)
+const eventsPerLookout = 1 << 14
 
 // The sources of randomness.
 const (
@@ -54,16 +52,9 @@ type tally struct {
 }
 
 func newSimulation(p *parameters) (sim.Simulation, error) {
-	if failures := float64(p.positions()) * p.failureRate * (p.warmup + p.horizon); failures > mostFailures {
-		longer := "horizon"
-		if p.warmup > p.horizon {
-			longer = "warmup"
-		}
-		return nil, sim.Invalid(longer, "is too long for failure_rate %g: a replication could have %.2g failures, and the limit is %g; "+
-			"shorten it and add replications", p.failureRate, failures, mostFailures)
-	}
-	if p.horizon < 1e-9*p.warmup {
-		return nil, sim.Invalid("horizon", "is lost in rounding after a warmup of %g; make it at least %g", p.warmup, 1e-9*p.warmup)
+	failures := float64(p.positions()) * p.failureRate * (p.warmup + p.horizon)
+	if err := duration.CheckRun(p.warmup, p.horizon, failures); err != nil {
+		return nil, err
 	}
 	return &simulation{parameters: p, firstInstallation: p.channels, firstSystem: p.channels + p.positions()}, nil
 }

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/expgrid/expgrid/sim"
-	"github.com/expgrid/expgrid/sim/random"
+	"github.com/expgrid/expgrid/sim/internal/modeltest"
 	"github.com/expgrid/expgrid/sim/simtest"
 )
 
@@ -30,14 +30,14 @@ func TestHeuristicHasTheBackordersOfFixedResupply(t *testing.T) {
 	heuristic, simulated := run(t, 1, given, heuristically), run(t, 20, given, params{"horizon": 2000})
 	for _, name := range []string{"backorders", "fill_rate"} {
 		got, se := simulated.Mean(name)
-		near(t, name, got, heuristic.Scalars[name][0], 4*se)
+		modeltest.Near(t, name, got, heuristic.Scalars[name][0], 4*se)
 	}
 }
 
 func TestUnitOfTimeIsIrrelevant(t *testing.T) {
 	faster := params{"failure_rate": 0.06 * 7, "resupply_rate": 7, "install_rate": 7}
-	for _, method := range []params{exactly, heuristically, merge(exactly, fixedInstall)} {
-		near(t, "unavailability", solve(t, faster, method), solve(t, method), 1e-15)
+	for _, method := range []params{exactly, heuristically, modeltest.Merge(exactly, fixedInstall)} {
+		modeltest.Near(t, "unavailability", solve(t, faster, method), solve(t, method), 1e-15)
 	}
 }
 
@@ -61,19 +61,19 @@ func TestRefusals(t *testing.T) {
 		{params{"horizon": 1e-20}, "horizon is lost in rounding"},
 		{params{"standby": "cold", "standby_ratio": 0.5}, "contradicts standby: cold"},
 		{params{"install": params{"distribution": "normal", "sd": 0.1}}, "install can be negative"},
-		{merge(exactly, fleet, cold), "several systems with cold"},
-		{merge(exactly, fleet, params{"issue": "neediest"}), "issue: neediest"},
-		{merge(exactly, fixedResupply), "use method: heuristic"},
-		{merge(exactly, params{"resupply": "uniform"}), "a resupply time that is not exponential"},
-		{merge(exactly, params{"install": "uniform", "spares": 0}), "neither exponential nor fixed"},
-		{merge(exactly, fixedInstall, fleet), "fixed install time with several systems"},
-		{merge(exactly, fixedInstall, params{"channels": 1}), "fixed install time with a limit on channels"},
-		{merge(exactly, params{"systems": 5e5}), "cannot solve the chain"},
-		{merge(heuristically, params{"components": 5000}), "cannot solve the chain"},
-		{merge(heuristically, cold), "heuristic cannot handle cold"},
-		{merge(heuristically, params{"fail_during_install": false}), "fail_during_install: false"},
-		{merge(heuristically, fixedInstall), "an install time that is not exponential"},
-		{merge(heuristically, params{"resupply": "uniform"}), "a resupply time that is not fixed"},
+		{modeltest.Merge(exactly, fleet, cold), "several systems with cold"},
+		{modeltest.Merge(exactly, fleet, params{"issue": "neediest"}), "issue: neediest"},
+		{modeltest.Merge(exactly, fixedResupply), "use method: heuristic"},
+		{modeltest.Merge(exactly, params{"resupply": "uniform"}), "a resupply time that is not exponential"},
+		{modeltest.Merge(exactly, params{"install": "uniform", "spares": 0}), "neither exponential nor fixed"},
+		{modeltest.Merge(exactly, fixedInstall, fleet), "fixed install time with several systems"},
+		{modeltest.Merge(exactly, fixedInstall, params{"channels": 1}), "fixed install time with a limit on channels"},
+		{modeltest.Merge(exactly, params{"systems": 5e5}), "cannot solve the chain"},
+		{modeltest.Merge(heuristically, params{"components": 5000}), "cannot solve the chain"},
+		{modeltest.Merge(heuristically, cold), "heuristic cannot handle cold"},
+		{modeltest.Merge(heuristically, params{"fail_during_install": false}), "fail_during_install: false"},
+		{modeltest.Merge(heuristically, fixedInstall), "an install time that is not exponential"},
+		{modeltest.Merge(heuristically, params{"resupply": "uniform"}), "a resupply time that is not fixed"},
 	} {
 		_, err := simtest.Run(t.Context(), New(), simtest.Case{Parameters: c.given})
 		var blamed *sim.ParameterError
@@ -96,11 +96,11 @@ func TestGoldenDigests(t *testing.T) {
 	}{
 		{nil, "dcd943a595712b6dcc84bc60c4b6ed00dd5e479defe61ca0b7d00486fc8455ef"},
 		{busyFleet, "232eaee6f2e88378f744696d0bd1329854ff499eff321530cce8fa07e0b2e03a"},
-		{merge(odd, exactly, params{"systems": 3, "channels": 5}), "5e89ca1076a0216bdf38f21e080505c18f5fbd2ad84d6bf7cd2e8cbd01d15c9b"},
-		{merge(odd, exactly, params{"standby_ratio": 0.3}), "48cbe1e51036e0a7ca313b5130c0ac2fe6eeb1d5d3fb1d7964b6cffe98b3c276"},
-		{merge(odd, exactly, fixedInstall), "e3b2b64f21866d351523236956b43b552ef5e6decbf563a137b49885473835e6"},
-		{merge(odd, exactly, fixedInstall, params{"spares": 0, "standby_ratio": 0.3}), "c4f13b8e463ae988417d64b3c392283b69726d33e8549169482bd3fb14c676b8"},
-		{merge(odd, heuristically), "b6576c17992a8108156e9c6be1125fcf732a2127767bd7f6044e7f776aaea5a4"},
+		{modeltest.Merge(odd, exactly, params{"systems": 3, "channels": 5}), "5e89ca1076a0216bdf38f21e080505c18f5fbd2ad84d6bf7cd2e8cbd01d15c9b"},
+		{modeltest.Merge(odd, exactly, params{"standby_ratio": 0.3}), "48cbe1e51036e0a7ca313b5130c0ac2fe6eeb1d5d3fb1d7964b6cffe98b3c276"},
+		{modeltest.Merge(odd, exactly, fixedInstall), "e3b2b64f21866d351523236956b43b552ef5e6decbf563a137b49885473835e6"},
+		{modeltest.Merge(odd, exactly, fixedInstall, params{"spares": 0, "standby_ratio": 0.3}), "c4f13b8e463ae988417d64b3c392283b69726d33e8549169482bd3fb14c676b8"},
+		{modeltest.Merge(odd, heuristically), "b6576c17992a8108156e9c6be1125fcf732a2127767bd7f6044e7f776aaea5a4"},
 	} {
 		study := simtest.Case{Parameters: c.given, Replications: 3}
 		simtest.CheckDeterminism(t, New(), study)
@@ -110,32 +110,9 @@ func TestGoldenDigests(t *testing.T) {
 	}
 }
 
-// bare is a replication that costs nothing itself.
-type bare struct {
-	sim.Replication
-	ctx context.Context
-}
-
-func (b *bare) Context() context.Context        { return b.ctx }
-func (b *bare) Stream(source int) random.Stream { return random.New(random.Key{}, 0, source) }
-func (b *bare) Set(string, float64)             {}
-
-func prepare(t *testing.T, given params) sim.Simulation {
-	t.Helper()
-	resolved, err := New().Describe().Resolve(given)
-	if err != nil {
-		t.Fatal(err)
-	}
-	simulation, err := New().Prepare(resolved)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return simulation
-}
-
 func TestOnlySolversAreDeterministic(t *testing.T) {
 	for method, want := range map[string]bool{"simulate": false, "exact": true, "heuristic": true} {
-		d, ok := prepare(t, params{"method": method}).(sim.Deterministic)
+		d, ok := modeltest.MustPrepare(t, New(), params{"method": method}).(sim.Deterministic)
 		if got := ok && d.Deterministic(); got != want {
 			t.Errorf("%s: deterministic is %t", method, got)
 		}
@@ -143,7 +120,7 @@ func TestOnlySolversAreDeterministic(t *testing.T) {
 }
 
 func TestLaterReplicationsDoNotAllocate(t *testing.T) {
-	simulation, r := prepare(t, busyFleet), &bare{ctx: t.Context()}
+	simulation, r := modeltest.MustPrepare(t, New(), busyFleet), &modeltest.Discard{Ctx: t.Context()}
 	allocations := testing.AllocsPerRun(3, func() {
 		if err := simulation.Replicate(r); err != nil {
 			t.Fatal(err)
@@ -154,22 +131,9 @@ func TestLaterReplicationsDoNotAllocate(t *testing.T) {
 	}
 }
 
-// endsLater is a context that ends once a run is well under way.
-type endsLater struct {
-	context.Context
-	looks int
-}
-
-func (c *endsLater) Err() error {
-	if c.looks++; c.looks > 5 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestStopsWhenCancelled(t *testing.T) {
 	for _, given := range []params{{"horizon": 1e7}, exactly, heuristically} {
-		err := prepare(t, given).Replicate(&bare{ctx: &endsLater{Context: t.Context()}})
+		err := modeltest.MustPrepare(t, New(), given).Replicate(&modeltest.Discard{Ctx: modeltest.EndingAfter(t.Context(), 5)})
 		if !errors.Is(err, context.Canceled) {
 			t.Errorf("%v: got error %v", given, err)
 		}

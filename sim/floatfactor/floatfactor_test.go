@@ -170,6 +170,8 @@ func TestRefusals(t *testing.T) {
 		{params{"life": 0}, "life must be above 0"},
 		{params{"life": triangular(-1, 0, 2)}, "life must be above 0"},
 		{params{"life": triangular(0, 3, 2)}, "must lie between"},
+		{params{"life": triangular(0, 1e199, 1e200)}, "choose another unit of time"},
+		{params{"life": triangular(0, 1e-201, 1e-200)}, "choose another unit of time"},
 		{params{"life": life("left-triangular", "low", 0, "mode", 1, "high", 2)}, "leave out mode"},
 		{params{"life": life("gamma", "shape", 2.5)}, "use the exact rule"},
 		{params{"life": life("normal", "mean", 0, "sd", 1)}, "repair_time must be given"},

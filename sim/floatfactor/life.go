@@ -27,6 +27,9 @@ type life struct {
 	mode   float64 // of a triangular
 }
 
+// Within these bounds the square of a triangular life's span is a normal number.
+const narrowest, widest = 1e-100, 1e100
+
 // separators are dropped from a name, as package dist does.
 var separators = strings.NewReplacer("-", "", "_", "", " ", "")
 
@@ -50,6 +53,10 @@ func readLife(value any) (life, error) {
 	// A normal life's mean drops out of the formula, so its sign does no harm.
 	if low, high := d.Support(); low < 0 && name != "normal" || high <= 0 {
 		return life{}, sim.Invalid("life", "must be above 0, but reaches down to %g", low)
+	}
+
+	if low, high := d.Support(); name == "triangular" && !d.IsConstant() && (high-low < narrowest || high-low > widest) {
+		return life{}, sim.Invalid("life", "must span from %g to %g, not %g; choose another unit of time", narrowest, widest, high-low)
 	}
 
 	l := life{Distribution: d}

@@ -1,11 +1,13 @@
 package line
 
 import (
+	"cmp"
 	"fmt"
 	"reflect"
 	"slices"
 
 	"github.com/expgrid/expgrid/sim"
+	"github.com/expgrid/expgrid/sim/internal/duration"
 	"github.com/expgrid/expgrid/sim/numeric"
 )
 
@@ -142,12 +144,22 @@ func (l *loneStage) independenceObstacle() string {
 	}
 	switch {
 	case !l.unit.fails():
+		return ""
 	case st.teams < int64(st.units):
 		return fmt.Sprintf("it needs a team for each unit,%s and %s has %d for %d", unless, st.path, st.teams, st.units)
 	case st.units > 1 && l.module.wear != 1:
 		return fmt.Sprintf("it needs units that age independently,%s and wear is %g", unless, l.module.wear)
-	case st.units > 1 && l.unit.life.IsConstant() && l.unit.repair.IsConstant():
-		return "it needs independent units, and with constant mttf and mttr they all fail together"
+	case st.units > 1 && !duration.IsContinuous(l.unit.life) && !duration.IsContinuous(l.unit.repair):
+		return "it needs independent units, and with constant or discrete mttf and mttr they fail together"
+	}
+	return l.instantRepairObstacle()
+}
+
+// instantRepairObstacle holds because an outage of no length counts as no
+// failure, which the formulas allow for only if all outages are such.
+func (l *loneStage) instantRepairObstacle() string {
+	if repair := l.unit.repair; !repair.IsConstant() && repair.CDF(0) > 0 {
+		return "it needs all repairs or none to take time, and " + l.stage.path + ".mttr lists 0 among its values"
 	}
 	return ""
 }
@@ -184,7 +196,7 @@ func (l *loneStage) periodicObstacle() string {
 	case !l.unit.serviced():
 		return "it needs periodic service, and " + l.stage.path + ".pm_interval is inf"
 	}
-	return l.memoryObstacle()
+	return cmp.Or(l.memoryObstacle(), l.instantRepairObstacle())
 }
 
 func (*loneStage) Deterministic() bool { return true }

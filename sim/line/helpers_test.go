@@ -28,6 +28,7 @@ var with = modeltest.Merge
 
 func exponential(mean float64) fields { return fields{"distribution": "exponential", "mean": mean} }
 func constant(value float64) fields   { return fields{"distribution": "constant", "value": value} }
+func discrete(values ...any) fields   { return fields{"distribution": "discrete", "values": values} }
 
 func run(t testing.TB, parameters fields, replications int) *simtest.Result {
 	t.Helper()

@@ -5,9 +5,11 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
+	"github.com/expgrid/expgrid/internal/block"
 	"github.com/expgrid/expgrid/internal/replicate"
 	"github.com/expgrid/expgrid/sim"
 	"github.com/expgrid/expgrid/sim/simtest"
@@ -72,6 +74,10 @@ func TestAFaultFailsOnlyItsReplication(t *testing.T) {
 			r.SetIndicator("curve", 2, []sim.Span{{Start: 1, End: 3}})
 			return nil
 		},
+		"two spans that cover index 2": func(r sim.Replication) error {
+			r.SetIndicator("curve", 5, []sim.Span{{Start: 2, End: 4}, {Start: 1, End: 1}, {Start: 0, End: 3}})
+			return nil
+		},
 	} {
 		for _, model := range []sim.Model{scripted{fault}, batched{scripted{fault}}} {
 			result, err := simtest.Run(t.Context(), model, simtest.Case{Replications: 3})
@@ -102,5 +108,39 @@ func TestAnInterruptionIsNotAFailure(t *testing.T) {
 	point := replicate.Point{Model: model, Descriptor: new(model.Describe())}
 	if b := new(replicate.Runner).Run(ctx, point, 0, 5, nil); b.GetCount() != 1 || len(b.Failures) > 0 {
 		t.Fatalf("got %v, want only replication 0", b)
+	}
+}
+
+// wide sets as many responses as its parameter says, each to its own number.
+type wide struct{ responses int }
+
+func (wide) Describe() sim.Descriptor {
+	return sim.Descriptor{Name: "wide", Version: "1", AnyParameters: true, AnyResponses: true}
+}
+
+func (wide) Prepare(p sim.Params) (sim.Simulation, error) { return wide{p.Int("responses")}, nil }
+
+func (w wide) Replicate(r sim.Replication) error {
+	for i := range w.responses {
+		r.Set(strconv.Itoa(i), float64(i))
+	}
+	return nil
+}
+
+func TestManyResponsesKeepTheirOwnColumns(t *testing.T) {
+	var runner replicate.Runner
+	for _, responses := range []int{100, 3, 40} {
+		point := replicate.Point{Model: wide{}, Descriptor: new(wide{}.Describe()), Params: sim.Params{"responses": float64(responses)}}
+		b := runner.Run(t.Context(), point, 0, 2, nil)
+		if len(b.Columns) != responses {
+			t.Fatalf("%d columns, want %d", len(b.Columns), responses)
+		}
+		for _, column := range b.Columns {
+			values := make([]float64, 2)
+			block.Values(values, column, 0)
+			if want, _ := strconv.ParseFloat(column.Name, 64); values[0] != want || values[1] != want {
+				t.Errorf("the column %s holds %v", column.Name, values)
+			}
+		}
 	}
 }

@@ -18,6 +18,7 @@ const (
 	maxMessageBytes = 1 << 10
 	maxLogBytes     = 4 << 10
 	loggedFailures  = 4 // in a block; later ones seldom say anything new
+	scannedOutputs  = 16
 )
 
 // A recorder gathers one block. The replications under way form the open batch,
@@ -31,9 +32,16 @@ type recorder struct {
 	pool  pool
 
 	outputs  []*output
-	spare    []*output // of earlier blocks, for their buffers
+	byName   map[outputKey]*output // all but the first few, which a scan finds faster
+	spare    []*output             // of earlier blocks, for their buffers
 	failures []*pb.Failure
 	bytes    int // of texts, traces and failures
+}
+
+// An undeclared name may be of two kinds: judging that here would depend on the block's extent.
+type outputKey struct {
+	name string
+	kind sim.ResponseKind
 }
 
 // An output is one response of the block.
@@ -49,7 +57,11 @@ type output struct {
 }
 
 func (r *recorder) start(ctx context.Context, point *Point, responses []sim.Response, first int64) {
-	*r = recorder{ctx: ctx, point: point, first: first, batch: r.batch[:0], spare: append(r.spare, r.outputs...), outputs: r.outputs[:0]}
+	clear(r.byName)
+	*r = recorder{
+		ctx: ctx, point: point, first: first,
+		batch: r.batch[:0], spare: append(r.spare, r.outputs...), outputs: r.outputs[:0], byName: r.byName,
+	}
 	for _, response := range responses {
 		r.addOutput(response).declared = true
 	}
@@ -63,8 +75,23 @@ func (r *recorder) addOutput(response sim.Response) *output {
 	response.Kind = cmp.Or(response.Kind, sim.Scalar)
 	*out = output{Response: response, values: out.values[:0]}
 	out.clear(0, int(r.done)+len(r.batch))
-	r.outputs = append(r.outputs, out)
+	if r.outputs = append(r.outputs, out); len(r.outputs) > scannedOutputs {
+		if r.byName == nil {
+			r.byName = map[outputKey]*output{}
+		}
+		r.byName[outputKey{out.Name, out.Kind}] = out
+	}
 	return out
+}
+
+// findOutput returns nil if the block has no such output yet.
+func (r *recorder) findOutput(name string, kind sim.ResponseKind) *output {
+	for _, out := range r.outputs[:min(len(r.outputs), scannedOutputs)] {
+		if out.Name == name && out.Kind == kind {
+			return out
+		}
+	}
+	return r.byName[outputKey{name, kind}]
 }
 
 // clear makes the output end with missing values from index from up to end.
@@ -152,7 +179,7 @@ func (r *recorder) addSeries(rep *replication) {
 		s := &rep.series[i]
 		s.out.summed = true
 		if s.indicator {
-			s.out.sums.AddIndicator(s.length, s.zeros)
+			s.out.sums.AddIndicators(1, s.length, s.zeros)
 		} else {
 			s.out.sums.Add(s.values)
 		}

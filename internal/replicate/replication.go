@@ -1,6 +1,7 @@
 package replicate
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -40,11 +41,8 @@ func (r *recorder) Column(name string) []float64 {
 func (r *recorder) Fail(i int, err error) { r.batch[i].fail(err) }
 
 func (r *recorder) output(name string, kind sim.ResponseKind) (*output, error) {
-	for _, out := range r.outputs {
-		// An undeclared name may be of two kinds: judging that here would depend on the block's extent.
-		if out.Name == name && out.Kind == kind {
-			return out, nil
-		}
+	if out := r.findOutput(name, kind); out != nil {
+		return out, nil
 	}
 	switch {
 	case !r.point.Descriptor.AnyResponses:
@@ -148,7 +146,23 @@ func (r *replication) SetIndicator(name string, length int, zeros []sim.Span) {
 	}
 	if s := r.pend(name, length); s != nil {
 		s.indicator, s.zeros = true, append(s.zeros[:0], zeros...)
+		if index, found := overlap(s.zeros); found {
+			r.fail(fmt.Errorf("the series %q has two spans that cover index %d", name, index))
+		}
 	}
+}
+
+// overlap sorts the spans, and looks for an index that lies in two of them.
+func overlap(spans []sim.Span) (index int32, found bool) {
+	slices.SortFunc(spans, func(a, b sim.Span) int { return cmp.Compare(a.Start, b.Start) })
+	var covered int32
+	for _, span := range spans {
+		if span.Start < min(covered, span.End) {
+			return span.Start, true
+		}
+		covered = max(covered, span.End)
+	}
+	return 0, false
 }
 
 // pend returns the place for a series, which replaces an earlier one of its name.

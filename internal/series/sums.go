@@ -26,6 +26,14 @@ type cell struct{ sum, squares binned }
 // Len is the length of the longest series.
 func (s *Sums) Len() int { return s.length }
 
+// Count is the number of series that have been added.
+func (s *Sums) Count() (count int64) {
+	for _, n := range s.ends {
+		count += n
+	}
+	return count
+}
+
 // Add adds a series of finite values.
 func (s *Sums) Add(values []float64) {
 	s.count(len(values), 1)
@@ -38,17 +46,18 @@ func (s *Sums) Add(values []float64) {
 	}
 }
 
-// AddIndicator adds a series that is 0 within the spans and 1 elsewhere. The
-// spans lie within the length and do not overlap.
-func (s *Sums) AddIndicator(length int, zeros []sim.Span) {
-	s.count(length, 1)
+// AddIndicators adds n series of one length that are 0 within their spans and 1
+// elsewhere. The spans of them all come in one list, in any order, and are cut off
+// at the length. Those of one series do not overlap.
+func (s *Sums) AddIndicators(n int64, length int, zeros []sim.Span) {
+	s.count(length, n)
 	s.steps = grow(s.steps, length+1)
-	steps := s.steps
-	steps[0]++
-	steps[length]--
+	steps, last := s.steps, uint(length)
+	steps[0] += n
+	steps[last] -= n
 	for _, span := range zeros {
-		steps[span.Start]--
-		steps[span.End]++
+		steps[min(uint(span.Start), last)]--
+		steps[min(uint(span.End), last)]++
 	}
 }
 
@@ -93,10 +102,7 @@ type Curve struct {
 // Curve returns the means and standard deviations by index.
 func (s *Sums) Curve() Curve {
 	curve := Curve{Count: make([]int64, s.length), Mean: make([]float64, s.length), SD: make([]float64, s.length)}
-	var reaching, ones int64
-	for _, n := range s.ends {
-		reaching += n
-	}
+	reaching, ones := s.Count(), int64(0)
 	for i := range s.length {
 		reaching -= s.ends[i]
 		var sum, squares float64

@@ -57,7 +57,7 @@ func TestSumsDoNotDependOnOrderOrGrouping(t *testing.T) {
 func TestCurveOfUnequalSeriesAndIndicators(t *testing.T) {
 	var s Sums
 	s.Add([]float64{3, 0.1})
-	s.AddIndicator(3, []sim.Span{{Start: 1, End: 2}})
+	s.AddIndicators(1, 3, []sim.Span{{Start: 1, End: 2}})
 	want := Curve{Count: []int64{2, 2, 1}, Mean: []float64{2, 0.05, 1}, SD: []float64{math.Sqrt2, math.Sqrt(0.005), math.NaN()}}
 	if diff := cmp.Diff(want, s.Curve(), cmpopts.EquateNaNs(), cmpopts.EquateApprox(1e-15, 0)); diff != "" {
 		t.Fatal(diff)

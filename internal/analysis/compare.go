@@ -243,7 +243,9 @@ func (r *run) compareInTable(t *table) error {
 	return nil
 }
 
-func (t *table) difference(a, b int) float64 { return (t.y[a] - t.y[b]) + (t.yLow[a] - t.yLow[b]) }
+func (t *table) difference(a, b int) float64 {
+	return (t.y[a] - t.y[b]) + (orZero(t.yLow, a) - orZero(t.yLow, b))
+}
 
 func (t *table) pair(rows [2][]int, by string) (differences moments, err error) {
 	if by != "" {

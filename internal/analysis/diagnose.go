@@ -2,12 +2,14 @@ package analysis
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/expgrid/expgrid/doe/linear"
 	"github.com/expgrid/expgrid/doe/stats"
+	"github.com/expgrid/expgrid/internal/parallel"
 )
 
 // Bounds that keep the checks cheap beside the fit itself.
@@ -82,11 +84,8 @@ func (r *run) sample() error {
 
 func (r *run) residual(value int) float64 {
 	row := original(r.raw.rowOf, value)
-	deviation := r.raw.values[value] - r.data.Mean[row]
-	if r.raw.low != nil {
-		deviation += r.raw.low[value] - r.data.MeanRemainder[row]
-	}
-	return deviation + r.model.Residuals()[row]
+	high, low := r.raw.values[value]-r.data.Mean[row], orZero(r.raw.low, value)-orZero(r.data.MeanRemainder, row)
+	return high + low + r.model.Residuals()[row]
 }
 
 func (r *run) diagnose() error {
@@ -148,23 +147,23 @@ func (r *run) testVariances() {
 	if r.data.Count == nil || r.model.Summary().N <= 2*float64(len(r.data.Mean)) {
 		return
 	}
-	cells := make([][]float64, len(r.data.Mean))
-	for i, row := range r.raw.rowOf {
-		if cells[row] == nil && r.raw.complete {
-			cells[row] = make([]float64, 0, int(r.data.Count[row]))
+	residuals := make([]float64, len(r.raw.values))
+	const share = 1 << 16
+	parallel.For(len(residuals)/share+1, func(part int) {
+		for i := part * share; i < min((part+1)*share, len(residuals)); i++ {
+			residuals[i] = r.residual(i)
 		}
-		cells[row] = append(cells[row], r.residual(i))
-	}
-	mean, err := stats.Levene(cells)
-	if err != nil {
-		return
-	}
-	median, err := stats.BrownForsythe(cells)
-	if err != nil {
+	})
+	cells := byPool(residuals, r.raw.rowOf, len(r.data.Mean))
+	tests := [...]func([][]float64) (stats.FTest, error){stats.Levene, stats.BrownForsythe}
+	var results [len(tests)]stats.FTest
+	var errs [len(tests)]error
+	parallel.For(len(tests), func(i int) { results[i], errs[i] = tests[i](cells) })
+	if errors.Join(errs[:]...) != nil {
 		return
 	}
 	convert := func(t stats.FTest) FTest { return FTest{Number(t.F), Number(t.DF1), Number(t.DF2), Number(t.P)} }
-	r.result.Levene = &Levene{Mean: convert(mean), Median: convert(median)}
+	r.result.Levene = &Levene{Mean: convert(results[0]), Median: convert(results[1])}
 	for c, column := range r.data.Columns {
 		if len(column.Levels) > 1 || r.ranges[c].min < r.ranges[c].max {
 			r.result.Levene.Groups = append(r.result.Levene.Groups, column.Name)
@@ -179,16 +178,22 @@ func (r *run) findUnusual() {
 		return
 	}
 	outlying := -stats.TQuantile(0.025/s.N, s.ResidualDF-1)
+	// Below the high leverage, only a residual beyond this can be that far out.
+	high, leverages := 3*float64(s.Rank)/s.N, r.model.Leverages()
+	ordinary := 0.99 * outlying * math.Sqrt((1-high)*s.ResidualSS/(s.ResidualDF-1+outlying*outlying))
 	var found []Unusual
 	trim := func() {
 		slices.SortStableFunc(found, func(a, b Unusual) int { return cmp.Compare(b.Cook, a.Cook) })
 		found = found[:min(len(found), maxUnusual)]
 	}
 	for i, v := range r.raw.values {
-		e := r.residual(i)
-		influence := r.model.Influence(original(r.raw.rowOf, i), e)
+		e, row := r.residual(i), original(r.raw.rowOf, i)
+		if math.Abs(e) < ordinary && leverages[row] <= high {
+			continue
+		}
+		influence := r.model.Influence(row, e)
 		t := math.Abs(influence.Studentized)
-		if t > outlying || influence.Leverage > 3*float64(s.Rank)/s.N {
+		if t > outlying || influence.Leverage > high {
 			found = append(found, Unusual{original(r.raw.given, i) + 1, Number(v), Number(v - e), Number(influence.Leverage),
 				Number(influence.Studentized), undefined, Number(influence.Cook)})
 		}

@@ -46,8 +46,8 @@ type Column struct {
 	Levels []string  // of a categorical column, in order of first appearance; nil for a numeric one
 
 	// Of, if set, gives each row's index into Values and Low, which then have an
-	// entry for each setting. Only the columns of the formula's right side may
-	// have it, all of them the same, and none that a comparison names.
+	// entry for each setting, in order of first appearance. Only the columns of the
+	// formula's right side may have it, all of them the same, and none that a comparison names.
 	Of []int32
 }
 

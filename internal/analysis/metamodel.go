@@ -71,7 +71,7 @@ func (r *run) keepMetamodel() {
 	if r.result.Accuracy != nil {
 		m.Miss = r.result.Accuracy.RMSMiss
 	}
-	used, squares := basis.Used(), make([]float64, len(r.data.Mean))
+	used := basis.Used()
 	for c, column := range r.data.Columns {
 		s, coding := r.ranges[c], basis.Coding(c)
 		in := Input{Name: column.Name, Used: slices.Contains(used, c), Levels: column.Levels, Block: column.Block,
@@ -80,15 +80,25 @@ func (r *run) keepMetamodel() {
 		if in.Levels == nil && slices.ContainsFunc(basis.Terms(), func(t linear.Term) bool { return slices.Contains(t.Categorical, c) }) {
 			in.Values = slices.Compact(slices.Sorted(slices.Values(column.Values)))
 		}
-		for i, v := range column.Values {
-			d := in.distance(v)
-			squares[i] += d * d
-		}
 		m.Inputs = append(m.Inputs, in)
 	}
-	m.Radius = Number(math.Sqrt(slices.Max(squares)))
+	m.Radius = Number(m.radius(r.data))
 	m.keepErrors(r.model.Kept(), r.chosen)
 	r.result.Metamodel = m
+}
+
+// radius is the distance of the farthest point from the centre.
+func (m *Metamodel) radius(data linear.Data) float64 {
+	farthest := 0.0
+	for row := range data.Mean {
+		squares := 0.0
+		for c := range m.Inputs {
+			d := m.Inputs[c].distance(data.Columns[c].Values[row])
+			squares += d * d
+		}
+		farthest = max(farthest, squares)
+	}
+	return math.Sqrt(farthest)
 }
 
 func (m *Metamodel) keepErrors(kept []int, errs *linear.Inference) {

@@ -179,11 +179,11 @@ func spanOf(values []float64, low, high float64) span {
 }
 
 // pick returns the values at some rows; nil rows mean all.
-func pick(values []float64, rows []int32) []float64 {
+func pick[T any](values []T, rows []int32) []T {
 	if rows == nil || values == nil {
 		return values
 	}
-	picked := make([]float64, len(rows))
+	picked := make([]T, len(rows))
 	for i, row := range rows {
 		picked[i] = values[row]
 	}
@@ -192,14 +192,20 @@ func pick(values []float64, rows []int32) []float64 {
 
 // rowsWhere lists the rows to keep, or returns nil if that is all of them.
 func rowsWhere(rows int, keep func(row int) bool) []int32 {
-	kept := make([]int32, 0, rows)
+	count := 0
+	for i := range rows {
+		if keep(i) {
+			count++
+		}
+	}
+	if count == rows && rows > 0 {
+		return nil
+	}
+	kept := make([]int32, 0, count)
 	for i := range rows {
 		if keep(i) {
 			kept = append(kept, int32(i))
 		}
-	}
-	if len(kept) == rows && rows > 0 {
-		return nil
 	}
 	return kept
 }

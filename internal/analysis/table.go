@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -47,7 +48,7 @@ type table struct {
 	rows                  int
 	responses, predictors []Column
 	settingOf             []int32   // the predictors' Of
-	y, yLow               []float64 // per row; NaN where it is left out
+	y, yLow               []float64 // per row; y is NaN where it is left out, and yLow may be nil
 }
 
 func isBlock(c Column) bool { return c.Levels != nil && strings.EqualFold(c.Name, "block") }
@@ -139,14 +140,13 @@ func (t *table) incomplete() (lacking []bool) {
 
 func (t *table) evaluate(response *formula.Expr) error {
 	lacking := t.incomplete()
-	t.yLow = make([]float64, t.rows)
 	if lacking == nil && response.IsColumn() {
 		if c := t.responses[0]; c.Low == nil && !slices.ContainsFunc(c.Values, func(v float64) bool { return !finite(v) }) {
 			t.y = c.Values // the loop below would only copy it
 			return nil
 		}
 	}
-	t.y = make([]float64, t.rows)
+	t.y, t.yLow = make([]float64, t.rows), make([]float64, t.rows)
 	high, low := make([]float64, len(t.responses)), make([]float64, len(t.responses))
 	for i := range t.rows {
 		if lacking != nil && lacking[i] {
@@ -187,9 +187,13 @@ func (r *run) loadTable(t *table) error {
 		}
 	}
 	values := linear.Data{Mean: pick(t.y, rows), MeanRemainder: pick(t.yLow, rows)}
-	data, entries, pooledIn, err := t.poolSettings(values, rows)
-	if err != nil {
-		return asInput(err)
+	data, entries, pooledIn := values, rows, []int32(nil)
+	if t.settingOf != nil {
+		var err error
+		entries, pooledIn = t.numberSettings(rows)
+		if data, err = pool(values, pooledIn, cmp.Or(len(entries), len(t.predictors[0].Values))); err != nil {
+			return asInput(err)
+		}
 	}
 	for _, c := range t.predictors {
 		column := linear.Column{Name: c.Name, Values: pick(c.Values, entries), Remainder: pick(c.Low, entries), Levels: c.Levels, Block: isBlock(c)}
@@ -206,9 +210,12 @@ func (r *run) loadTable(t *table) error {
 	if err != nil {
 		return asInput(err)
 	}
+	if sums.MeanRemainder == nil { // a table's numbers are exact, and not the rounded means of a study
+		sums.MeanRemainder = make([]float64, len(sums.Mean))
+	}
 	if r.sums = sums; pooledIn != nil {
-		for i, pool := range pooledIn {
-			pooledIn[i] = rowOf[pool]
+		if len(sums.Mean) < len(data.Mean) { // settings that differ only in spelling
+			pooledIn = pick(rowOf, pooledIn)
 		}
 		rowOf = pooledIn
 	}
@@ -217,26 +224,4 @@ func (r *run) loadTable(t *table) error {
 		r.raw = &rawValues{values: values.Mean, low: values.MeanRemainder, rowOf: rowOf, given: rows, complete: true}
 	}
 	return nil
-}
-
-// poolSettings pools the values of the given rows by setting, if the predictors
-// have settings. It returns the predictors' entry for each row of the data, and
-// the row into which each value was pooled.
-func (t *table) poolSettings(values linear.Data, rows []int32) (data linear.Data, entries, pooledIn []int32, err error) {
-	if t.settingOf == nil {
-		return values, rows, nil, nil
-	}
-	settings := make([]float64, len(values.Mean))
-	for i := range settings {
-		settings[i] = float64(t.settingOf[original(rows, i)])
-	}
-	values.Columns = []linear.Column{{Values: settings}}
-	if data, pooledIn, err = linear.Group(values); err != nil {
-		return data, nil, nil, err
-	}
-	for _, setting := range data.Columns[0].Values {
-		entries = append(entries, int32(setting))
-	}
-	data.Columns = nil
-	return data, entries, pooledIn, nil
 }

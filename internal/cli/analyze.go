@@ -56,9 +56,9 @@ type analyzeRequest struct {
 }
 
 func (r *analyzeRequest) run(cmd *cobra.Command) error {
-	// The heap is a few huge arrays without pointers, so collecting often is
-	// nearly free, and it halves the peak.
-	defer debug.SetGCPercent(debug.SetGCPercent(20))
+	// The heap is a few huge arrays without pointers, so collecting sooner
+	// costs little and lowers the peak.
+	defer debug.SetGCPercent(debug.SetGCPercent(40))
 
 	data, err := r.loadUntilInterrupted(cmd)
 	if err != nil {

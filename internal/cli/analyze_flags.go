@@ -3,9 +3,11 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"os"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -67,7 +69,31 @@ func (f *analyzeFlags) request(path string) (*analyzeRequest, error) {
 			return nil, err
 		}
 	}
+	r.file.Only = r.namedColumns()
 	return r, nil
+}
+
+// namedColumns lists the columns that the command uses, or returns nil if that may be any.
+func (r *analyzeRequest) namedColumns() []string {
+	const another = "\x00" // which only a dot or a shorthand can take in
+	columns := []formula.Column{{Name: another}}
+	model, err := r.parsed.Expand(columns)
+	for err != nil {
+		fault, ok := errors.AsType[*formula.Error](err)
+		if !ok || fault.Unknown == "" || slices.Contains(columns, formula.Column{Name: fault.Unknown}) {
+			return nil // the fault shows again once the columns are known
+		}
+		columns = append(columns, formula.Column{Name: fault.Unknown})
+		model, err = r.parsed.Expand(columns)
+	}
+	if slices.Contains(model.Columns(), another) {
+		return nil
+	}
+	names := slices.Concat(r.parsed.Response().Names(), model.Columns(), slices.Collect(maps.Keys(r.options.Ranges)))
+	for _, c := range r.options.Compare {
+		names = append(names, c.By)
+	}
+	return append(names, r.pairBy, r.commonStreams)
 }
 
 // analyzeNames finds a formula's names before there are columns to expand it with.

@@ -29,7 +29,7 @@ type Column struct {
 // Column types the named column; see [Table.Find]. In a numeric column, a cell
 // that is neither a number nor missing is an error.
 func (t *Table) Column(name string, kind Kind) (Column, error) {
-	s, err := t.find(name)
+	s, err := t.cellsOf(name)
 	if err != nil {
 		return Column{}, err
 	}
@@ -59,7 +59,7 @@ func (t *Table) column(s, cells *store, kind Kind) (Column, error) {
 // Values returns the named column cell by cell: a float64, a string, or nil
 // where the value is missing. Numbers and text may mix, and no spellings are merged.
 func (t *Table) Values(name string) ([]any, error) {
-	s, err := t.find(name)
+	s, err := t.cellsOf(name)
 	if err != nil {
 		return nil, err
 	}

@@ -23,6 +23,9 @@ var powersOfTen = sync.OnceValue(func() []number {
 	return powers
 })
 
+// fullDigits is where the leading digits of a number end, so that they fit in an int64.
+const fullDigits = 1e17
+
 // digits is the value (leading + fraction) * 10^exponent.
 type digits struct {
 	leading  uint64
@@ -35,7 +38,7 @@ func scanDigits(text []byte) (d digits, ok bool) {
 	afterPoint, weight := false, 0.1
 	for i, b := range text {
 		switch {
-		case b-'0' <= 9 && d.leading < 1e17:
+		case b-'0' <= 9 && d.leading < fullDigits:
 			d.leading, ok = d.leading*10+uint64(b-'0'), true
 			if afterPoint {
 				d.exponent--

@@ -43,3 +43,24 @@ func TestWhatIsNotANumber(t *testing.T) {
 		}
 	}
 }
+
+func TestFractionsKeepTheirTextAndValue(t *testing.T) {
+	cells := rapid.StringMatching(`[-+]?0?[0-9]{0,17}\.?0{0,20}[0-9]{0,18}`)
+	rapid.Check(t, func(t *rapid.T) {
+		for _, cell := range append(rapid.SliceOfN(cells, 20, 20).Draw(t, "cells"), "-0.0", "9007199254740993.0") {
+			f, ok := asFraction([]byte(cell))
+			if !ok {
+				continue
+			}
+			if text := string(f.appendText(nil)); text != cell {
+				t.Fatalf("%s came back as %s", cell, text)
+			}
+			if fast, general := (reading{point: f.number(), asPoint: true}), readNumber([]byte(cell)); fast != general {
+				t.Fatalf("%s is %+v by the fast path, and otherwise %+v", cell, fast, general)
+			}
+		}
+	})
+	if _, ok := asFraction([]byte("-0.012345678901234567")); !ok {
+		t.Error("the text of a float64 is no fraction")
+	}
+}

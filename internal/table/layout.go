@@ -127,10 +127,7 @@ func byExpectedNames(sample []*record, expect []string) (index, names int) {
 	if len(expect) == 0 {
 		return 0, 0
 	}
-	wanted := map[string]bool{}
-	for _, name := range expect {
-		wanted[fold(name)] = true
-	}
+	wanted := foldedSet(expect)
 	for i, r := range sample {
 		found := map[string]bool{}
 		for _, cell := range r.cells {

@@ -22,6 +22,7 @@ type loader struct {
 	held                []*record // rows that are a footer if no data follow
 	firstLine, lastLine int       // of the latest data row
 	padding             int
+	batches             [2][]batch // being split, and being stored
 
 	above, comments, repeats, units, footer, short, beside tally
 }
@@ -56,7 +57,19 @@ func (t *Table) load(from source) error {
 			return err
 		}
 	}
-	for {
+	return l.readRest(from)
+}
+
+// readRest tries the fast path once on each buffer of text.
+func (l *loader) readRest(from source) error {
+	text, _ := from.(*scanner)
+	for tried := 0; ; {
+		if text != nil && text.fills > tried && text.separator != ' ' && len(l.held) == 0 {
+			if err := l.addPlainRows(text); err != nil {
+				return err
+			}
+			tried = text.fills
+		}
 		r, err := from.next()
 		if errors.Is(err, io.EOF) {
 			return l.finish()
@@ -93,9 +106,12 @@ func (l *loader) readHeader(sample []*record) ([]*record, error) {
 		l.header.cells = slices.Insert(l.header.cells, 0, nil)
 	}
 	l.width = l.header.extent()
+	wanted := foldedSet(l.options.Only)
 	for i, cell := range l.header.cells[:l.width] {
 		name := columnName(cell)
-		l.columns = append(l.columns, &store{name: name, key: fold(name), position: i, named: len(cell) > 0})
+		column := &store{name: name, key: fold(name), position: i, named: len(cell) > 0}
+		column.unwanted = !column.named || l.options.Only != nil && !wanted[column.key]
+		l.columns = append(l.columns, column)
 	}
 	if len(sample) > 0 && l.separator == '|' && len(bytes.Trim(bytes.Join(sample[0].cells, nil), ":-")) == 0 {
 		sample = sample[1:] // the rule below a Markdown header
@@ -190,15 +206,20 @@ func (l *loader) add(r *record) error {
 			return l.errorAt(r.line, "the rows so far lack more than the limit of %d cells", maxPadding)
 		}
 	}
-	if l.rows == 0 || r.line != l.firstLine+1 {
-		l.jumps = append(l.jumps, jump{l.rows, r.line})
-	}
 	for i, column := range l.columns {
-		column.add(r.cell(i))
+		column.add(r.cell(i), 1)
 	}
-	l.rows++
-	l.firstLine, l.lastLine = r.line, r.lastLine
+	l.countRows(r.line, 1)
+	l.lastLine = r.lastLine
 	return nil
+}
+
+// countRows notes data rows that start on consecutive lines.
+func (l *loader) countRows(line, rows int) {
+	if l.rows == 0 || line != l.firstLine+1 {
+		l.jumps = append(l.jumps, jump{l.rows, line})
+	}
+	l.rows, l.firstLine = l.rows+rows, line+rows-1
 }
 
 func (l *loader) finish() error {

@@ -26,8 +26,12 @@ type scanner struct {
 	separator byte
 	special   [256]bool // bytes that end a plain run of text
 	buffer    []byte
+	spare     []byte // the buffer before, whose text stays valid until the next fill
 	unread    []byte
+	fills     int
+	batchSize int // the buffer doubles until it holds a few batches, and beyond that only for a long row
 	atEnd     bool
+	readErr   error // held back until the text before it is used up
 	line      int
 	record    record
 	unquoted  []byte
@@ -36,7 +40,7 @@ type scanner struct {
 var errNeedMore = errors.New("the record goes on past the buffer")
 
 func newScanner(input io.Reader, separator byte) *scanner {
-	s := &scanner{input: input, separator: separator, buffer: make([]byte, 64<<10), line: 1}
+	s := &scanner{input: input, separator: separator, batchSize: 256 << 10, line: 1}
 	for _, b := range []byte{separator, '\n', '\r', '"'} {
 		s.special[b] = true
 	}
@@ -66,17 +70,23 @@ func (s *scanner) fill() error {
 	if len(s.unread) >= maxRecord {
 		return s.fault("this row is longer than the limit of 16 MiB; is a closing quote missing?")
 	}
-	if len(s.unread) > len(s.buffer)/2 {
-		s.buffer = make([]byte, 2*len(s.buffer))
+	if s.readErr != nil {
+		return s.readErr
 	}
-	size := copy(s.buffer, s.unread)
-	n, err := io.ReadFull(s.input, s.buffer[size:])
-	s.unread = s.buffer[:size+n]
-	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		s.atEnd = true
-		return nil
+	size := len(s.buffer)
+	if size < 4*s.batchSize || len(s.unread) > size/2 {
+		size = max(s.batchSize/4, 2*size)
 	}
-	return err
+	if s.buffer, s.spare = s.spare, s.buffer; len(s.buffer) < size {
+		s.buffer = make([]byte, size)
+	}
+	kept := copy(s.buffer, s.unread)
+	n, err := io.ReadFull(s.input, s.buffer[kept:])
+	s.unread, s.fills = s.buffer[:kept+n], s.fills+1
+	if s.atEnd = errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF); !s.atEnd {
+		s.readErr = err
+	}
+	return nil
 }
 
 func (s *scanner) fault(message string) error { return &Error{Line: s.line, Message: message} }

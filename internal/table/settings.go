@@ -24,35 +24,35 @@ func (t *Table) Settings(names []string) *Settings {
 	}
 	g := &Settings{Of: make([]int32, 0, t.rows), table: t, codes: map[*store][]int32{}}
 	numbers := map[uint64]int32{}
-	keys := make([]uint64, cursorRows)
 	for len(g.Of) < t.rows {
-		keys = keys[:min(cursorRows, t.rows-len(g.Of))]
-		clear(keys)
-		for _, c := range cursors {
-			c.extend(keys)
-		}
-		var number int32
-		for i, key := range keys {
-			if i == 0 || key != keys[i-1] {
-				if number, ok = numbers[key]; !ok {
-					number = g.add(cursors, i)
-					numbers[key] = number
-				}
+		key, rows := uint64(0), t.rows-len(g.Of)
+		for i := range cursors {
+			c := &cursors[i]
+			if c.until == len(g.Of) {
+				c.advance()
 			}
-			g.Of = append(g.Of, number)
+			key, rows = key*c.base+uint64(c.code), min(rows, c.until-len(g.Of))
 		}
-		if len(g.First) > t.rows/2 {
-			return nil
+		number, ok := numbers[key]
+		if !ok {
+			if len(g.First) >= t.rows/2 {
+				return nil
+			}
+			number = g.add(cursors)
+			numbers[key] = number
+		}
+		for range rows {
+			g.Of = append(g.Of, number)
 		}
 	}
 	return g
 }
 
 // codeCursors fails unless every cell has a code, and a row's codes fit in one number.
-func (t *Table) codeCursors(names []string) (cursors []*codeCursor, ok bool) {
+func (t *Table) codeCursors(names []string) (cursors []codeCursor, ok bool) {
 	combinations := uint64(1)
 	for _, name := range names {
-		s, err := t.find(name)
+		s, err := t.cellsOf(name)
 		if err != nil || !s.allCoded() || t.rows > math.MaxInt32 {
 			return nil, false
 		}
@@ -60,14 +60,14 @@ func (t *Table) codeCursors(names []string) (cursors []*codeCursor, ok bool) {
 		if overflow, combinations = bits.Mul64(combinations, uint64(len(s.texts))); overflow != 0 {
 			return nil, false
 		}
-		cursors = append(cursors, &codeCursor{store: s, blocks: s.allBlocks()})
+		cursors = append(cursors, codeCursor{store: s, base: uint64(len(s.texts)), blocks: s.allBlocks()})
 	}
 	return cursors, true
 }
 
-func (g *Settings) add(cursors []*codeCursor, i int) int32 {
+func (g *Settings) add(cursors []codeCursor) int32 {
 	for _, c := range cursors {
-		g.codes[c.store] = append(g.codes[c.store], c.codes[i])
+		g.codes[c.store] = append(g.codes[c.store], int32(c.code))
 	}
 	g.First = append(g.First, int32(len(g.Of)))
 	return int32(len(g.First) - 1)
@@ -98,27 +98,20 @@ func pick(values []float64, indexes []int32) []float64 {
 	return picked
 }
 
-// cursorRows keeps the codes of all columns in cache.
-const cursorRows = 1024
-
 // A codeCursor reads the codes of a column that has one for every cell.
 type codeCursor struct {
-	*store
+	store  *store
+	base   uint64 // how many codes there are
 	blocks []block
 	unread []byte
-	codes  [cursorRows]int32 // the latest
+	entry
+	until int // the first row that may have another code
 }
 
-// extend reads a code for each key, and appends it to that key as a digit.
-func (c *codeCursor) extend(keys []uint64) {
-	unread, base := c.unread, uint64(len(c.texts))
-	for i := range keys {
-		for len(unread) == 0 {
-			unread, c.blocks = c.blocks[0].cells, c.blocks[1:]
-		}
-		var head int
-		head, unread = nextHead(unread)
-		c.codes[i], keys[i] = int32(head/2), keys[i]*base+uint64(head/2)
+func (c *codeCursor) advance() {
+	for len(c.unread) == 0 {
+		c.unread, c.blocks = c.blocks[0].cells, c.blocks[1:]
 	}
-	c.unread = unread
+	c.unread = c.take(c.unread)
+	c.until += c.rows
 }

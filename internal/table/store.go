@@ -11,12 +11,20 @@ const (
 	blockSize = 64 << 10
 )
 
-// A store keeps a column's text in about a byte a cell where values repeat.
-// Each cell is a varint: twice a code, or twice a length plus one and then the text.
+// Each entry of a store starts with a varint, which is four times a number plus one of these.
+const (
+	oneCode     = iota // the number is a cell's code
+	codeRun            // the same, and a second varint counts the cells
+	ownText            // the number is the length of the cell's text, which follows
+	ownFraction        // the number is twice the decimals, plus 1 if negative, and 8 bytes of digits follow
+)
+
+// A store keeps a column's text, in a byte a cell or less where values repeat.
 type store struct {
 	name, key string
 	named     bool
 	position  int
+	unwanted  bool // it has no entries, only the texts that the layout is judged by
 
 	texts  [][]byte // by code
 	counts []int    // by code
@@ -57,20 +65,20 @@ func (s *store) code(cell []byte) (int, bool) {
 	if s.misses > maxCoded {
 		return 0, false
 	}
-	if len(s.texts) > 0 && bytes.Equal(cell, s.texts[s.lastCode]) {
-		return s.lastCode, true
+	// A column often repeats its last text, or goes round its texts in turn.
+	for code := s.lastCode; code < min(s.lastCode+2, len(s.texts)); code++ {
+		if bytes.Equal(cell, s.texts[code]) {
+			return code, true
+		}
 	}
 	code, ok := s.codes[string(cell)]
 	return code, ok
 }
 
-func (s *store) add(cell []byte) {
-	if len(s.open.cells) >= blockSize-64 {
-		s.blocks, s.open = append(s.blocks, s.open), block{s.rows, make([]byte, 0, blockSize)}
-	}
-	s.rows++
+// add appends some rows that hold one text.
+func (s *store) add(cell []byte, rows int) {
 	if len(cell) > 7 || !s.allCoded() {
-		s.addText(cell)
+		s.addText(cell, rows)
 		return
 	}
 	key := uint64(1)
@@ -78,49 +86,78 @@ func (s *store) add(cell []byte) {
 		key = key<<8 | uint64(b)
 	}
 	if recent := &s.recent[key*0x9e3779b97f4a7c15>>60]; recent.key == key {
-		s.addCode(recent.code)
+		s.addCode(recent.code, rows)
 	} else {
-		s.addText(cell)
+		s.addText(cell, rows)
 		*recent = shortText{key, s.lastCode}
 	}
 }
 
-func (s *store) addText(cell []byte) {
+func (s *store) addText(cell []byte, rows int) {
 	code, ok := s.code(cell)
 	switch {
 	case ok:
 		s.misses = 0
 	case !s.allCoded():
-		s.misses++
-		s.open.cells = binary.AppendUvarint(s.open.cells, uint64(2*len(cell)+1))
-		s.open.cells = append(s.open.cells, cell...)
+		if s.misses += rows; !s.unwanted {
+			for range rows {
+				s.addOwn(cell)
+			}
+		}
 		return
 	default:
 		if s.codes == nil {
-			s.codes = map[string]int{}
+			// The counts fill a cache line, so that columns on different cores share none.
+			s.codes, s.counts = map[string]int{}, make([]int, 0, 8)
 		}
 		code = len(s.texts)
 		s.codes[string(cell)] = code
 		s.texts, s.counts = append(s.texts, bytes.Clone(cell)), append(s.counts, 0)
 	}
-	s.addCode(code)
+	s.addCode(code, rows)
 }
 
-func (s *store) addCode(code int) {
+func (s *store) addCode(code, rows int) {
 	s.lastCode = code
-	s.counts[code]++
-	if code < 0x40 {
-		s.open.cells = append(s.open.cells, byte(2*code))
-	} else { // two bytes hold any code
-		s.open.cells = append(s.open.cells, byte(2*code)|0x80, byte(code>>6))
+	s.counts[code] += rows
+	switch {
+	case s.unwanted:
+	case rows == 1:
+		s.addEntry(oneCode, code, 1)
+	default:
+		s.addEntry(codeRun, code, rows)
+		s.open.cells = binary.AppendUvarint(s.open.cells, uint64(rows))
 	}
+}
+
+func (s *store) addOwn(cell []byte) {
+	f, ok := asFraction(cell)
+	if !ok {
+		s.addEntry(ownText, len(cell), 1)
+		s.open.cells = append(s.open.cells, cell...)
+		return
+	}
+	form := 2 * f.decimals
+	if f.negative {
+		form++
+	}
+	s.addEntry(ownFraction, form, 1)
+	s.open.cells = binary.LittleEndian.AppendUint64(s.open.cells, f.digits)
+}
+
+func (s *store) addEntry(kind, number, rows int) {
+	if len(s.open.cells) >= blockSize-64 {
+		s.blocks, s.open = append(s.blocks, s.open), block{s.rows, make([]byte, 0, blockSize)}
+	}
+	s.open.cells = binary.AppendUvarint(s.open.cells, uint64(4*number+kind))
+	s.rows += rows
 }
 
 // dictionary returns a store with one cell for each text. Every cell must have a code.
 func (s *store) dictionary() *store {
-	d := &store{texts: s.texts, counts: s.counts, rows: len(s.texts), weighted: true}
+	d := &store{texts: s.texts, counts: s.counts, weighted: true}
 	for code := range s.texts {
-		d.open.cells = binary.AppendUvarint(d.open.cells, uint64(2*code))
+		d.addEntry(oneCode, code, 1)
 	}
 	return d
 }
@@ -132,38 +169,65 @@ func (s *store) weight(row int) int {
 	return 1
 }
 
-// nextHead takes a varint off some cells.
-func nextHead(cells []byte) (head int, rest []byte) {
+func nextVarint(cells []byte) (value int, rest []byte) {
 	for i, b := range cells {
-		if head |= int(b&0x7f) << (7 * i); b < 0x80 {
-			return head, cells[i+1:]
+		if value |= int(b&0x7f) << (7 * i); b < 0x80 {
+			return value, cells[i+1:]
 		}
 	}
-	return head, nil
+	return value, nil
+}
+
+// An entry stands for one cell, or for a run of cells with one code.
+type entry struct {
+	kind, rows int
+	code       int
+	text       []byte
+	fraction   fraction
+}
+
+func (e *entry) coded() bool { return e.kind == oneCode || e.kind == codeRun }
+
+// take reads an entry off some cells, and sets only the fields of its kind.
+func (e *entry) take(cells []byte) (rest []byte) {
+	head, rest := nextVarint(cells)
+	e.kind, e.rows = head&3, 1
+	switch number := head >> 2; e.kind {
+	case oneCode:
+		e.code = number
+	case codeRun:
+		e.code = number
+		e.rows, rest = nextVarint(rest)
+	case ownText:
+		e.text, rest = rest[:number], rest[number:]
+	case ownFraction:
+		e.fraction, rest = fraction{binary.LittleEndian.Uint64(rest), number >> 1, number&1 == 1}, rest[8:]
+	}
+	return rest
 }
 
 // mapCells calls use for each row with what convert makes of its text,
-// converting a repeated text only once.
+// converting a repeated text only once. The text is valid only during the call.
 func mapCells[T any](s *store, convert func(text []byte) T, use func(row int, text []byte, value T)) {
-	mapBlocks(s, s.allBlocks(), convert, use)
-}
-
-func mapBlocks[T any](s *store, blocks []block, convert func(text []byte) T, use func(row int, text []byte, value T)) {
 	converted := make([]T, 0, len(s.texts))
-	for _, block := range blocks {
-		for row, cells := block.firstRow, block.cells; len(cells) > 0; row++ {
-			var head int
-			head, cells = nextHead(cells)
-			n := head / 2
-			if head%2 == 1 {
-				use(row, cells[:n], convert(cells[:n]))
-				cells = cells[n:]
-				continue
+	var e entry
+	var scratch []byte
+	for _, block := range s.allBlocks() {
+		for row, cells := block.firstRow, block.cells; len(cells) > 0; row += e.rows {
+			switch cells = e.take(cells); e.kind {
+			case ownText:
+				use(row, e.text, convert(e.text))
+			case ownFraction:
+				scratch = e.fraction.appendText(scratch[:0])
+				use(row, scratch, convert(scratch))
+			default:
+				if e.code == len(converted) { // codes are given in order of first appearance
+					converted = append(converted, convert(s.texts[e.code]))
+				}
+				for i := range e.rows {
+					use(row+i, s.texts[e.code], converted[e.code])
+				}
 			}
-			for n >= len(converted) { // codes are given in order of first appearance
-				converted = append(converted, convert(s.texts[len(converted)]))
-			}
-			use(row, s.texts[n], converted[n])
 		}
 	}
 }

@@ -2,8 +2,8 @@ package table
 
 import (
 	"math"
-	"runtime"
-	"sync"
+
+	"github.com/expgrid/expgrid/internal/parallel"
 )
 
 // A survey counts a column's cells by what they can be.
@@ -21,38 +21,51 @@ type survey struct {
 func newSurvey() survey { return survey{least: math.Inf(1), most: math.Inf(-1)} }
 
 func (t *Table) survey(s *store) survey {
-	found := newSurvey()
+	found, coded := newSurvey(), make([]meaning, len(s.texts))
+	for code, cell := range s.texts {
+		coded[code] = t.meaning(cell)
+	}
 	if s.allCoded() {
 		for code, cell := range s.texts {
-			m := t.meaning(cell)
-			found.add(cell, &m, s.counts[code])
+			found.add(cell, &coded[code], s.counts[code])
 		}
 		return found
 	}
 	found.withPoint = make([]float64, s.rows)
 	blocks := s.allBlocks()
-	parts := make([]survey, min(len(blocks), runtime.GOMAXPROCS(0)))
-	var running sync.WaitGroup
-	for i := range parts {
-		running.Go(func() {
-			parts[i] = t.surveyBlocks(s, blocks[i*len(blocks)/len(parts):(i+1)*len(blocks)/len(parts)], found.withPoint)
-		})
-	}
-	running.Wait()
+	parts := make([]survey, len(blocks))
+	parallel.For(len(blocks), func(i int) { parts[i] = t.surveyBlock(s, blocks[i], coded, found.withPoint) })
 	for _, part := range parts {
 		found.merge(part)
 	}
 	return found
 }
 
-func (t *Table) surveyBlocks(s *store, blocks []block, withPoint []float64) survey {
+func (t *Table) surveyBlock(s *store, b block, coded []meaning, withPoint []float64) survey {
 	found := newSurvey()
-	mapBlocks(s, blocks, t.meaning, func(row int, cell []byte, m meaning) {
-		found.add(cell, &m, 1)
-		if withPoint[row] = m.point.high; !m.asPoint {
-			withPoint[row] = math.NaN()
+	var e entry
+	var own meaning
+	for row, cells := b.firstRow, b.cells; len(cells) > 0; row += e.rows {
+		cells = e.take(cells)
+		cell, m := e.text, &own
+		switch {
+		case e.coded():
+			cell, m = s.texts[e.code], &coded[e.code]
+		case e.kind == ownText:
+			own = t.meaning(cell)
+		case len(t.options.Missing) > 0:
+			var scratch [64]byte
+			own = t.meaning(e.fraction.appendText(scratch[:0]))
+		default:
+			own = meaning{reading: reading{point: e.fraction.number(), asPoint: true}}
 		}
-	})
+		found.add(cell, m, e.rows)
+		for i := range e.rows {
+			if withPoint[row+i] = m.point.high; !m.asPoint {
+				withPoint[row+i] = math.NaN()
+			}
+		}
+	}
 	return found
 }
 

@@ -26,6 +26,10 @@ type Options struct {
 	// Expect lists likely column names, which help to find the separator, the
 	// sheet and the header. They need not all be there.
 	Expect []string
+
+	// Only, unless it is nil, lists the columns that may be typed. The cells of
+	// the others are not kept.
+	Only []string
 }
 
 // An Error is a fault in a file, or a choice that the file leaves open.
@@ -94,6 +98,15 @@ func (t *Table) Find(name string) (string, error) {
 		return "", err
 	}
 	return c.name, nil
+}
+
+// cellsOf finds a column that is to be typed.
+func (t *Table) cellsOf(name string) (*store, error) {
+	s, err := t.find(name)
+	if err == nil && s.unwanted {
+		return nil, t.errorAt(0, "column %q was not among those to be read", name)
+	}
+	return s, err
 }
 
 func (t *Table) find(name string) (*store, error) {

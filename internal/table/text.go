@@ -45,9 +45,13 @@ func summaryKey(cell []byte) string { return strings.ToLower(strings.TrimRight(s
 
 func isBlank(r rune) bool { return unicode.IsSpace(r) || r == 0 || r == '\ufeff' || r == '\u200b' }
 
-// trimCell leaves guarded text whole, for unguard to judge.
+// isTrim is true of a cell that surely needs no trimming. Guarded text is left whole, for unguard to judge.
+func isTrim(cell []byte) bool {
+	return len(cell) == 0 || cell[0] == guard || cell[0]-'!' <= '~'-'!' && cell[len(cell)-1]-'!' <= '~'-'!'
+}
+
 func trimCell(cell []byte) []byte {
-	if len(cell) == 0 || cell[0] == guard || cell[0]-'!' <= '~'-'!' && cell[len(cell)-1]-'!' <= '~'-'!' {
+	if isTrim(cell) {
 		return cell
 	}
 	return bytes.TrimFunc(cell, isBlank)
@@ -84,6 +88,14 @@ func columnName(cell []byte) string {
 func fold(text string) string {
 	text = strings.Join(strings.FieldsFunc(norm.NFKC.String(text), isBlank), " ")
 	return strings.ToLower(strings.TrimSuffix(text, "."))
+}
+
+func foldedSet(names []string) map[string]bool {
+	keys := map[string]bool{}
+	for _, name := range names {
+		keys[fold(name)] = true
+	}
+	return keys
 }
 
 // shorten cuts text down to fit in a message.

@@ -2,6 +2,7 @@ package textfile
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"io"
 	"strings"
@@ -78,8 +79,11 @@ func (g *guesser) decode(chunk []byte) ([]byte, error) {
 	if zeros := bytes.Count(chunk, []byte{0}); zeros > 0 && (4*zeros > len(chunk) || !utf8.Valid(chunk)) {
 		return nil, ErrBinary
 	}
+	if isASCII(chunk) {
+		return chunk, nil
+	}
 	if g.example == "" && utf8.Valid(chunk) {
-		g.isUTF8 = g.isUTF8 || utf8.RuneCount(chunk) < len(chunk)
+		g.isUTF8 = true
 		return chunk, nil
 	}
 	text := make([]byte, 0, len(chunk)+len(chunk)/4)
@@ -106,7 +110,7 @@ func (g *guesser) decode(chunk []byte) ([]byte, error) {
 // decodeWord refuses a file that mixes the two encodings.
 func (g *guesser) decodeWord(word []byte) (text []byte, ok bool) {
 	if utf8.Valid(word) {
-		if utf8.RuneCount(word) == len(word) {
+		if isASCII(word) {
 			return word, true
 		}
 		if g.isUTF8 = true; g.example != "" {
@@ -121,6 +125,17 @@ func (g *guesser) decodeWord(word []byte) (text []byte, ok bool) {
 		g.example = string(text)
 	}
 	return text, !g.isUTF8 && plausible([]rune(string(text)))
+}
+
+func isASCII(text []byte) bool {
+	var all uint64
+	for ; len(text) >= 16; text = text[16:] {
+		all |= binary.LittleEndian.Uint64(text) | binary.LittleEndian.Uint64(text[8:])
+	}
+	for _, b := range text {
+		all |= uint64(b)
+	}
+	return all&0x8080808080808080 == 0
 }
 
 func inWord(b byte) bool {

@@ -69,8 +69,9 @@ func NewReader(r io.Reader, name string) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	buffered := bufio.NewReaderSize(r, 64<<10)
-	head, err := buffered.Peek(4096)
+	const headSize = 4096 // small, so that later reads bypass this buffer
+	buffered := bufio.NewReaderSize(r, headSize)
+	head, err := buffered.Peek(headSize)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}

@@ -3,8 +3,8 @@ package analysis
 import (
 	"math"
 	"slices"
-	"strings"
 
+	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/doe/linear"
 )
 
@@ -181,7 +181,9 @@ func (r *run) ends(column int) (low, high float64) {
 // other columns at their centres and contrasts averaged out.
 func (r *run) change(column int, beta []float64) Number {
 	sum := 0.0
-	mentions := func(function string) bool { return strings.Contains(function, r.data.Columns[column].Name) }
+	mentions := func(function string) bool {
+		return slices.Contains(formulaWords.FindAllString(function, -1), formula.Quote(r.data.Columns[column].Name))
+	}
 	for _, t := range r.model.Basis().Terms() {
 		if slices.ContainsFunc(t.Functions, mentions) {
 			return undefined

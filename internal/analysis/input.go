@@ -2,6 +2,8 @@
 // is said about it, for JSON, the terminal and reports.
 package analysis
 
+import "strings"
+
 // Factor is one column of a study's design.
 type Factor struct {
 	Name   string
@@ -46,13 +48,16 @@ type Column struct {
 	Levels []string  // of a categorical column, in order of first appearance; nil for a numeric one
 
 	// Of, if set, gives each row's index into Values and Low, which then have an
-	// entry for each setting, in order of first appearance. Only the columns of the
+	// entry for each setting that some row has. Only the columns of the
 	// formula's right side may have it, all of them the same, and none that a comparison names.
 	Of []int32
 }
 
 // At returns a row's value.
 func (c Column) At(row int) float64 { return c.Values[original(c.Of, row)] }
+
+// IsBlock reports whether the column holds a design's blocks, as an export names them.
+func (c Column) IsBlock() bool { return c.Levels != nil && strings.EqualFold(c.Name, "block") }
 
 func (c Column) rows() int {
 	if c.Of != nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/expr-lang/expr/ast"
 	"github.com/expr-lang/expr/parser"
 
+	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/doe/linear"
 )
 
@@ -193,7 +194,7 @@ func (p *Program) averageRow(basis *linear.Basis, setting []float64) ([]float64,
 }
 
 // formulaWords matches the numbers and names of a formula.
-var formulaWords = regexp.MustCompile("(\\d+\\.?\\d*|\\.\\d+)([eE][-+]?\\d+)?|`[^`]*`|[\\pL_.][\\pL\\pM\\pN_.]*")
+var formulaWords = regexp.MustCompile("(\\d+\\.?\\d*|\\.\\d+)([eE][-+]?\\d+)?|`(\\\\.|[^`])*`|[\\pL_.][\\pL\\pM\\pN_.]*")
 
 // A functionReader parses arithmetic with expr, whose grammar for it is R's. It
 // first puts plain names for all words, which the two spell differently.
@@ -244,7 +245,7 @@ func (r *functionReader) word(word string) (Operation, error) {
 	if x, err := strconv.ParseFloat(word, 64); err == nil && strings.ContainsAny(word[:1], ".0123456789") {
 		return Operation{Op: "number", Value: Number(x)}, nil
 	}
-	i := slices.IndexFunc(r.inputs, func(in Input) bool { return in.Name == strings.Trim(word, "`") })
+	i := slices.IndexFunc(r.inputs, func(in Input) bool { return formula.Quote(in.Name) == word })
 	if i < 0 {
 		return Operation{}, errDamaged
 	}

@@ -66,3 +66,16 @@ func TestSampleHoldsFittedValuesAndResiduals(t *testing.T) {
 		near(t, "the fitted value", s.Fitted[i], want, 1e-10)
 	}
 }
+
+func TestFunctionsAreMatchedWithWholeNames(t *testing.T) {
+	columns := unbalanced()
+	columns[0].Name, columns[1].Name, columns[1].Levels = "in\\`out", "t", nil
+	a, err := OfTable(t.Context(), columns, Options{Formula: "y ~ t + sqrt(`in\\\\\\`out`)"})
+	must(t, err)
+	near(t, "the change from t = 0 to 1", a.Effects[0].Change, float64(a.Coefficients[1].Estimate), 1e-12)
+	program, err := a.Metamodel.Program()
+	must(t, err)
+	if inputs := program.Terms[1].Inputs; len(inputs) != 1 || inputs[0] != 0 {
+		t.Errorf("the square root reads the inputs %v", inputs)
+	}
+}

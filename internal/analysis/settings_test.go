@@ -4,10 +4,15 @@ import (
 	"encoding/json"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
+	"pgregory.net/rapid"
+
+	"github.com/expgrid/expgrid/doe/linear"
+	"github.com/expgrid/expgrid/doe/stats"
 )
 
 func TestColumnsBySettingAgreeWithColumnsByRow(t *testing.T) {
@@ -41,6 +46,49 @@ func TestColumnsBySettingAgreeWithColumnsByRow(t *testing.T) {
 		want, got := analyse(options, byRow(x), y, byRow(kind)), analyse(options, x, y, kind)
 		if diff := cmp.Diff(want, got, cmpopts.EquateApprox(1e-9, 1e-12), packed); diff != "" {
 			t.Errorf("%s: %s", options.Formula, diff)
+		}
+	}
+}
+
+func TestPoolAgreesWithGroup(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		settings, source := rapid.SliceOfN(rapid.IntRange(0, 9), 11, 40).Draw(t, "settings"), random(rapid.Uint64().Draw(t, "seed"))
+		if rapid.Bool().Draw(t, "in order") {
+			slices.Sort(settings)
+		}
+		values, withLow := linear.Data{Columns: make([]linear.Column, 1)}, rapid.Bool().Draw(t, "with low parts")
+		for _, setting := range settings {
+			values.Columns[0].Values = append(values.Columns[0].Values, float64(setting))
+			if values.Mean = append(values.Mean, 100+source.NormFloat64()); withLow {
+				values.MeanRemainder = append(values.MeanRemainder, 1e-15*source.Float64())
+			}
+		}
+		want, poolOf, err := linear.Group(values)
+		must(t, err)
+		got, err := pool(values, poolOf, len(want.Mean))
+		must(t, err)
+		if want.Columns = nil; !cmp.Equal(want, got) {
+			t.Fatal(cmp.Diff(want, got))
+		}
+	})
+}
+
+// About a plain mean, a value's studentized residual is its t statistic against the others.
+func TestOutliersAreListedFromTheirThresholdOn(t *testing.T) {
+	for _, n := range []int{5, 30, 1000} {
+		others, source := make([]float64, n-1), random(3)
+		for i := range others {
+			others[i] = source.Float64()
+		}
+		s, size := stats.Summarize(others), float64(n)
+		threshold := -stats.TQuantile(0.025/size, size-2) * math.Sqrt(s.Variance*size/(size-1))
+		for factor, want := range map[float64]int{0.999: 0, 1.001: 1} {
+			y := Column{Name: "y", Values: append([]float64{s.Mean + factor*threshold}, others...)}
+			a, err := OfTable(t.Context(), []Column{y}, Options{Formula: "y ~ 1"})
+			must(t, err)
+			if len(a.Unusual) != want {
+				t.Errorf("%v times the threshold among %d values gave %v", factor, n, a.Unusual)
+			}
 		}
 	}
 }

@@ -7,7 +7,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/doe/linear"
@@ -51,8 +50,6 @@ type table struct {
 	y, yLow               []float64 // per row; y is NaN where it is left out, and yLow may be nil
 }
 
-func isBlock(c Column) bool { return c.Levels != nil && strings.EqualFold(c.Name, "block") }
-
 func (t *table) column(name string) (Column, error) {
 	if i := slices.Index(t.names, name); i >= 0 {
 		return t.columns[i], nil
@@ -71,7 +68,7 @@ func (t *table) match(f *formula.Formula) error {
 			return fmt.Errorf("column %q does not have %d rows", c.Name, t.rows)
 		}
 		t.names = append(t.names, c.Name)
-		described = append(described, formula.Column{Name: c.Name, Categorical: c.Levels != nil, Block: isBlock(c)})
+		described = append(described, formula.Column{Name: c.Name, Categorical: c.Levels != nil, Block: c.IsBlock()})
 	}
 	if t.rows == 0 {
 		return inputError("the table has no rows")
@@ -196,7 +193,7 @@ func (r *run) loadTable(t *table) error {
 		}
 	}
 	for _, c := range t.predictors {
-		column := linear.Column{Name: c.Name, Values: pick(c.Values, entries), Remainder: pick(c.Low, entries), Levels: c.Levels, Block: isBlock(c)}
+		column := linear.Column{Name: c.Name, Values: pick(c.Values, entries), Remainder: pick(c.Low, entries), Levels: c.Levels, Block: c.IsBlock()}
 		if err := dropEmptyLevels(&column); err != nil {
 			return err
 		}

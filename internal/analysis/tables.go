@@ -9,6 +9,8 @@ import (
 // TextOptions say how much Tables and WriteText give.
 type TextOptions struct {
 	Full bool // every table, rather than half a screen
+	// ForFull tells the reader how to get them all. The default is "--full".
+	ForFull string
 }
 
 // Table is a titled grid of text. The first column holds names, and the others

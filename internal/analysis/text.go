@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -25,7 +26,7 @@ func WriteText(w io.Writer, a *Analysis, options TextOptions) error {
 	}
 	if len(a.Effects) > 0 && tables != nil {
 		page.WriteString("\n")
-		a.writeMetamodel(&page, options.Full)
+		a.writeMetamodel(&page, options)
 	}
 	page.WriteString("\n")
 	for _, finding := range a.Findings {
@@ -102,11 +103,12 @@ func (a *Analysis) Contrasts() []string {
 	return sentences
 }
 
-func (a *Analysis) writeMetamodel(page *prose.Page, full bool) {
+func (a *Analysis) writeMetamodel(page *prose.Page, options TextOptions) {
+	full := options.Full
 	if len(a.Coefficients) <= briefEquation {
 		page.Wrap("", "    ", a.Equation())
 	} else if !full {
-		page.Paragraph("", "  ", fmt.Sprintf("The metamodel has %d coefficients; --full lists them.", len(a.Coefficients)))
+		page.Paragraph("", "  ", fmt.Sprintf("The metamodel has %d coefficients; %s lists them.", len(a.Coefficients), cmp.Or(options.ForFull, "--full")))
 	}
 	if contrasts := a.Contrasts(); contrasts != nil && (full || len(a.Coefficients) <= briefEquation) {
 		page.Paragraph("  where ", "    ", strings.Join(contrasts, "; "))

@@ -52,7 +52,7 @@ func (p analyzePrediction) String() string {
 }
 
 func (r *analyzeRequest) write(w io.Writer, output *analyzeOutput) error {
-	layout := analysis.TextOptions{Full: !r.brief}
+	layout := analysis.TextOptions{Full: !r.brief, ForFull: "leaving out --brief"}
 	if r.tables != "" {
 		var sheets []table.Sheet
 		for _, t := range analysis.Tables(output.Analysis, layout) {

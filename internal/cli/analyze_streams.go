@@ -38,7 +38,8 @@ func (d *analyzeData) asStudy(response *formula.Expr, ranges map[string][2]float
 	for _, c := range d.columns {
 		if !slices.Contains(response.Names(), c.Name) {
 			s.settings = append(s.settings, c)
-			s.Factors = append(s.Factors, analysis.Factor{Name: c.Name, Levels: c.Levels, Low: ranges[c.Name][0], High: ranges[c.Name][1]})
+			s.Factors = append(s.Factors, analysis.Factor{Name: c.Name, Levels: c.Levels, Block: c.IsBlock(),
+				Low: ranges[c.Name][0], High: ranges[c.Name][1]})
 		} else if c.Levels != nil {
 			return s.Study, &analysis.InputError{Message: fmt.Sprintf("the response %q must be numeric, but it is categorical", c.Name)}
 		}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"math"
+	"slices"
 	"strconv"
 
 	"golang.org/x/text/unicode/norm"
@@ -89,6 +90,18 @@ func (s *spellings) caseMatters() bool {
 	return len(s.byKey) == 1 || balanced && !doubled
 }
 
+// loneLevel finds the level that has one row while all others have three or more, or returns -1.
+func (s *spellings) loneLevel(levelOf []float64, levels int) int {
+	counts := make([]int, levels)
+	for i, sp := range s.all {
+		counts[int(levelOf[i])] += sp.count
+	}
+	if sorted := slices.Sorted(slices.Values(counts)); levels < 2 || sorted[1] < 3 {
+		return -1
+	}
+	return slices.Index(counts, 1)
+}
+
 func (t *Table) categorical(s, cells *store, found survey) Column {
 	c := Column{Name: s.name, Values: make([]float64, cells.rows), Levels: []string{}}
 	decimal, numeric := cmp.Or(t.options.Decimal, majority(found.onlyPoint, found.onlyComma)), found.texts == 0
@@ -110,13 +123,18 @@ func (t *Table) categorical(s, cells *store, found survey) Column {
 			c.Values[row] = float64(sp.index)
 		}
 	})
+	sum := ""
 	if n := len(seen.all); n > 1 {
 		if last := seen.all[n-1]; last.count == 1 && !last.guarded && isTotalLabel([]byte(last.text)) {
-			t.note("column %q has the level %q in one row; delete that row if it is a sum", s.name, last.text)
+			sum = last.text
+			t.note("column %q has the level %q in one row; delete that row if it is a sum", s.name, sum)
 		}
 	}
 	var level []float64
 	c.Levels, level = t.merge(seen, numeric)
+	if lone := seen.loneLevel(level, len(c.Levels)); lone >= 0 && c.Levels[lone] != sum {
+		t.note("column %q has the level %q in just one row; correct it if it is a slip", s.name, shorten(c.Levels[lone]))
+	}
 	for row, v := range c.Values {
 		if !math.IsNaN(v) {
 			c.Values[row] = level[int(v)]

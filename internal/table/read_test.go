@@ -123,6 +123,18 @@ func TestSkippedLinesAreNoted(t *testing.T) {
 	}
 }
 
+func TestALevelOfOneRowIsNoted(t *testing.T) {
+	for text, want := range map[string][]string{
+		"g\na\na\na\n<b>a</b>\nb\nb\nb\n": {`column "g" has the level "<b>a</b>" in just one row; correct it if it is a slip`},
+		"g\na\na\na\nb\nb\nc\n":           nil,
+	} {
+		table, _, err := readColumns(text, Options{}, "g")
+		if err != nil || !slices.Equal(table.Notes, want) {
+			t.Errorf("%q gave %q, %v", text, table.Notes, err)
+		}
+	}
+}
+
 func TestFaultsNameTheirPlaceAndFlag(t *testing.T) {
 	for _, c := range []struct {
 		text          string

@@ -83,9 +83,11 @@ func (r *run) sample() error {
 }
 
 func (r *run) residual(value int) float64 {
-	row := original(r.raw.rowOf, value)
-	high, low := r.raw.values[value]-r.data.Mean[row], orZero(r.raw.low, value)-orZero(r.data.MeanRemainder, row)
-	return high + low + r.model.Residuals()[row]
+	return r.residualAt(original(r.raw.rowOf, value), r.raw.values[value], orZero(r.raw.low, value))
+}
+
+func (r *run) residualAt(row int, high, low float64) float64 {
+	return (high - r.data.Mean[row]) + (low - orZero(r.data.MeanRemainder, row)) + r.model.Residuals()[row]
 }
 
 func (r *run) diagnose() error {
@@ -147,14 +149,15 @@ func (r *run) testVariances() {
 	if r.data.Count == nil || r.model.Summary().N <= 2*float64(len(r.data.Mean)) {
 		return
 	}
-	residuals := make([]float64, len(r.raw.values))
-	const share = 1 << 16
-	parallel.For(len(residuals)/share+1, func(part int) {
-		for i := part * share; i < min((part+1)*share, len(residuals)); i++ {
-			residuals[i] = r.residual(i)
+	points := len(r.data.Mean)
+	cells, low := byPool(r.raw.values, r.raw.rowOf, points), byPool(r.raw.low, r.raw.rowOf, points)
+	parallel.For(points, func(row int) {
+		residuals := make([]float64, len(cells[row]))
+		for i, high := range cells[row] {
+			residuals[i] = r.residualAt(row, high, orZero(low[row], i))
 		}
+		cells[row] = residuals
 	})
-	cells := byPool(residuals, r.raw.rowOf, len(r.data.Mean))
 	tests := [...]func([][]float64) (stats.FTest, error){stats.Levene, stats.BrownForsythe}
 	var results [len(tests)]stats.FTest
 	var errs [len(tests)]error

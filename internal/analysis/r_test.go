@@ -112,7 +112,7 @@ func TestInferenceAgreesWithR(t *testing.T) {
 		a <- d$y[d$h == "a"]; b <- d$y[d$h == "b"]
 		tt <- function(t) list(t = t$statistic, df = t$parameter, p = t$p.value, lower = t$conf.int[1])
 		list(welch = list(f = w$statistic, p = w$p.value, robust = list(df2 = w$parameter[2])),
-		     prediction = list(value = p[1], lower95 = p[2], new_upper95 = q[3]),
+		     prediction = list(predicted = p[1], lower95 = p[2], new_upper95 = q[3]),
 		     outlier = list(index = 18, leverage = hatvalues(m)[18], studentized = rstudent(m)[18], cook = cooks.distance(m)[18]),
 		     compare = list(pooled = tt(t.test(a, b, var.equal = TRUE)), welch = tt(t.test(a, b)),
 		                    paired = tt(t.test(a, b, paired = TRUE)), variance_ratio = list(p = var.test(a, b)$p.value)))`)

@@ -168,6 +168,27 @@ func TestLinearTellsItsOutcomesApart(t *testing.T) {
 	}
 }
 
+// People write a huge bound for none.
+func TestLinearKeepsItsDigitsInAWideBox(t *testing.T) {
+	for _, wide := range []float64{1e3, 1e9, 1e15, 1e30, 1e300} {
+		for _, low := range []float64{0, -wide} {
+			constraints := []LinearConstraint{{[]float64{3, 1}, 7.3}, {[]float64{1, 2}, 6.1}}
+			r, err := solveLinear([]float64{-1, -1}, box(2, low, wide, Continuous), constraints)
+			if err != nil || !within(r.X[0], 1.7, 1e-9) || !within(r.X[1], 2.2, 1e-9) {
+				t.Errorf("from %v to %v: got %+v, %v; want (1.7, 2.2)", low, wide, r, err)
+			}
+			r, err = solveLinear([]float64{-2, -3}, box(2, low, wide, Integer), constraints)
+			if err != nil || !slices.Equal(r.X, []float64{0, 3}) {
+				t.Errorf("whole numbers from %v to %v: got %+v, %v; want (0, 3)", low, wide, r, err)
+			}
+		}
+		r, err := solveLinear([]float64{-1, 3}, box(2, 0, wide, Continuous), []LinearConstraint{{[]float64{4, 0}, 3}})
+		if err != nil || !within(r.Value, -0.75, 1e-9) {
+			t.Errorf("beside an unconstrained variable up to %v: got %+v, %v; want (0.75, 0)", wide, r, err)
+		}
+	}
+}
+
 // Beale's (1955) example makes the textbook simplex method cycle.
 func TestLinearDoesNotCycle(t *testing.T) {
 	r := must(solveLinear([]float64{-0.75, 150, -0.02, 6}, slices.Repeat([]Variable{{High: inf}}, 4), []LinearConstraint{

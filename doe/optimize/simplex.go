@@ -12,14 +12,14 @@ const (
 	pivotTolerance    = 1e-11
 	costTolerance     = 1e-11
 	feasibleTolerance = 1e-9
+	farthestStart     = 1 << 16 // its rounding is about pivotTolerance
 )
 
 var errStalled = errors.New("the simplex method did not settle; rescale the variables and constraints to similar sizes")
 
 // A tableau is the state of the simplex method with bounded variables (Dantzig,
 // 1955). Its columns are the variables, a slack for each row and an artificial
-// variable for each row. A variable outside the basis rests at a bound, or at 0
-// if it has none.
+// variable for each row. A variable outside the basis rests at a bound or at 0.
 type tableau struct {
 	rows         [][]float64
 	basis        []int
@@ -43,10 +43,7 @@ func relax(cost []float64, variables []Variable, constraints []LinearConstraint,
 	}
 	clear(t.high[n+m:])
 	clear(objective)
-	for j := range cost {
-		objective[j] = cost[j] * units[j]
-	}
-	normalize(objective)
+	copy(objective, scaledCost(cost, constraints, units))
 	if err := t.minimize(objective); err != nil {
 		return nil, err
 	}
@@ -65,6 +62,22 @@ func relax(cost []float64, variables []Variable, constraints []LinearConstraint,
 	return x, nil
 }
 
+// scaledCost keeps only the sign for a variable that is in no constraint. Nothing
+// else decides its place, and its size could hide the other costs.
+func scaledCost(cost []float64, constraints []LinearConstraint, units []float64) []float64 {
+	scaled, signs := make([]float64, len(cost)), make([]float64, len(cost))
+	for j := range cost {
+		if slices.ContainsFunc(constraints, func(c LinearConstraint) bool { return c.Coefficients[j] != 0 }) {
+			scaled[j] = cost[j] * units[j]
+		} else {
+			signs[j] = float64(cmp.Compare(cost[j], 0))
+		}
+	}
+	normalize(scaled)
+	addScaled(scaled, 1, signs)
+	return scaled
+}
+
 // columnUnits chooses for each continuous variable a unit, no larger than its
 // range, that brings its coefficients to the size of the rest of their rows.
 // Units are powers of 2, which scale without rounding.
@@ -72,7 +85,7 @@ func columnUnits(variables []Variable, constraints []LinearConstraint) []float64
 	powers := make([]int, len(variables))
 	for j, v := range variables {
 		if size := max(-v.Low, v.High); v.Kind == Continuous && size > 0 && finite(size) {
-			powers[j] = math.Ilogb(size)
+			powers[j] = min(math.Ilogb(size), 100) // each round below halves a bad guess
 		}
 	}
 	rowPowers := make([]int, len(constraints))
@@ -133,7 +146,8 @@ func normalize(a []float64) float64 {
 	return size
 }
 
-// newTableau starts each variable at the bound that its cost favours.
+// newTableau starts each variable at the bound that its cost favours, unless the
+// way back from there would lose the digits of the constraints.
 func newTableau(cost []float64, variables []Variable, constraints []LinearConstraint, units []float64) *tableau {
 	n, m := len(variables), len(constraints)
 	t := &tableau{x: make([]float64, n+2*m), low: make([]float64, n+2*m), high: make([]float64, n+2*m)}
@@ -144,6 +158,9 @@ func newTableau(cost []float64, variables []Variable, constraints []LinearConstr
 			t.x[j] = t.high[j]
 		case finite(v.Low):
 			t.x[j] = t.low[j]
+		}
+		if math.Abs(t.x[j]) > farthestStart {
+			t.x[j] = clamp(0, t.low[j], t.high[j])
 		}
 	}
 	for i, c := range constraints {

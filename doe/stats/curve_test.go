@@ -54,6 +54,15 @@ func TestCurveFitNeedsNoStart(t *testing.T) {
 	}
 }
 
+// The errors of a straight line are known in closed form.
+func TestCurveFitOfACoefficientThatIsZero(t *testing.T) {
+	line := Curve{At: func(x float64, b []float64) float64 { return b[0] + b[1]*x }, Coefficients: 2}
+	for _, level := range []float64{5, 5e6} {
+		fit := must(line.Fit([]float64{1, 2, 3, 4}, []float64{level + 1, level - 1, level - 1, level + 1}))
+		checkRelative(t, 1e-5, []figure{{"SE of the level", fit.SE[0], math.Sqrt(3)}, {"SE of the slope", fit.SE[1], math.Sqrt(0.4)}})
+	}
+}
+
 func TestCurveFitOfAwkwardProblems(t *testing.T) {
 	x := []float64{1, 2, 3, 4}
 	product := Curve{At: func(x float64, b []float64) float64 { return b[0] * b[1] * x }, Coefficients: 2}

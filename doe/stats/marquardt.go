@@ -40,7 +40,7 @@ func (p leastSquares) try(b []float64) guess {
 func (p leastSquares) descend(start []float64, maxSteps int) guess {
 	current, damping := p.try(slices.Clone(start)), 1e-3
 	for step := 0; step < maxSteps && finite(current.rss); step++ {
-		local := p.linearize(current.b)
+		local := p.linearize(current.b, relativeSteps(current.b))
 		next := p.try(local.step(current.b, damping))
 		for !(next.rss < current.rss) {
 			if damping *= 10; damping > 1e12 {
@@ -64,14 +64,17 @@ type normalEquations struct {
 	lengths []float64
 }
 
-func (p leastSquares) linearize(b []float64) normalEquations {
+func (p leastSquares) linearize(b, steps []float64) normalEquations {
 	k := len(b)
 	b = slices.Clone(b)
 	matrix, right, row := make([]float64, k*k), make([]float64, k), make([]float64, k)
 	for i, x := range p.x {
 		residual := p.y[i] - p.at(x, b)
 		for j := range row {
-			row[j] = p.derivative(x, b, j)
+			below, above := p.beside(x, b, j, steps[j])
+			if row[j] = (above - below) / (2 * steps[j]); !finite(row[j]) {
+				row[j] = 0 // at the edge of the curve's domain
+			}
 			right[j] += row[j] * residual
 			for l := range j + 1 {
 				matrix[l*k+j] += row[l] * row[j]
@@ -89,19 +92,50 @@ func (p leastSquares) linearize(b []float64) normalEquations {
 	return normalEquations{mat.NewSymDense(k, matrix), mat.NewVecDense(k, right), lengths}
 }
 
-// derivative is a central difference in b[j], or 0 at the edge of the curve's domain.
-func (p leastSquares) derivative(x float64, b []float64, j int) float64 {
+// beside returns the curve with b[j] a step lower and a step higher.
+func (p leastSquares) beside(x float64, b []float64, j int, step float64) (below, above float64) {
 	middle := b[j]
-	h := 6e-6 * cmp.Or(math.Abs(middle), 1)
-	b[j] = middle + h
-	above := p.at(x, b)
-	b[j] = middle - h
-	below := p.at(x, b)
+	b[j] = middle + step
+	above = p.at(x, b)
+	b[j] = middle - step
+	below = p.at(x, b)
 	b[j] = middle
-	if slope := (above - below) / (2 * h); finite(slope) {
-		return slope
+	return below, above
+}
+
+// relativeSteps are the usual ones for central differences.
+func relativeSteps(b []float64) []float64 {
+	steps := make([]float64, len(b))
+	for j, v := range b {
+		steps[j] = 6e-6 * cmp.Or(math.Abs(v), 1)
 	}
-	return 0
+	return steps
+}
+
+// visibleSteps widens each step whose effect is lost in the curve's rounding, as
+// that of a coefficient near 0 is, if the curve is still straight over the wider one.
+func (p leastSquares) visibleSteps(b []float64) []float64 {
+	b, steps := slices.Clone(b), relativeSteps(b)
+	for j, step := range steps {
+		for range 30 {
+			var height, rise, bend float64
+			for _, x := range p.x {
+				middle := p.at(x, b)
+				below, above := p.beside(x, b, j, step)
+				height += math.Abs(middle)
+				rise += math.Abs(above - below)
+				bend += math.Abs(above + below - 2*middle)
+			}
+			if !(rise <= 1e-10*height) {
+				if bend < rise/100 {
+					steps[j] = step
+				}
+				break
+			}
+			step *= 10
+		}
+	}
+	return steps
 }
 
 // step returns the next coefficients, or b itself if the equations are singular.
@@ -132,7 +166,7 @@ func (p leastSquares) report(best guess) CurveFit {
 	if spare := len(p.x) - len(best.b); spare > 0 {
 		fit.Sigma = math.Sqrt(best.rss / float64(spare))
 	}
-	local := p.linearize(best.b)
+	local := p.linearize(best.b, p.visibleSteps(best.b))
 	var factor mat.Cholesky
 	var inverse mat.SymDense
 	if finite(local.matrix.RawSymmetric().Data...) && factor.Factorize(local.matrix) &&

@@ -117,6 +117,10 @@ func (x *expander) operator(n *node, adding bool) []product {
 		}
 		return nil
 	}
+	isNumber := func(arg *node) bool { return arg.kind == kindNumber }
+	if (n.is("*") || n.is("/") || n.is(":")) && slices.ContainsFunc(n.args, isNumber) {
+		return x.fail(errorAt(n.position, "%s is not a term; put arithmetic inside I(), as in I(1/x)", n))
+	}
 	left := x.expand(n.args[0], adding)
 	if n.is("^") {
 		return x.power(n, left)
@@ -144,7 +148,7 @@ func (x *expander) power(n *node, base []product) []product {
 	if exponent.kind != kindNumber || exponent.value < 1 || exponent.value != math.Trunc(exponent.value) {
 		return x.fail(errorAt(n.position, "^ needs a whole number from 1 up; put arithmetic inside I(), as in I(x^0.5)"))
 	}
-	if v := n.args[0]; v.kind == kindName && !isShorthand(v.text) && exponent.value > 1 {
+	if v := n.args[0]; (v.kind == kindName || v.kind == kindCall) && !isShorthand(v.text) && exponent.value > 1 {
 		return x.fail(errorAt(n.position, "in a formula %s is just %s; write I(%s) for the power", n, v, n))
 	}
 	terms := base

@@ -242,12 +242,21 @@ func (n *node) String() string {
 	return b.String()
 }
 
+// spellNumber uses an exponent only where that is shorter.
+func spellNumber(x float64) string {
+	fixed, scientific := strconv.FormatFloat(x, 'f', -1, 64), strconv.FormatFloat(x, 'e', -1, 64)
+	if len(scientific) < len(fixed) {
+		return scientific
+	}
+	return fixed
+}
+
 func (n *node) write(b *strings.Builder) {
 	switch {
 	case n.kind == kindName:
 		b.WriteString(Quote(n.text))
 	case n.kind == kindNumber:
-		b.WriteString(strconv.FormatFloat(n.value, 'g', -1, 64))
+		b.WriteString(spellNumber(n.value))
 	case n.kind == kindCall || n.kind == kindGroup:
 		b.WriteString(n.text + "(")
 		for i, arg := range n.args {

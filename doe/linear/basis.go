@@ -3,6 +3,7 @@ package linear
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -59,6 +60,9 @@ func NewBasis(f *formula.Formula, columns []Column) (*Basis, error) {
 	index := map[string]int{}
 	for i, c := range columns {
 		described[i] = formula.Column{Name: c.Name, Categorical: c.Levels != nil, Block: c.Block}
+		if _, taken := index[c.Name]; taken {
+			return nil, fmt.Errorf("two columns are named %q", c.Name)
+		}
 		index[c.Name] = i
 	}
 	model, err := f.Expand(described)
@@ -101,7 +105,7 @@ func (b *Basis) newVariable(from formula.Variable, index map[string]int) variabl
 	if v.levels = column.Levels; v.levels == nil {
 		v.values = slices.Compact(slices.Sorted(slices.Values(column.Values)))
 		for _, value := range v.values {
-			v.levels = append(v.levels, strconv.FormatFloat(value, 'g', -1, 64))
+			v.levels = append(v.levels, levelName(value))
 		}
 	}
 	if len(v.levels) == 0 {
@@ -109,6 +113,14 @@ func (b *Basis) newVariable(from formula.Variable, index map[string]int) variabl
 	}
 	b.cells += 2*len(v.levels) - 1
 	return v
+}
+
+// levelName keeps a date or a serial number whole.
+func levelName(x float64) string {
+	if x == math.Trunc(x) && math.Abs(x) < 1e15 {
+		return strconv.FormatInt(int64(x), 10)
+	}
+	return strconv.FormatFloat(x, 'g', -1, 64)
 }
 
 func (b *Basis) addTerm(from formula.Term) error {

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/expgrid/expgrid/doe/optimize"
 	"github.com/expgrid/expgrid/doe/stats"
 )
 
@@ -26,7 +27,7 @@ func (m *Model) BoxCox(ctx context.Context, values []float64, rowOf []int32) (Bo
 	switch {
 	case len(values) != len(rowOf) || float64(len(values)) != m.summary.N || slices.ContainsFunc(rowOf, outside):
 		return BoxCox{}, errors.New("the values are not those that the model was fitted to")
-	case !(floats.Min(values) > 0):
+	case slices.ContainsFunc(values, func(v float64) bool { return v <= 0 || !finite(v) }):
 		return BoxCox{}, errors.New("a Box-Cox transformation needs a positive response")
 	case m.summary.Exact || !m.basis.intercept:
 		return BoxCox{}, errors.New("a Box-Cox transformation needs an intercept and some residual error")
@@ -36,7 +37,10 @@ func (m *Model) BoxCox(ctx context.Context, values []float64, rowOf []int32) (Bo
 		return BoxCox{}, err
 	}
 	likelihood := m.profile(values, rowOf, q)
-	lambda := maximise(likelihood)
+	lambda, err := maximise(ctx, likelihood)
+	if err != nil {
+		return BoxCox{}, err
+	}
 	level := likelihood(lambda) - stats.ChiSquaredQuantile(0.95, 1)/2
 	excess := func(x float64) float64 { return likelihood(x) - level }
 	return BoxCox{lambda, root(excess, lambda, -maxLambda), root(excess, lambda, maxLambda)}, nil
@@ -73,31 +77,20 @@ func (m *Model) profile(values []float64, rowOf []int32, q [][]float64) func(lam
 	}
 }
 
-// maximise brackets the peak on a grid, and then narrows it by golden sections.
-func maximise(f func(float64) float64) float64 {
+// maximise brackets the peak among the whole powers, and then narrows it down.
+func maximise(ctx context.Context, f func(float64) float64) (float64, error) {
 	best, height := 0.0, math.Inf(-1)
 	for x := float64(-maxLambda); x <= maxLambda; x++ {
 		if y := f(x); y > height {
 			best, height = x, y
 		}
 	}
-	low, high := max(best-1, -maxLambda), min(best+1, maxLambda)
-	for high-low > 2e-7 {
-		far := high
-		if best-low > high-best {
-			far = low
-		}
-		x := best + (2-math.Phi)*(far-best)
-		if y := f(x); y > height {
-			best, x, height = x, best, y
-		}
-		if x < best {
-			low = x
-		} else {
-			high = x
-		}
+	depth := func(x float64) (float64, error) { return -f(x), ctx.Err() }
+	found, err := optimize.GoldenSection(depth, max(best-1, -maxLambda), min(best+1, maxLambda), 2e-7)
+	if err != nil || -found.Value <= height {
+		return best, err
 	}
-	return best
+	return found.X[0], nil
 }
 
 // root finds where f falls to 0 between inside, where it is positive, and

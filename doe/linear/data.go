@@ -15,6 +15,7 @@
 package linear
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -38,7 +39,8 @@ type Column struct {
 
 // Coding maps a setting x to (x - Center) / Scale, or with Log to
 // (log x - Center) / Scale. It applies to a column and its powers, but not
-// inside a function such as sqrt(x). The zero value leaves x as it is.
+// inside a function such as sqrt(x). A Scale of 0 stands for 1, so the zero value
+// leaves x as it is.
 type Coding struct {
 	Center, Scale float64
 	Log           bool
@@ -49,13 +51,13 @@ func (c Coding) Code(x float64) float64 {
 	if c.Log {
 		x = math.Log(x)
 	}
-	if c.Scale == 0 {
+	if c.Center == 0 && c.Scale == 0 {
 		return x
 	}
 	// Rounding must not turn a centre's 0 into a tiny number, which in a
 	// product would look like information.
-	coded := (x - c.Center) / c.Scale
-	if whole := math.Round(coded); math.Abs(coded-whole) <= 4*epsilon*(1+math.Abs(c.Center/c.Scale)) {
+	coded := (x - c.Center) / c.scale()
+	if whole := math.Round(coded); math.Abs(coded-whole) <= 4*epsilon*(1+math.Abs(c.Center/c.scale())) {
 		return whole
 	}
 	return coded
@@ -63,14 +65,14 @@ func (c Coding) Code(x float64) float64 {
 
 // Decode is the inverse of Code.
 func (c Coding) Decode(coded float64) float64 {
-	if c.Scale != 0 {
-		coded = c.Center + coded*c.Scale
-	}
+	x := c.Center + coded*c.scale()
 	if c.Log {
-		return math.Exp(coded)
+		return math.Exp(x)
 	}
-	return coded
+	return x
 }
+
+func (c Coding) scale() float64 { return cmp.Or(c.Scale, 1) }
 
 const epsilon = 0x1p-52
 
@@ -115,9 +117,12 @@ func (d *Data) check() error {
 			return errors.New("the means, counts and sums of squares differ in length")
 		}
 	}
-	for i, mean := range d.Mean {
-		if !finite(mean) || !finite(d.count(i)+d.within(i)) || d.count(i) < 1 || d.within(i) < 0 {
+	for i := range d.Mean {
+		if mean := dd.At(d.Mean, d.MeanRemainder, i); !finite(mean.Hi+mean.Lo) || !finite(d.count(i)+d.within(i)) || d.count(i) < 1 || d.within(i) < 0 {
 			return fmt.Errorf("row %d needs a finite mean, a count from 1 up and a sum of squares from 0 up", i+1)
+		}
+		if d.count(i) == 1 && d.within(i) > 0 {
+			return fmt.Errorf("row %d has one value, so its sum of squares must be 0; give its count", i+1)
 		}
 	}
 	for _, c := range d.Columns {
@@ -125,6 +130,9 @@ func (d *Data) check() error {
 			return fmt.Errorf("column %q does not have %d rows", c.Name, rows)
 		}
 		for i, v := range c.Values {
+			if c.Remainder != nil {
+				v += c.Remainder[i]
+			}
 			if !finite(v) || c.Levels != nil && !isIndex(v, len(c.Levels)) {
 				return fmt.Errorf("column %q cannot hold %v, as row %d does", c.Name, v, i+1)
 			}

@@ -3,6 +3,7 @@ package linear
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -116,15 +117,24 @@ func (m *Model) eachRow(ctx context.Context, visit func(row int) error) error {
 func (m *Model) factorise(ctx context.Context) error {
 	p := len(m.basis.names)
 	t, e := newTriangle(p+1, len(m.data.Mean)), m.basis.evaluator()
+	sizes := make([]float64, p+1) // the response's is last
 	err := m.eachRow(ctx, func(i int) error {
 		if err := e.load(i); err != nil {
 			return err
 		}
-		t.add(e.multiply(), m.response(i).Hi, math.Sqrt(m.data.count(i)))
+		x, y := e.multiply(), m.response(i).Hi
+		for j, v := range x {
+			sizes[j] += math.Abs(v)
+		}
+		sizes[p] += math.Abs(y)
+		t.add(x, y, math.Sqrt(m.data.count(i)))
 		return nil
 	})
 	if err != nil {
 		return err
+	}
+	if j := slices.IndexFunc(sizes, func(size float64) bool { return size > 0 && size < tiniest }); j >= 0 {
+		return fmt.Errorf("%s is too small to square; rescale it", append(m.basis.Names(), "the response")[j])
 	}
 	m.kept = t.reduce(aliasTolerance)
 	if !finite(m.summary.TotalSS) || slices.ContainsFunc(t.r, func(c []float64) bool { return !finite(floats.Dot(c, c)) }) {

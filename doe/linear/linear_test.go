@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/expgrid/expgrid/doe/formula"
@@ -141,6 +142,52 @@ func TestRoundingAtTheCentreIsNotInformation(t *testing.T) {
 	}
 }
 
+func TestCodingThatOnlyCentres(t *testing.T) {
+	d := scattered(40)
+	plain := fit(t, "x + I(x^2)", d)
+	d.Columns[0].Coding = Coding{Center: 2}
+	centred := fit(t, "x + I(x^2)", d)
+	atCentre, _ := plain.Classical().Predict([]float64{2, 0, 0})
+	agree(t, "coded intercept", centred.Coefficients()[0], atCentre.Value)
+	for j, c := range centred.Classical().Coefficients(Natural) {
+		agree(t, c.Name, c.Value, plain.Coefficients()[j])
+	}
+	agree(t, "decoded", d.Columns[0].Coding.Decode(1), 3)
+}
+
+func TestTooFewReplicationsAreNotCertainty(t *testing.T) {
+	d := scattered(10)
+	d.Count = slices.Repeat([]float64{3}, 10)
+	_, err := fit(t, "x", d).AcrossReplications(t.Context(), d.Count, func(visit func([]float64) error) error { return visit(d.Mean) })
+	if err == nil || !strings.Contains(err.Error(), "gave 1 of 3 replications") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestBoxCox(t *testing.T) {
+	d, rowOf := scattered(40), make([]int32, 40)
+	for i, y := range d.Mean {
+		d.Mean[i], rowOf[i] = math.Exp(y), int32(i)
+	}
+	m := fit(t, "x", d)
+	if b, err := m.BoxCox(t.Context(), d.Mean, rowOf); err != nil || !(-0.3 < b.Lower95 && b.Lower95 < 0 && 0 < b.Upper95 && b.Upper95 < 0.3) {
+		t.Errorf("lognormal values gave %+v, %v", b, err)
+	}
+	for _, bad := range []float64{0, math.NaN(), math.Inf(1)} {
+		if b, err := m.BoxCox(t.Context(), append([]float64{bad}, d.Mean[1:]...), rowOf); err == nil {
+			t.Errorf("a value of %v gave %+v", bad, b)
+		}
+	}
+}
+
+func TestLevelsOfNumbersAreSpeltInFull(t *testing.T) {
+	days := Column{Name: "day", Values: []float64{20240101, math.Copysign(0, -1), 0.5}}
+	got := fit(t, "0 + factor(day)", Data{Columns: []Column{days}, Mean: []float64{1, 2, 3}}).basis.names
+	if want := []string{"factor(day)0", "factor(day)0.5", "factor(day)20240101"}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
 func TestZerosOfEitherSignAreOneSetting(t *testing.T) {
 	d, _, _ := Group(Data{Mean: make([]float64, 40), Columns: []Column{{Values: slices.Repeat([]float64{0, math.Copysign(0, -1)}, 20)}}})
 	if len(d.Mean) != 1 {
@@ -149,14 +196,20 @@ func TestZerosOfEitherSignAreOneSetting(t *testing.T) {
 }
 
 func TestBadData(t *testing.T) {
-	f, _ := formula.Parse("y ~ factor(x) * factor(z)")
+	f, _ := formula.Parse("y ~ x + factor(x) * factor(z)")
 	for want, spoil := range map[string]func(d *Data){
-		"cannot fit 0 rows":   func(d *Data) { d.Mean = nil },
-		"differ in length":    func(d *Data) { d.Count = []float64{1} },
-		"needs a finite mean": func(d *Data) { d.Mean[3] = math.NaN() },
-		"cannot hold 3":       func(d *Data) { d.Columns[2].Values[0] = 3 },
-		"too large to square": func(d *Data) { d.Mean[0] = 1e200 },
-		"limit of 2000":       func(d *Data) { d.Columns[0].Values, d.Columns[1].Values = d.Mean, d.Mean },
+		"cannot fit 0 rows":         func(d *Data) { d.Mean = nil },
+		"differ in length":          func(d *Data) { d.Count = []float64{1} },
+		"needs a finite mean":       func(d *Data) { d.Mean[3] = math.NaN() },
+		"cannot hold 3":             func(d *Data) { d.Columns[2].Values[0] = 3 },
+		"too large to square":       func(d *Data) { d.Mean[0] = 1e200 },
+		"x is too small to square":  func(d *Data) { d.Columns[0].Values = slices.Repeat([]float64{1e-150, 2e-150}, 25) },
+		"response is too small":     func(d *Data) { floats.Scale(1e-170, d.Mean) },
+		"row 1 needs a finite mean": func(d *Data) { d.MeanRemainder = slices.Repeat([]float64{math.NaN()}, 50) },
+		"cannot hold NaN":           func(d *Data) { d.Columns[0].Remainder = slices.Repeat([]float64{math.NaN()}, 50) },
+		"row 1 has one value":       func(d *Data) { d.SS = d.Mean },
+		`two columns are named "x"`: func(d *Data) { d.Columns[2].Name = "x" },
+		"limit of 2000":             func(d *Data) { d.Columns[0].Values, d.Columns[1].Values = d.Mean, d.Mean },
 	} {
 		d := scattered(50)
 		spoil(&d)

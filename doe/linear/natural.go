@@ -90,11 +90,9 @@ func (b *Basis) naturalWeights(entries []int) [][]float64 {
 				return
 			}
 			coding, power := b.columns[columns[0]].Coding, m.powers[columns[0]]
-			if coding.Scale != 0 {
-				weight /= math.Pow(coding.Scale, float64(power))
-			}
+			weight /= math.Pow(coding.scale(), float64(power))
 			expand(m, columns[1:], weight)
-			for lower := power - 1; lower >= 0 && coding.Scale != 0 && coding.Center != 0; lower-- {
+			for lower := power - 1; lower >= 0 && coding.Center != 0; lower-- {
 				weight *= -coding.Center * float64(lower+1) / float64(power-lower)
 				expand(m.with(columns[0], lower), columns[1:], weight)
 			}

@@ -16,6 +16,9 @@ const (
 
 	// underflow is a sum of squares too small to be computed accurately.
 	underflow = 1e-280
+
+	// tiniest is the least size of a column whose aliasTolerance has a square above underflow.
+	tiniest = 1e-130
 )
 
 func matrix(rows, columns int) [][]float64 {

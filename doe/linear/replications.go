@@ -49,8 +49,12 @@ func (m *Model) AcrossReplications(
 	if err != nil {
 		return nil, err
 	}
-	if err := pass(func(values []float64) error { return s.add(ctx, values) }); err != nil {
+	visits := 0.0
+	if err := pass(func(values []float64) error { visits++; return s.add(ctx, values) }); err != nil {
 		return nil, err
+	}
+	if most := floats.Max(counts); visits < most {
+		return nil, fmt.Errorf("the pass gave %.0f of %.0f replications", visits, most)
 	}
 	if err := s.flush(ctx); err != nil {
 		return nil, err

@@ -22,11 +22,11 @@ func Example() {
 	ctx := context.Background()
 	f, _ := formula.Parse("wait ~ speed + rule")
 	model, _ := linear.Fit(ctx, f, data)
-	errs, _ := model.Welch(ctx) // the variances differ tenfold
+	welch, _ := model.Welch(ctx) // the variances differ tenfold
 	for _, h := range model.TypeIII() {
-		fmt.Printf("%s: SS %.0f, p %.1g\n", h.Name, h.SS, errs.Test(h).P)
+		fmt.Printf("%s: SS %.0f, p %.1g\n", h.Name, h.SS, welch.Test(h).P)
 	}
-	slope := errs.Coefficients(linear.Natural)[1]
+	slope := welch.Coefficients(linear.Natural)[1]
 	fmt.Printf("%.3f +- %.3f per unit of %s\n", slope.Value, slope.SE, slope.Name)
 	// Output:
 	// speed: SS 400, p 6e-16

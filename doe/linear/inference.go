@@ -121,7 +121,8 @@ func (m *Model) direction(weights []float64) []float64 {
 	return combine(kept, m.inverse, len(kept))
 }
 
-// Predict returns the fitted mean at a setting; see [Basis.Row].
+// Predict returns the fitted mean at a setting; see [Basis.Row]. In a
+// rank-deficient model it is arbitrary away from the settings that were fitted.
 func (e *Inference) Predict(setting []float64) (Estimate, error) {
 	row, err := e.model.basis.Row(setting)
 	if err != nil {

@@ -17,9 +17,9 @@ type Cell struct {
 
 // Cells returns the cells of a categorical term, given its index in [Basis.Terms].
 // Their weights give least-squares means (Searle, Speed and Milliken 1980): other
-// factors' levels count equally, and numeric variables are at their means. In a
-// rank-deficient model those need not exist, so they give the observed means of
-// the cells that have values. In balanced data the two agree.
+// factors' levels count equally, and each numeric variable, I(x^2) too, is at its
+// own mean. In a rank-deficient model those need not exist, so they give the
+// observed means of the cells that have values. In balanced data the two agree.
 func (m *Model) Cells(term int) ([]Cell, error) {
 	if term < 0 || term >= len(m.basis.terms) {
 		return nil, errors.New("the model has no such term")

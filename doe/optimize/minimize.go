@@ -28,7 +28,7 @@ const (
 // where one is not finite is avoided.
 type Problem struct {
 	Objective   func(x []float64) float64
-	Variables   []Variable                  // with finite bounds
+	Variables   []Variable                  // with finite bounds; the precision is a share of their width
 	Constraints []func(x []float64) float64 // each is met where it is at most 0
 }
 

@@ -1,4 +1,4 @@
-// Package optimize has three small deterministic minimisers: [Linear] for
+// Package optimize has three deterministic minimisers: [Linear] for
 // mixed-integer linear programmes, [Minimize] for a cheap function such as a
 // fitted metamodel, and [GoldenSection] for a costly function of one variable.
 // To maximise, negate the objective.

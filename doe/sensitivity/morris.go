@@ -2,7 +2,6 @@ package sensitivity
 
 import (
 	"errors"
-	"fmt"
 	"math"
 
 	"github.com/expgrid/expgrid/doe/design"
@@ -23,8 +22,8 @@ type Screening struct {
 // d, a [design.Morris] design, or at its first trajectories. The seed is the
 // bootstrap's.
 func Morris(d *design.Design, y []float64, seed uint64) (*Screening, error) {
-	if d == nil || len(y) > d.Len() {
-		return nil, fmt.Errorf("there are %d responses, more than the design has points", len(y))
+	if err := checkResponses(d, y); err != nil {
+		return nil, err
 	}
 	k := d.Factors()
 	o, err := completeGroups(y, k+1, "trajectories")

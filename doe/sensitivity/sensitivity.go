@@ -11,6 +11,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/expgrid/expgrid/doe/design"
 )
 
 // ErrConstant means that the response does not vary, so there is nothing to rank.
@@ -20,6 +22,16 @@ var ErrConstant = errors.New("the response is the same at every point, so no fac
 // infinite where the data do not bound it.
 type Estimate struct {
 	Value, Lower95, Upper95 float64
+}
+
+func checkResponses(d *design.Design, y []float64) error {
+	switch {
+	case d == nil:
+		return errors.New("the design is nil")
+	case len(y) > d.Len():
+		return fmt.Errorf("there are %d responses, more than the design has points", len(y))
+	}
+	return nil
 }
 
 func failed(y float64) bool { return math.IsNaN(y) || math.IsInf(y, 0) }

@@ -47,8 +47,8 @@ const (
 // The intervals treat the base samples as independent, so for a quasi-random
 // design they are wider than need be.
 func Sobol(d *design.Design, y, noise []float64, seed uint64) (*Indices, error) {
-	if d == nil || len(y) > d.Len() {
-		return nil, fmt.Errorf("there are %d responses, more than the design has points", len(y))
+	if err := checkResponses(d, y); err != nil {
+		return nil, err
 	}
 	if !isSaltelli(d) {
 		return nil, errors.New("the design is not a Saltelli design")

@@ -25,7 +25,12 @@ func NormalQuantile(p float64) float64 {
 // Like every tail here it is computed directly, so that a tiny probability
 // keeps its digits, and df may be fractional, huge or infinite.
 func TTail(t, df float64) float64 {
-	half := FTail(t*t, 1, df) / 2
+	const far = 1e100 // beyond it the tail is a power of t, whose square may overflow
+	size := min(math.Abs(t), far)
+	half := FTail(size*size, 1, df) / 2
+	if size == far {
+		half *= math.Pow(far/math.Abs(t), df)
+	}
 	if t < 0 {
 		return 1 - half
 	}

@@ -114,3 +114,8 @@ func TestQuantilesInvertTails(t *testing.T) {
 		}
 	})
 }
+
+// On one degree of freedom the far tail is 1/(pi t).
+func TestTTailWhereTheSquareOverflows(t *testing.T) {
+	checkRelative(t, 1e-12, []figure{{"tail at 1e200", TTail(1e200, 1), 1e-200 / math.Pi}})
+}

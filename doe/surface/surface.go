@@ -140,7 +140,8 @@ func (s *Surface) SteepestAscent() []float64 {
 }
 
 // Path returns the highest point at a distance from the origin: along the
-// gradient for a plane, and otherwise by ridge analysis (Draper 1963).
+// gradient for a plane, and otherwise by ridge analysis (Draper 1963). A distance
+// of 0 or less gives the origin.
 func (s *Surface) Path(distance float64) []float64 {
 	x := make([]float64, len(s.linear))
 	if !(distance > 0) {

@@ -159,7 +159,7 @@ func (c *cluster) complete(study string) error {
 		return err
 	}
 	last := submitted.Study
-	changes, err := c.studies.WatchStudy(c.ctx, &pb.WatchStudyRequest{Id: last.Id})
+	changes, err := c.studies.WatchStudy(c.ctx, &pb.WatchStudyRequest{StudyId: last.Id})
 	for err == nil {
 		var change *pb.WatchStudyResponse
 		if change, err = changes.Recv(); err == nil {

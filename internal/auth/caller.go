@@ -1,7 +1,12 @@
 // Package auth says who is calling, and what they may do.
 package auth
 
-import "context"
+import (
+	"context"
+	"strings"
+
+	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
+)
 
 // A Role is what a caller may do.
 type Role string
@@ -13,6 +18,14 @@ const (
 	Worker Role = "worker"
 	Admin  Role = "admin"
 )
+
+// RoleOf returns the role that a message names.
+func RoleOf(role pb.Role) Role {
+	return Role(strings.ToLower(strings.TrimPrefix(role.String(), "ROLE_")))
+}
+
+// Proto returns the role as messages name it.
+func (r Role) Proto() pb.Role { return pb.Role(pb.Role_value["ROLE_"+strings.ToUpper(string(r))]) }
 
 // A Caller is an authenticated client.
 type Caller struct {

@@ -19,7 +19,7 @@ func (env *environment) builder(allowExec bool) custom.Builder {
 func buildOnWorker(builder custom.Builder) func(context.Context, pb.WorkerServiceClient, *pb.Job) (sim.Model, error) {
 	return func(ctx context.Context, service pb.WorkerServiceClient, job *pb.Job) (sim.Model, error) {
 		return builder.Build(ctx, job.Source, func(ctx context.Context, file *pb.File) (io.ReadCloser, error) {
-			stream, err := service.GetFile(ctx, &pb.GetFileRequest{Hash: file.Hash})
+			stream, err := service.GetJobFile(ctx, &pb.GetJobFileRequest{Hash: file.Hash})
 			if err != nil {
 				return nil, err
 			}
@@ -30,7 +30,7 @@ func buildOnWorker(builder custom.Builder) func(context.Context, pb.WorkerServic
 
 func fetchAsUser(client pb.StudyServiceClient) shipping.Fetcher {
 	return func(ctx context.Context, file *pb.File) (io.ReadCloser, error) {
-		stream, err := client.GetStudyFile(ctx, &pb.GetStudyFileRequest{Hash: file.Hash})
+		stream, err := client.GetFile(ctx, &pb.GetFileRequest{Hash: file.Hash})
 		if err != nil {
 			return nil, err
 		}

@@ -22,35 +22,35 @@ func studyOf(response interface{ GetStudy() *pb.Study }, err error) (*pb.Study, 
 func pauseCommand(env *environment) *cobra.Command {
 	return env.actionCommand("pause", "Start no more of a study's tasks; those under way finish",
 		func(ctx context.Context, client pb.StudyServiceClient, id string) (*pb.Study, error) {
-			return studyOf(client.PauseStudy(ctx, &pb.PauseStudyRequest{Id: id}))
+			return studyOf(client.PauseStudy(ctx, &pb.PauseStudyRequest{StudyId: id}))
 		})
 }
 
 func cancelCommand(env *environment) *cobra.Command {
 	return env.actionCommand("cancel", "Stop a study, and keep what it has computed",
 		func(ctx context.Context, client pb.StudyServiceClient, id string) (*pb.Study, error) {
-			return studyOf(client.CancelStudy(ctx, &pb.CancelStudyRequest{Id: id}))
+			return studyOf(client.CancelStudy(ctx, &pb.CancelStudyRequest{StudyId: id}))
 		})
 }
 
 func deleteCommand(env *environment) *cobra.Command {
 	return env.actionCommand("delete", "Remove a study and its results; no other study is affected",
 		func(ctx context.Context, client pb.StudyServiceClient, id string) (*pb.Study, error) {
-			return studyOf(client.DeleteStudy(ctx, &pb.DeleteStudyRequest{Id: id}))
+			return studyOf(client.DeleteStudy(ctx, &pb.DeleteStudyRequest{StudyId: id}))
 		})
 }
 
 func resumeCommand(env *environment) *cobra.Command {
 	return env.restartCommand("resume", "Carry on with a paused, cancelled or interrupted study",
 		func(ctx context.Context, client pb.StudyServiceClient, id string) (*pb.Study, error) {
-			return studyOf(client.ResumeStudy(ctx, &pb.ResumeStudyRequest{Id: id}))
+			return studyOf(client.ResumeStudy(ctx, &pb.ResumeStudyRequest{StudyId: id}))
 		})
 }
 
 func retryCommand(env *environment) *cobra.Command {
 	return env.restartCommand("retry", "Run a study's failed replications again",
 		func(ctx context.Context, client pb.StudyServiceClient, id string) (*pb.Study, error) {
-			return studyOf(client.RetryStudy(ctx, &pb.RetryStudyRequest{Id: id}))
+			return studyOf(client.RetryStudy(ctx, &pb.RetryStudyRequest{StudyId: id}))
 		})
 }
 

@@ -71,7 +71,7 @@ func (env *environment) loadSubmission(path string) (*pb.Source, *shipping.Parce
 	if err == nil && !env.hasCoordinator() {
 		err = badInput(env.precheck(source))
 	}
-	return &pb.Source{Name: source.Name, Text: source.Text, Tables: source.Tables, Files: parcel.Files()}, parcel, err
+	return &pb.Source{Name: source.Name, Text: source.Text, Includes: source.Includes, Files: parcel.Files()}, parcel, err
 }
 
 // precheck spares a faulty study the making of a data folder. A large design is

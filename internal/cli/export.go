@@ -21,7 +21,7 @@ and fit that the study asks for.`,
 		Args: idArgument,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return env.withStudies(cmd.Context(), func(client pb.StudyServiceClient) error {
-				stream, err := client.ExportResults(cmd.Context(), &pb.ExportResultsRequest{Id: args[0], Series: series})
+				stream, err := client.ExportResults(cmd.Context(), &pb.ExportResultsRequest{StudyId: args[0], Series: series})
 				if err != nil {
 					return err
 				}

@@ -17,7 +17,7 @@ func failuresCommand(env *environment) *cobra.Command {
 		Args:  idArgument,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return env.withStudies(cmd.Context(), func(client pb.StudyServiceClient) error {
-				response, err := client.GetFailures(cmd.Context(), &pb.GetFailuresRequest{Id: args[0]})
+				response, err := client.GetFailures(cmd.Context(), &pb.GetFailuresRequest{StudyId: args[0]})
 				if err != nil {
 					return err
 				}

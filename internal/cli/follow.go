@@ -96,14 +96,14 @@ func (f *follower) watch(ctx context.Context, conn *host.Connection) error {
 		if err := f.watchOnce(ctx, client); err != nil || !working || f.study.State != pb.State_STATE_INTERRUPTED {
 			return err
 		}
-		if _, err := client.ResumeStudy(ctx, &pb.ResumeStudyRequest{Id: f.study.Id}); err != nil {
+		if _, err := client.ResumeStudy(ctx, &pb.ResumeStudyRequest{StudyId: f.study.Id}); err != nil {
 			return err
 		}
 	}
 }
 
 func (f *follower) watchOnce(ctx context.Context, client pb.StudyServiceClient) error {
-	stream, err := client.WatchStudy(ctx, &pb.WatchStudyRequest{Id: f.study.Id})
+	stream, err := client.WatchStudy(ctx, &pb.WatchStudyRequest{StudyId: f.study.Id})
 	for err == nil {
 		var response *pb.WatchStudyResponse
 		if response, err = stream.Recv(); err == nil {

@@ -23,7 +23,7 @@ func predictCommand(env *environment) *cobra.Command {
 			}
 			var fetched *results.Results
 			err := env.withStudies(cmd.Context(), func(client pb.StudyServiceClient) (err error) {
-				fetched, err = results.Fetch(cmd.Context(), client, &pb.GetResultsRequest{Id: args[0], MaxPoints: 1})
+				fetched, err = results.Fetch(cmd.Context(), client, &pb.GetResultsRequest{StudyId: args[0], MaxPoints: 1})
 				return err
 			})
 			if err != nil {

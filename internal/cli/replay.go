@@ -56,7 +56,7 @@ func (r *rerun) addFlags(cmd *cobra.Command) {
 }
 
 func (r *rerun) load(ctx context.Context, env *environment, id string) error {
-	r.request.Id = id
+	r.request.StudyId = id
 	return env.withStudies(ctx, func(client pb.StudyServiceClient) (err error) {
 		if r.GetReplicationsResponse, err = client.GetReplications(ctx, r.request); err != nil {
 			return err

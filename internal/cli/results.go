@@ -62,13 +62,13 @@ func (o *resultsOutput) print(ctx context.Context, client pb.StudyServiceClient,
 
 func (o *resultsOutput) printResults(ctx context.Context, client pb.StudyServiceClient, id string, w io.Writer) error {
 	if o.json {
-		stream, err := client.GetResults(ctx, &pb.GetResultsRequest{Id: id})
+		stream, err := client.GetResults(ctx, &pb.GetResultsRequest{StudyId: id})
 		if err != nil {
 			return err
 		}
 		return copyChunks(w, rpc.ChunkReader(stream.Recv))
 	}
-	request := &pb.GetResultsRequest{Id: id, MaxPoints: results.BriefPoints}
+	request := &pb.GetResultsRequest{StudyId: id, MaxPoints: results.BriefPoints}
 	if o.full {
 		request.MaxPoints = 0
 	}

@@ -15,7 +15,7 @@ func statusCommand(env *environment) *cobra.Command {
 		Args:  idArgument,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return env.withStudies(cmd.Context(), func(client pb.StudyServiceClient) error {
-				response, err := client.GetStudy(cmd.Context(), &pb.GetStudyRequest{Id: args[0]})
+				response, err := client.GetStudy(cmd.Context(), &pb.GetStudyRequest{StudyId: args[0]})
 				if err != nil {
 					return err
 				}

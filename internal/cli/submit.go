@@ -50,7 +50,7 @@ func waitCommand(env *environment) *cobra.Command {
 				return err
 			}
 			f.begin = func(ctx context.Context, conn *host.Connection) (*pb.Study, error) {
-				response, err := pb.NewStudyServiceClient(conn).GetStudy(ctx, &pb.GetStudyRequest{Id: args[0]})
+				response, err := pb.NewStudyServiceClient(conn).GetStudy(ctx, &pb.GetStudyRequest{StudyId: args[0]})
 				return response.GetStudy(), err
 			}
 			return f.follow(cmd)

@@ -36,6 +36,7 @@ func (env *environment) withAdmin(ctx context.Context, do func(pb.AdminServiceCl
 }
 
 func tokenCreateCommand(env *environment) *cobra.Command {
+	var role string
 	request := &pb.CreateTokenRequest{}
 	cmd := &cobra.Command{
 		Use:   "create NAME",
@@ -45,8 +46,8 @@ A user reads all studies and changes their own. A worker takes tasks and reports
 them; any number of workers can share a token. An admin does everything.`,
 		Args: oneArgument("one name, of a person or a group of workers"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			request.Name = args[0]
-			if err := (auth.Record{Name: request.Name, Role: auth.Role(request.Role), Weight: request.Weight}).Validate(); err != nil {
+			request.Name, request.Role = args[0], auth.Role(role).Proto()
+			if err := (auth.Record{Name: request.Name, Role: auth.Role(role), Weight: request.Weight}).Validate(); err != nil {
 				return err
 			}
 			return env.withConnection(cmd.Context(), func(conn *host.Connection) error {
@@ -58,7 +59,7 @@ them; any number of workers can share a token. An admin does everything.`,
 			})
 		},
 	}
-	cmd.Flags().StringVar(&request.Role, "role", string(auth.User), "the token's `role`: user, worker or admin")
+	cmd.Flags().StringVar(&role, "role", string(auth.User), "the token's `role`: user, worker or admin")
 	cmd.Flags().Float64Var(&request.Weight, "weight", 1, "the user's share of slot time, relative to other busy users")
 	return cmd
 }
@@ -84,7 +85,7 @@ func tokenListCommand(env *environment) *cobra.Command {
 				}
 				tokens := []tokenStatus{}
 				for _, t := range response.Tokens {
-					tokens = append(tokens, tokenStatus{t.Name, t.Role, t.Weight, t.Created.AsTime()})
+					tokens = append(tokens, tokenStatus{t.Name, string(auth.RoleOf(t.Role)), t.Weight, t.Created.AsTime()})
 				}
 				if asJSON {
 					return printJSON(cmd.OutOrStdout(), tokens)

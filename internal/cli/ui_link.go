@@ -90,9 +90,9 @@ func (l *storeLink) relaunch(ctx context.Context, client pb.StudyServiceClient) 
 	ids := slices.Collect(maps.Keys(l.launched))
 	l.mu.Unlock()
 	for _, id := range ids {
-		study, _ := studyOf(client.GetStudy(ctx, &pb.GetStudyRequest{Id: id}))
+		study, _ := studyOf(client.GetStudy(ctx, &pb.GetStudyRequest{StudyId: id}))
 		if study.GetState() == pb.State_STATE_INTERRUPTED {
-			_, _ = client.ResumeStudy(ctx, &pb.ResumeStudyRequest{Id: id}) // failing that, the page offers to resume it
+			_, _ = client.ResumeStudy(ctx, &pb.ResumeStudyRequest{StudyId: id}) // failing that, the page offers to resume it
 		}
 	}
 }

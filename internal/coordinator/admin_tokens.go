@@ -84,7 +84,7 @@ func (s *adminService) GetCoordinator(context.Context, *pb.GetCoordinatorRequest
 }
 
 func (s *adminService) CreateToken(ctx context.Context, request *pb.CreateTokenRequest) (*pb.CreateTokenResponse, error) {
-	record := auth.Record{Name: request.Name, Role: auth.Role(request.Role), Weight: cmp.Or(request.Weight, 1)}
+	record := auth.Record{Name: request.Name, Role: auth.RoleOf(request.Role), Weight: cmp.Or(request.Weight, 1)}
 	token, err := s.createToken(record)
 	if err != nil {
 		return nil, s.rpcError(err)
@@ -97,7 +97,7 @@ func (s *adminService) CreateToken(ctx context.Context, request *pb.CreateTokenR
 func (s *adminService) ListTokens(context.Context, *pb.ListTokensRequest) (*pb.ListTokensResponse, error) {
 	response := &pb.ListTokensResponse{}
 	for _, r := range s.keyring.Records() {
-		response.Tokens = append(response.Tokens, &pb.Token{Name: r.Name, Role: string(r.Role), Weight: r.Weight, Created: timestamppb.New(r.Created)})
+		response.Tokens = append(response.Tokens, &pb.Token{Name: r.Name, Role: r.Role.Proto(), Weight: r.Weight, Created: timestamppb.New(r.Created)})
 	}
 	return response, nil
 }

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/expgrid/expgrid/internal/coordinator/inquiry"
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 	"github.com/expgrid/expgrid/internal/prose"
-	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
 const (
@@ -38,7 +38,7 @@ func (l *lab) startClock(ctx context.Context, spent time.Duration) (stop func())
 		last, saved := time.Now(), spent
 		save := func() {
 			// If the store is at fault, the study's other writes report it.
-			_ = l.c.store.UpdateRecord(l.run.serial, func(record *pb.StudyRecord) { record.RunningNanos = int64(spent) })
+			_ = l.c.store.UpdateRecord(l.run.serial, func(record *storepb.StudyRecord) { record.RunningNanos = int64(spent) })
 			saved = spent
 		}
 		every(ctx, clockTick, func() {
@@ -68,7 +68,7 @@ func (l *lab) paused() bool {
 func (l *lab) outOfTime() error {
 	l.cutShort = fmt.Sprintf("ended early, as its budget of %s is used up", prose.Duration(l.study.Budget.Time))
 	// The writer works in order, so after this no report is still on its way to disk.
-	if err := l.c.store.UpdateRecord(l.run.serial, func(*pb.StudyRecord) {}); err != nil {
+	if err := l.c.store.UpdateRecord(l.run.serial, func(*storepb.StudyRecord) {}); err != nil {
 		return err
 	}
 	return inquiry.ErrBudget

@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 	"github.com/expgrid/expgrid/internal/custom"
 	"github.com/expgrid/expgrid/internal/descriptor"
 	"github.com/expgrid/expgrid/internal/study"
@@ -8,7 +9,7 @@ import (
 )
 
 // ownCapability returns what the study's own model needs, or "" if it names another.
-func ownCapability(definition *pb.Definition) string {
+func ownCapability(definition *storepb.Definition) string {
 	spec, err := study.ModelNode(sourceOf(definition.Source))
 	if err != nil {
 		return ""
@@ -17,7 +18,7 @@ func ownCapability(definition *pb.Definition) string {
 }
 
 // capabilityFor returns what a worker must have to run a study.
-func capabilityFor(definition *pb.Definition) string {
+func capabilityFor(definition *storepb.Definition) string {
 	if own := ownCapability(definition); own != "" {
 		return own
 	}
@@ -25,7 +26,7 @@ func capabilityFor(definition *pb.Definition) string {
 }
 
 // modelSource returns the study file if it defines the model, for workers to build it from.
-func modelSource(definition *pb.Definition) *pb.Source {
+func modelSource(definition *storepb.Definition) *pb.Source {
 	if ownCapability(definition) == "" {
 		return nil
 	}

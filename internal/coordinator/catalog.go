@@ -7,6 +7,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/expgrid/expgrid/internal/coordinator/store"
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 	"github.com/expgrid/expgrid/internal/custom"
 	"github.com/expgrid/expgrid/internal/descriptor"
 	"github.com/expgrid/expgrid/internal/study"
@@ -66,7 +67,7 @@ func (c *catalog) current() study.Catalog {
 
 // compile reads a stored study against the version of the model that it was
 // submitted for, even if this binary has moved on.
-func (c *catalog) compile(definition *pb.Definition) (*study.Study, error) {
+func (c *catalog) compile(definition *storepb.Definition) (*study.Study, error) {
 	pinned := c.builtIn
 	pinned.Model = func(name string) (sim.Model, bool) {
 		if model, ok := c.builtIn.Model(name); ok && model.Describe().Version == definition.Model.Version {
@@ -78,7 +79,7 @@ func (c *catalog) compile(definition *pb.Definition) (*study.Study, error) {
 }
 
 func sourceOf(source *pb.Source) study.Source {
-	return study.Source{Name: source.GetName(), Text: source.GetText(), Tables: source.GetTables()}
+	return study.Source{Name: source.GetName(), Text: source.GetText(), Includes: source.GetIncludes()}
 }
 
 // A described model is one whose code is only on workers. The rules between its

@@ -6,6 +6,7 @@ import (
 	"google.golang.org/protobuf/types/known/timestamppb"
 
 	"github.com/expgrid/expgrid/internal/coordinator/store"
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 	"github.com/expgrid/expgrid/internal/results"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
@@ -18,7 +19,11 @@ func (c *Coordinator) control(e *entry, change func(*pb.Study) error) error {
 	if err != nil {
 		return err
 	}
-	return change(record.Study)
+	e.over.Store(false)
+	err = change(record.Study)
+	after, readErr := c.store.Record(e.serial)
+	e.over.Store(readErr == nil && results.Ended(after.Study.State))
+	return err
 }
 
 // carryOn sets a study running unless it is done. One that failed starts by
@@ -50,7 +55,7 @@ func (c *Coordinator) carryOn(e *entry) error {
 
 // setState changes the state, unless the study has meanwhile come to its end.
 func (c *Coordinator) setState(e *entry, from, to pb.State) error {
-	return c.store.UpdateRecord(e.serial, func(record *pb.StudyRecord) {
+	return c.store.UpdateRecord(e.serial, func(record *storepb.StudyRecord) {
 		study := record.Study
 		if study.State != from && results.Ended(study.State) {
 			return
@@ -111,7 +116,7 @@ func (c *Coordinator) rerunFailures(e *entry) error {
 	c.halt(e)
 	c.scheduler.outdate(e.id)
 	defer c.startIfRunning(e)
-	err := c.store.UpdateRecord(e.serial, func(record *pb.StudyRecord) {
+	err := c.store.UpdateRecord(e.serial, func(record *storepb.StudyRecord) {
 		study := record.Study
 		study.State, study.Reason, study.Digest, study.Finished = pb.State_STATE_RUNNING, "", "", nil
 		record.RunningNanos = 0 // what is dropped below needs time again

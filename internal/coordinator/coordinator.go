@@ -22,6 +22,7 @@ import (
 
 	"github.com/expgrid/expgrid/internal/auth"
 	"github.com/expgrid/expgrid/internal/coordinator/store"
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 	"github.com/expgrid/expgrid/internal/queue"
 	"github.com/expgrid/expgrid/internal/study"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
@@ -107,7 +108,7 @@ func Open(config Config) (*Coordinator, error) {
 	return c, nil
 }
 
-func (c *Coordinator) resume(records []*pb.StudyRecord) {
+func (c *Coordinator) resume(records []*storepb.StudyRecord) {
 	var runs []*run
 	for _, record := range records {
 		if c.config.Resume && record.Study.State == pb.State_STATE_RUNNING {

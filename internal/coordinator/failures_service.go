@@ -12,7 +12,7 @@ import (
 )
 
 func (s *studyService) GetFailures(ctx context.Context, request *pb.GetFailuresRequest) (*pb.GetFailuresResponse, error) {
-	e, err := s.find(ctx, request.Id)
+	e, err := s.find(ctx, request.StudyId)
 	if err != nil {
 		return nil, err
 	}

@@ -14,6 +14,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/expgrid/expgrid/internal/coordinator/store"
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 	"github.com/expgrid/expgrid/internal/rpc"
 	"github.com/expgrid/expgrid/internal/shipping"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
@@ -59,7 +60,7 @@ func (c *Coordinator) dropUnusedFiles() {
 		if err != nil || len(unused) == 0 {
 			break
 		}
-		var definition *pb.Definition
+		var definition *storepb.Definition
 		if definition, err = c.store.Definition(e.serial); errors.Is(err, store.ErrNotFound) {
 			err = nil // deleted meanwhile
 		}
@@ -159,12 +160,12 @@ func (s *studyService) PutFile(stream pb.StudyService_PutFileServer) error {
 	return stream.SendAndClose(&pb.PutFileResponse{})
 }
 
-func (s *studyService) GetStudyFile(request *pb.GetStudyFileRequest, stream pb.StudyService_GetStudyFileServer) error {
-	return s.sendFile(request.Hash, func(chunk []byte) error { return stream.Send(&pb.GetStudyFileResponse{Chunk: chunk}) })
+func (s *studyService) GetFile(request *pb.GetFileRequest, stream pb.StudyService_GetFileServer) error {
+	return s.sendFile(request.Hash, func(chunk []byte) error { return stream.Send(&pb.GetFileResponse{Chunk: chunk}) })
 }
 
-func (s *workerService) GetFile(request *pb.GetFileRequest, stream pb.WorkerService_GetFileServer) error {
-	return s.sendFile(request.Hash, func(chunk []byte) error { return stream.Send(&pb.GetFileResponse{Chunk: chunk}) })
+func (s *workerService) GetJobFile(request *pb.GetJobFileRequest, stream pb.WorkerService_GetJobFileServer) error {
+	return s.sendFile(request.Hash, func(chunk []byte) error { return stream.Send(&pb.GetJobFileResponse{Chunk: chunk}) })
 }
 
 func (c *Coordinator) sendFile(hash string, send func([]byte) error) error {

@@ -3,6 +3,8 @@ package coordinator
 import (
 	"maps"
 
+	"google.golang.org/protobuf/types/known/durationpb"
+
 	"github.com/expgrid/expgrid/internal/coordinator/dispatch"
 	"github.com/expgrid/expgrid/internal/coordinator/stage"
 	"github.com/expgrid/expgrid/internal/params"
@@ -32,7 +34,7 @@ func (j *job) end(outcome error) {
 func (j *job) message(task dispatch.Task) (*pb.Task, error) {
 	message := &pb.Task{
 		Id: uint64(task.ID), StudyId: task.Job.Study, Stage: task.Job.Stage,
-		ExpectedNanos: int64(task.Expected), Suspect: task.Suspect,
+		ExpectedTime: durationpb.New(task.Expected), Suspect: task.Suspect,
 	}
 	for _, piece := range task.Pieces {
 		wire, err := wirePiece(j.study, j.points, piece)

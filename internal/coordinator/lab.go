@@ -11,10 +11,10 @@ import (
 	"github.com/expgrid/expgrid/internal/coordinator/inquiry"
 	"github.com/expgrid/expgrid/internal/coordinator/stage"
 	"github.com/expgrid/expgrid/internal/coordinator/store"
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 	"github.com/expgrid/expgrid/internal/params"
 	"github.com/expgrid/expgrid/internal/queue"
 	"github.com/expgrid/expgrid/internal/study"
-	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
 const (
@@ -42,7 +42,7 @@ type lab struct {
 	cutShort string          // why a budget has ended the study, if one has
 }
 
-func (c *Coordinator) newLab(r *run, q inquiry.Inquiry, definition *pb.Definition) (*lab, error) {
+func (c *Coordinator) newLab(r *run, q inquiry.Inquiry, definition *storepb.Definition) (*lab, error) {
 	record, err := c.store.Record(r.serial)
 	if err != nil {
 		return nil, err
@@ -176,7 +176,7 @@ func (l *lab) addToTotal(stage int32, replications int64) (total int64, err erro
 	if counts := record.GetStudy().GetReplications(); err != nil || counts.Total == max(expected, counts.Done) {
 		return total, err
 	}
-	return total, l.c.store.UpdateRecord(l.run.serial, func(record *pb.StudyRecord) {
+	return total, l.c.store.UpdateRecord(l.run.serial, func(record *storepb.StudyRecord) {
 		// While a study is replayed, more is done than it has asked for again.
 		record.Study.Replications.Total = max(expected, record.Study.Replications.Done)
 	})

@@ -6,6 +6,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 	"github.com/expgrid/expgrid/internal/results"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
@@ -75,7 +76,7 @@ func oneIf(holds bool) float64 {
 	return 0
 }
 
-func collectStates(records []*pb.StudyRecord, gauge gaugeWriter) {
+func collectStates(records []*storepb.StudyRecord, gauge gaugeWriter) {
 	states := map[pb.State]float64{
 		pb.State_STATE_RUNNING: 0, pb.State_STATE_PAUSED: 0, pb.State_STATE_DONE: 0, pb.State_STATE_FAILED: 0, pb.State_STATE_CANCELLED: 0,
 	}
@@ -90,7 +91,7 @@ func collectStates(records []*pb.StudyRecord, gauge gaugeWriter) {
 	gauge(disagreementsMetric, disagreements)
 }
 
-func collectUsage(records []*pb.StudyRecord, gauge gaugeWriter) {
+func collectUsage(records []*storepb.StudyRecord, gauge gaugeWriter) {
 	type usage struct{ done, failed, pending, seconds float64 }
 	owners := map[string]usage{}
 	for _, record := range records {

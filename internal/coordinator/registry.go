@@ -9,8 +9,9 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
+	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/suggest"
-	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
 // An entry is a study's handle. All that changes about a study is in the store.
@@ -21,6 +22,8 @@ type entry struct {
 
 	control sync.Mutex // held while the study is started, stopped or deleted
 	run     atomic.Pointer[run]
+	// over spares the list of unfinished studies a read of each record. It may lag behind a study's end.
+	over atomic.Bool
 }
 
 // A registry finds studies without reading the store.
@@ -30,7 +33,7 @@ type registry struct {
 	ids     map[string]*entry
 }
 
-func newRegistry(records []*pb.StudyRecord) *registry {
+func newRegistry(records []*storepb.StudyRecord) *registry {
 	r := &registry{ids: map[string]*entry{}}
 	for _, record := range records {
 		r.add(record)
@@ -38,11 +41,12 @@ func newRegistry(records []*pb.StudyRecord) *registry {
 	return r
 }
 
-func (r *registry) add(record *pb.StudyRecord) *entry {
+func (r *registry) add(record *storepb.StudyRecord) *entry {
 	e := &entry{
 		serial: record.Serial, id: record.Study.Id, name: record.Study.Name, owner: record.Study.Owner,
 		fingerprint: record.Fingerprint, family: record.Family,
 	}
+	e.over.Store(results.Ended(record.Study.State))
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	at := len(r.entries)

@@ -20,7 +20,7 @@ import (
 const largestSample = 10_000
 
 func (s *studyService) GetReplications(ctx context.Context, request *pb.GetReplicationsRequest) (*pb.GetReplicationsResponse, error) {
-	e, err := s.find(ctx, request.Id)
+	e, err := s.find(ctx, request.StudyId)
 	if err != nil {
 		return nil, err
 	}

@@ -68,7 +68,7 @@ func (s *scheduler) receive(from *session, request *pb.WorkRequest) error {
 func (s *scheduler) accept(from *session, report *pb.TaskReport, bytes int) *commit {
 	id := dispatch.JobID{Study: report.StudyId, Stage: report.Stage}
 	c := &commit{job: s.jobs[id], task: dispatch.TaskID(report.TaskId), from: from, bytes: bytes}
-	outcome := dispatch.Outcome{SlotTime: time.Duration(max(0, report.SlotNanos))}
+	outcome := dispatch.Outcome{SlotTime: max(0, report.SlotTime.AsDuration())}
 	for _, b := range report.Blocks {
 		if s.state.Wants(id, pieceOf(store.NewExtent(b))) && !s.isOutdated(id, c.task) {
 			c.results.Blocks = append(c.results.Blocks, b)

@@ -15,7 +15,7 @@ import (
 )
 
 func (s *studyService) GetResults(request *pb.GetResultsRequest, stream pb.StudyService_GetResultsServer) error {
-	e, err := s.find(stream.Context(), request.Id)
+	e, err := s.find(stream.Context(), request.StudyId)
 	if err != nil {
 		return err
 	}
@@ -94,7 +94,7 @@ func writeResults(w io.Writer, head results.Results, points io.Reader, most int6
 
 func (s *studyService) ExportResults(request *pb.ExportResultsRequest, stream pb.StudyService_ExportResultsServer) error {
 	ctx := stream.Context()
-	e, err := s.find(ctx, request.Id)
+	e, err := s.find(ctx, request.StudyId)
 	if err != nil {
 		return err
 	}

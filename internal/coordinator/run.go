@@ -15,6 +15,7 @@ import (
 	"github.com/expgrid/expgrid/internal/coordinator/inquiry"
 	"github.com/expgrid/expgrid/internal/coordinator/stage"
 	"github.com/expgrid/expgrid/internal/coordinator/store"
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
@@ -128,16 +129,18 @@ func (c *Coordinator) conduct(ctx context.Context, r *run) (err error) {
 }
 
 func (c *Coordinator) finish(r *run, state pb.State, change func(*pb.Study)) error {
-	return c.store.UpdateRecord(r.serial, func(record *pb.StudyRecord) {
+	err := c.store.UpdateRecord(r.serial, func(record *storepb.StudyRecord) {
 		if record.Study.State != pb.State_STATE_CANCELLED {
 			record.Study.State, record.Study.Finished = state, timestamppb.Now()
 			change(record.Study)
 		}
 	})
+	r.over.Store(err == nil)
+	return err
 }
 
 // inquiryOf reads a study back from the store.
-func (c *Coordinator) inquiryOf(e *entry) (inquiry.Inquiry, *pb.Definition, error) {
+func (c *Coordinator) inquiryOf(e *entry) (inquiry.Inquiry, *storepb.Definition, error) {
 	definition, err := c.store.Definition(e.serial)
 	if err != nil {
 		return inquiry.Inquiry{}, nil, err

@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/expgrid/expgrid/internal/coordinator/store"
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 	"github.com/expgrid/expgrid/internal/params"
-	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
 func TestASketchFollowsItsStudy(t *testing.T) {
@@ -16,15 +16,15 @@ func TestASketchFollowsItsStudy(t *testing.T) {
 	}
 	defer s.Close()
 	e := &entry{}
-	if e.serial, err = s.Reserve(&pb.Definition{}); err != nil {
+	if e.serial, err = s.Reserve(&storepb.Definition{}); err != nil {
 		t.Fatal(err)
 	}
 	addStage := func(number int32, identity params.Identity) {
-		chunk := &pb.PointChunk{
+		chunk := &storepb.PointChunk{
 			Blocks: []int32{0}, StreamKeys: make([]byte, len(params.StreamKey{})), Identities: identity[:], Deterministic: []bool{false},
 		}
-		header := &pb.Stage{Points: 1, Complete: true}
-		if err := s.PutPoints(store.StageID{Serial: e.serial, Stage: number}, header, 0, []*pb.PointChunk{chunk}); err != nil {
+		header := &storepb.Stage{Points: 1, Complete: true}
+		if err := s.PutPoints(store.StageID{Serial: e.serial, Stage: number}, header, 0, []*storepb.PointChunk{chunk}); err != nil {
 			t.Fatal(err)
 		}
 	}

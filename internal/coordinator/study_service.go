@@ -10,6 +10,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/expgrid/expgrid/internal/auth"
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 	"github.com/expgrid/expgrid/internal/descriptor"
 	"github.com/expgrid/expgrid/internal/results"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
@@ -42,13 +43,13 @@ func (s *studyService) SubmitStudy(ctx context.Context, request *pb.SubmitStudyR
 }
 
 func (s *studyService) GetStudy(ctx context.Context, request *pb.GetStudyRequest) (*pb.GetStudyResponse, error) {
-	e, err := s.find(ctx, request.Id)
+	e, err := s.find(ctx, request.StudyId)
 	if err != nil {
 		return nil, err
 	}
 	response := &pb.GetStudyResponse{}
 	if response.Study, err = s.status(e); err == nil && request.WithSource {
-		var definition *pb.Definition
+		var definition *storepb.Definition
 		definition, err = s.store.Definition(e.serial)
 		response.Source = definition.Source
 	}
@@ -67,7 +68,8 @@ func (s *studyService) ListStudies(_ context.Context, request *pb.ListStudiesReq
 		size = min(size, int(request.PageSize))
 	}
 	response := &pb.ListStudiesResponse{}
-	for _, e := range s.studies.where(func(e *entry) bool { return e.serial < before }) {
+	listed := func(e *entry) bool { return e.serial < before && !(request.Unfinished && e.over.Load()) }
+	for _, e := range s.studies.where(listed) {
 		if len(response.Studies) == size {
 			response.NextPageToken = strconv.FormatUint(e.serial+1, 10)
 			break
@@ -86,7 +88,7 @@ func (s *studyService) ListStudies(_ context.Context, request *pb.ListStudiesReq
 }
 
 func (s *studyService) WatchStudy(request *pb.WatchStudyRequest, stream pb.StudyService_WatchStudyServer) error {
-	e, err := s.find(stream.Context(), request.Id)
+	e, err := s.find(stream.Context(), request.StudyId)
 	if err != nil {
 		return err
 	}
@@ -138,27 +140,27 @@ func (s *studyService) change(ctx context.Context, id string, action func(*entry
 }
 
 func (s *studyService) PauseStudy(ctx context.Context, request *pb.PauseStudyRequest) (*pb.PauseStudyResponse, error) {
-	study, err := s.change(ctx, request.Id, s.pause)
+	study, err := s.change(ctx, request.StudyId, s.pause)
 	return &pb.PauseStudyResponse{Study: study}, err
 }
 
 func (s *studyService) ResumeStudy(ctx context.Context, request *pb.ResumeStudyRequest) (*pb.ResumeStudyResponse, error) {
-	study, err := s.change(ctx, request.Id, s.carryOn)
+	study, err := s.change(ctx, request.StudyId, s.carryOn)
 	return &pb.ResumeStudyResponse{Study: study}, err
 }
 
 func (s *studyService) CancelStudy(ctx context.Context, request *pb.CancelStudyRequest) (*pb.CancelStudyResponse, error) {
-	study, err := s.change(ctx, request.Id, s.cancelStudy)
+	study, err := s.change(ctx, request.StudyId, s.cancelStudy)
 	return &pb.CancelStudyResponse{Study: study}, err
 }
 
 func (s *studyService) RetryStudy(ctx context.Context, request *pb.RetryStudyRequest) (*pb.RetryStudyResponse, error) {
-	study, err := s.change(ctx, request.Id, s.retry)
+	study, err := s.change(ctx, request.StudyId, s.retry)
 	return &pb.RetryStudyResponse{Study: study}, err
 }
 
 func (s *studyService) DeleteStudy(ctx context.Context, request *pb.DeleteStudyRequest) (*pb.DeleteStudyResponse, error) {
-	e, err := s.own(ctx, request.Id)
+	e, err := s.own(ctx, request.StudyId)
 	if err != nil {
 		return nil, err
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/expgrid/expgrid/internal/coordinator/inquiry"
 	"github.com/expgrid/expgrid/internal/coordinator/stage"
 	"github.com/expgrid/expgrid/internal/coordinator/store"
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 	"github.com/expgrid/expgrid/internal/custom"
 	"github.com/expgrid/expgrid/internal/descriptor"
 	"github.com/expgrid/expgrid/internal/results"
@@ -59,7 +60,7 @@ func (c *Coordinator) submit(ctx context.Context, request *pb.SubmitStudyRequest
 	return e, c.carryOn(e)
 }
 
-func newRecord(compiled *study.Study, request *pb.SubmitStudyRequest, owner string) *pb.StudyRecord {
+func newRecord(compiled *study.Study, request *pb.SubmitStudyRequest, owner string) *storepb.StudyRecord {
 	model := compiled.Descriptor
 	fingerprint := hashOf(owner, compiled.Name, compiled.Fingerprint(), model.Name, model.Version)
 	id := fingerprint
@@ -68,7 +69,7 @@ func newRecord(compiled *study.Study, request *pb.SubmitStudyRequest, owner stri
 			id = hashOf(rand.Text())
 		}
 	}
-	return &pb.StudyRecord{
+	return &storepb.StudyRecord{
 		Fingerprint: fingerprint, Fresh: request.Fresh, Family: hashOf(model.Name, model.Version, inquiry.Family(compiled)),
 		Study: &pb.Study{
 			Id: id[:idLength], Name: compiled.Name, Owner: owner, State: pb.State_STATE_RUNNING,
@@ -88,7 +89,7 @@ func hashOf(parts ...any) string {
 
 // existing returns the study that a record repeats, or nil. A fresh submission
 // repeats only its own retry, or a fresh one that was interrupted.
-func (c *Coordinator) existing(record *pb.StudyRecord) (*entry, error) {
+func (c *Coordinator) existing(record *storepb.StudyRecord) (*entry, error) {
 	if e := c.studies.byID(record.Study.Id); e != nil || !record.Fresh || c.config.Resume { // a server has no interrupted studies
 		return e, nil
 	}
@@ -105,12 +106,12 @@ func (c *Coordinator) existing(record *pb.StudyRecord) (*entry, error) {
 }
 
 // storeNew checks every point while it stores them. A fault leaves nothing behind.
-func (c *Coordinator) storeNew(ctx context.Context, compiled *study.Study, source *pb.Source, record *pb.StudyRecord) (err error) {
+func (c *Coordinator) storeNew(ctx context.Context, compiled *study.Study, source *pb.Source, record *storepb.StudyRecord) (err error) {
 	design, err := compiled.Design()
 	if err != nil {
 		return err
 	}
-	definition := &pb.Definition{Source: source, Model: descriptor.ToProto(compiled.Descriptor), Blocks: design.Blocks()}
+	definition := &storepb.Definition{Source: source, Model: descriptor.ToProto(compiled.Descriptor), Blocks: design.Blocks()}
 	if record.Serial, err = c.store.Reserve(definition); err != nil {
 		return err
 	}

@@ -95,13 +95,13 @@ func plainValue(value *structpb.Value) any {
 func responseToProto(r sim.Response) *pb.Response {
 	return &pb.Response{
 		Name: r.Name, Kind: string(r.Kind), Doc: r.Doc, Main: r.Main, Optional: r.Optional,
-		Start: r.Start, Step: r.Step, Limit: r.SteadyState,
+		Start: r.Start, Step: r.Step, SteadyState: r.SteadyState,
 	}
 }
 
 func responseFromProto(r *pb.Response) sim.Response {
 	return sim.Response{
 		Name: r.Name, Kind: sim.ResponseKind(r.Kind), Doc: r.Doc, Main: r.Main, Optional: r.Optional,
-		Start: r.Start, Step: r.Step, SteadyState: r.Limit,
+		Start: r.Start, Step: r.Step, SteadyState: r.SteadyState,
 	}
 }

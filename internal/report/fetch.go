@@ -21,11 +21,11 @@ const (
 func Fetch(ctx context.Context, client pb.StudyServiceClient, id string) (*Report, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	found, err := client.GetStudy(ctx, &pb.GetStudyRequest{Id: id, WithSource: true})
+	found, err := client.GetStudy(ctx, &pb.GetStudyRequest{StudyId: id, WithSource: true})
 	if err != nil {
 		return nil, err
 	}
-	stream, err := client.GetResults(ctx, &pb.GetResultsRequest{Id: found.GetStudy().GetId()})
+	stream, err := client.GetResults(ctx, &pb.GetResultsRequest{StudyId: found.GetStudy().GetId()})
 	if err != nil {
 		return nil, err
 	}

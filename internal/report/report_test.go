@@ -109,7 +109,7 @@ func TestAnUnfinishedStudySaysSo(t *testing.T) {
 
 func TestTheFilesThatAStudyNamesAreShownOrListed(t *testing.T) {
 	tables := map[string][]byte{"base.yaml": []byte("seed: 7"), "points.csv": bytes.Repeat([]byte("1\n"), 100_000)}
-	page := pageOf(t, new(study).report(&pb.Source{Name: "study.yaml", Text: []byte("extends: base.yaml"), Tables: tables}))
+	page := pageOf(t, new(study).report(&pb.Source{Name: "study.yaml", Text: []byte("extends: base.yaml"), Includes: tables}))
 	for _, want := range []string{"<h3>base.yaml</h3>", "seed: 7</pre>", "<dt>Files not shown</dt><dd>points.csv</dd>"} {
 		if !strings.Contains(page, want) {
 			t.Errorf("the page lacks %q", want)

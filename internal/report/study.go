@@ -268,7 +268,7 @@ func (s *study) addOrigin(r *Report, source *pb.Source) {
 		o.add("Model file", file.Path+", SHA-256 "+file.Hash)
 	}
 	o.Remark = "With this file and this version of the model, expgrid run gives the same digest on any machine."
-	if s.Digest == "" || s.Nondeterminism != "" || s.Reason != "" || len(source.GetFiles())+len(source.GetTables()) > 0 {
+	if s.Digest == "" || s.Nondeterminism != "" || s.Reason != "" || len(source.GetFiles())+len(source.GetIncludes()) > 0 {
 		o.Remark = "To repeat the study, save the study file beside any that it names, and give it to expgrid run."
 	}
 	o.addFiles(source)
@@ -286,8 +286,8 @@ func (o *origin) addFiles(source *pb.Source) {
 		}
 	}
 	add(baseName(source.GetName()), source.GetText())
-	for _, name := range slices.Sorted(maps.Keys(source.GetTables())) {
-		add(name, source.GetTables()[name])
+	for _, name := range slices.Sorted(maps.Keys(source.GetIncludes())) {
+		add(name, source.GetIncludes()[name])
 	}
 	if o.add("Files not shown", prose.List(leftOut, 20)); o.Files == nil {
 		o.Remark = ""

@@ -57,7 +57,7 @@ func TestRequestsAreBoundedByCallerAndKind(t *testing.T) {
 		t.Errorf("a large health check should lose its connection: %.200v", err)
 	}
 	studies, large := pb.NewStudyServiceClient(dial(t, s.Address())), strings.Repeat("x", requestBytes)
-	if _, err := studies.GetStudy(admin, &pb.GetStudyRequest{Id: large}); !strings.Contains(status.Convert(err).Message(), "limit is 8 MiB") {
+	if _, err := studies.GetStudy(admin, &pb.GetStudyRequest{StudyId: large}); !strings.Contains(status.Convert(err).Message(), "limit is 8 MiB") {
 		t.Errorf("a large request: %.200v", err)
 	}
 	if _, err := studies.SubmitStudy(admin, &pb.SubmitStudyRequest{RequestId: large}); status.Convert(err).Message() != "the request has no source" {
@@ -68,7 +68,7 @@ func TestRequestsAreBoundedByCallerAndKind(t *testing.T) {
 func TestCallsThatHaveEndedDoNotCount(t *testing.T) {
 	s, admin := started(t)
 	conn := dial(t, s.Address())
-	created, err := pb.NewAdminServiceClient(conn).CreateToken(admin, &pb.CreateTokenRequest{Name: "a", Role: "user"})
+	created, err := pb.NewAdminServiceClient(conn).CreateToken(admin, &pb.CreateTokenRequest{Name: "a", Role: pb.Role_ROLE_USER})
 	succeed(t, err)
 	for range 2 * userCalls {
 		_, err := pb.NewStudyServiceClient(conn).ListWorkers(auth.WithToken(t.Context(), created.Secret), &pb.ListWorkersRequest{})

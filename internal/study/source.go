@@ -20,9 +20,9 @@ const (
 
 // A Source is a study file and the tables and studies that it names, as they were saved.
 type Source struct {
-	Name   string // the file's path, for messages and the default name
-	Text   []byte
-	Tables map[string][]byte // by the name that the study gives
+	Name     string // the file's path, for messages and the default name
+	Text     []byte
+	Includes map[string][]byte // by the name that the study gives
 }
 
 // Load reads a study file, or standard input if the path is "-", and the files
@@ -42,12 +42,12 @@ func Load(path string) (Source, error) {
 	if text, err := textfile.Decode(source.Text); err == nil && !strings.Contains(text, "file") && !strings.Contains(text, "extends") {
 		return source, nil // it names no other file, so leave the parsing to Compile
 	}
-	source.Tables = map[string][]byte{}
+	source.Includes = map[string][]byte{}
 	root, err := source.parseWith(func(name *Node) (text []byte, err error) {
 		if text, err = readFile(filepath.Join(filepath.Dir(path), name.Raw), yamlnode.MaxSize); err != nil {
 			return nil, name.Errorf("cannot read %q beside this file: %v", name.Raw, err)
 		}
-		source.Tables[name.Raw] = text
+		source.Includes[name.Raw] = text
 		return text, nil
 	})
 	if err != nil {
@@ -62,7 +62,7 @@ func Load(path string) (Source, error) {
 		if err != nil {
 			return Source{}, file.Errorf("cannot read the table %q: %v; its path is relative to the study file", tablePath, err)
 		}
-		source.Tables[file.Raw] = data
+		source.Includes[file.Raw] = data
 	}
 	return source, nil
 }
@@ -106,7 +106,7 @@ func ModelNode(source Source) (*Node, error) {
 
 func (s Source) parse() (*Node, error) {
 	return s.parseWith(func(name *Node) ([]byte, error) {
-		if text, ok := s.Tables[name.Raw]; ok {
+		if text, ok := s.Includes[name.Raw]; ok {
 			return text, nil
 		}
 		return nil, name.Errorf("%q was not sent with the study; submit it from its folder on the command line", name.Raw)

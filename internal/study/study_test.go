@@ -105,7 +105,7 @@ const (
 func source(text string, table ...string) study.Source {
 	s := study.Source{Name: "dir/s.yaml", Text: []byte(text)}
 	if len(table) > 0 {
-		s.Tables = map[string][]byte{"t.csv": []byte(table[0])}
+		s.Includes = map[string][]byte{"t.csv": []byte(table[0])}
 	}
 	return s
 }

@@ -14,7 +14,7 @@ func (c *compiler) fileColumns(file *Node) (columns []listedColumn, rows int, er
 	if err != nil {
 		return nil, 0, err
 	}
-	data, ok := c.source.Tables[name]
+	data, ok := c.source.Includes[name]
 	switch {
 	case !ok:
 		return nil, 0, file.Errorf("the table %.60q did not come with the study", name)

@@ -14,13 +14,13 @@ func control(v *visit) error {
 	var response interface{ GetStudy() *pb.Study }
 	switch v.r.PathValue("action") {
 	case "pause":
-		response, err = v.studies.PauseStudy(ctx, &pb.PauseStudyRequest{Id: id})
+		response, err = v.studies.PauseStudy(ctx, &pb.PauseStudyRequest{StudyId: id})
 	case "resume":
-		response, err = v.studies.ResumeStudy(ctx, &pb.ResumeStudyRequest{Id: id})
+		response, err = v.studies.ResumeStudy(ctx, &pb.ResumeStudyRequest{StudyId: id})
 	case "cancel":
-		response, err = v.studies.CancelStudy(ctx, &pb.CancelStudyRequest{Id: id})
+		response, err = v.studies.CancelStudy(ctx, &pb.CancelStudyRequest{StudyId: id})
 	case "retry":
-		response, err = v.studies.RetryStudy(ctx, &pb.RetryStudyRequest{Id: id})
+		response, err = v.studies.RetryStudy(ctx, &pb.RetryStudyRequest{StudyId: id})
 	default:
 		err = errNoPage
 	}

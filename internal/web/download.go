@@ -42,7 +42,7 @@ func download(v *visit) error {
 }
 
 func (v *visit) writeResults(out io.Writer, study *pb.Study) error {
-	stream, err := v.studies.GetResults(v.r.Context(), &pb.GetResultsRequest{Id: study.Id})
+	stream, err := v.studies.GetResults(v.r.Context(), &pb.GetResultsRequest{StudyId: study.Id})
 	if err == nil {
 		_, err = io.Copy(out, rpc.ChunkReader(stream.Recv))
 	}
@@ -50,7 +50,7 @@ func (v *visit) writeResults(out io.Writer, study *pb.Study) error {
 }
 
 func (v *visit) writeExport(out io.Writer, study *pb.Study) error {
-	stream, err := v.studies.ExportResults(v.r.Context(), &pb.ExportResultsRequest{Id: study.Id, Series: v.r.FormValue("series")})
+	stream, err := v.studies.ExportResults(v.r.Context(), &pb.ExportResultsRequest{StudyId: study.Id, Series: v.r.FormValue("series")})
 	if err == nil {
 		_, err = io.Copy(out, rpc.ChunkReader(stream.Recv))
 	}
@@ -58,7 +58,7 @@ func (v *visit) writeExport(out io.Writer, study *pb.Study) error {
 }
 
 func (v *visit) writeSource(out io.Writer, study *pb.Study) error {
-	response, err := v.studies.GetStudy(v.r.Context(), &pb.GetStudyRequest{Id: study.Id, WithSource: true})
+	response, err := v.studies.GetStudy(v.r.Context(), &pb.GetStudyRequest{StudyId: study.Id, WithSource: true})
 	if err == nil {
 		_, err = out.Write(response.Source.GetText())
 	}

@@ -56,7 +56,7 @@ func loadExamples(files fs.FS) (all []example) {
 func showEditor(v *visit) error {
 	view := editorView{Examples: v.site.examples(), Example: v.r.FormValue("example"), RequestID: rand.Text()}
 	if id := v.r.FormValue("from"); id != "" {
-		response, err := v.studies.GetStudy(v.r.Context(), &pb.GetStudyRequest{Id: id, WithSource: true})
+		response, err := v.studies.GetStudy(v.r.Context(), &pb.GetStudyRequest{StudyId: id, WithSource: true})
 		if err != nil {
 			return err
 		}

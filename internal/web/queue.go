@@ -79,7 +79,7 @@ type historyView struct {
 
 func showHistory(v *visit) error {
 	if name := v.r.FormValue("find"); name != "" {
-		found, err := v.studies.GetStudy(v.r.Context(), &pb.GetStudyRequest{Id: name})
+		found, err := v.studies.GetStudy(v.r.Context(), &pb.GetStudyRequest{StudyId: name})
 		if err != nil {
 			return err
 		}

@@ -26,9 +26,9 @@ func TestPollsFollowTheQueueWithoutScanning(t *testing.T) {
 	expect("at the next poll", 2, 1)
 	s.submit("new")
 	expect("after a submission", 3, 1)
-	must(s.client.CancelStudy(t.Context(), &pb.CancelStudyRequest{Id: "sweep-1"}))
+	must(s.client.CancelStudy(t.Context(), &pb.CancelStudyRequest{StudyId: "sweep-1"}))
 	expect("after an old study has ended", 2, 1)
-	must(s.client.DeleteStudy(t.Context(), &pb.DeleteStudyRequest{Id: "sweep-2"}))
+	must(s.client.DeleteStudy(t.Context(), &pb.DeleteStudyRequest{StudyId: "sweep-2"}))
 	expect("after an old study has gone", 1, 1)
 	for i := range latestLength + 1 {
 		s.submit(fmt.Sprint("burst", i))

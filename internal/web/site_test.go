@@ -17,6 +17,7 @@ import (
 	"github.com/expgrid/expgrid/internal/auth"
 	"github.com/expgrid/expgrid/internal/coordinator"
 	"github.com/expgrid/expgrid/internal/coordinator/store"
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 	"github.com/expgrid/expgrid/internal/host"
 	"github.com/expgrid/expgrid/internal/study"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
@@ -74,8 +75,8 @@ func addRecords(t testing.TB, db *store.Store, state pb.State, count int) {
 	group.SetLimit(500)
 	for range count {
 		group.Go(func() error {
-			serial := must(db.Reserve(&pb.Definition{}))
-			return db.Publish(&pb.StudyRecord{Serial: serial, Study: &pb.Study{
+			serial := must(db.Reserve(&storepb.Definition{}))
+			return db.Publish(&storepb.StudyRecord{Serial: serial, Study: &pb.Study{
 				Id: fmt.Sprintf("%012x", serial), Name: fmt.Sprint("sweep-", serial), Owner: fmt.Sprint("user", serial%7), State: state,
 				Model: "repairable", Points: 10, Replications: &pb.Replications{Total: 1000, Done: 1000}, Submitted: timestamppb.Now(),
 			}})

@@ -23,7 +23,7 @@ type studyPage struct {
 }
 
 func (v *visit) study() (*pb.Study, error) {
-	response, err := v.studies.GetStudy(v.r.Context(), &pb.GetStudyRequest{Id: v.r.PathValue("id")})
+	response, err := v.studies.GetStudy(v.r.Context(), &pb.GetStudyRequest{StudyId: v.r.PathValue("id")})
 	return response.GetStudy(), err
 }
 
@@ -82,7 +82,7 @@ func showFailures(v *visit) error {
 	if err != nil {
 		return err
 	}
-	response, err := v.studies.GetFailures(v.r.Context(), &pb.GetFailuresRequest{Id: study.Id})
+	response, err := v.studies.GetFailures(v.r.Context(), &pb.GetFailuresRequest{StudyId: study.Id})
 	if err != nil {
 		return err
 	}

@@ -63,7 +63,7 @@ func (x *unfinishedIndex) refresh(ctx context.Context, client pb.StudyServiceCli
 		if slices.ContainsFunc(latest, hasID(id)) {
 			continue
 		}
-		response, err := client.GetStudy(ctx, &pb.GetStudyRequest{Id: id})
+		response, err := client.GetStudy(ctx, &pb.GetStudyRequest{StudyId: id})
 		if err == nil {
 			studies = append(studies, response.Study)
 		} else if status.Code(err) != codes.NotFound {

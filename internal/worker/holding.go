@@ -106,7 +106,7 @@ func (h *holding) take(task *pb.Task) {
 	}
 	h.outbox.Claims = append(h.outbox.Claims, task.Id)
 	h.post()
-	h.expected = time.Duration(task.ExpectedNanos)
+	h.expected = task.ExpectedTime.AsDuration()
 	t := &held{Task: task, since: time.Now(), granted: !task.Suspect && h.expected > 0 && h.expected <= longestUnasked}
 	// The pull may have been sized for shorter tasks than this one.
 	surplus := len(h.tasks) >= h.slots && (h.expected == 0 || h.expected > longestWait)

@@ -11,6 +11,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/types/known/durationpb"
 
 	"github.com/expgrid/expgrid/internal/block"
 	"github.com/expgrid/expgrid/internal/params"
@@ -57,7 +58,7 @@ func (w *worker) runTask(ctx context.Context, runner *replicate.Runner, t *held)
 	defer w.jobs.release(job)
 
 	start := time.Now()
-	defer func() { report.SlotNanos = int64(time.Since(start)) }()
+	defer func() { report.SlotTime = durationpb.New(time.Since(start)) }()
 	defer time.AfterFunc(overrun, func() { t.enough.Store(true) }).Stop()
 	bytes := 0
 	for _, piece := range t.Pieces {

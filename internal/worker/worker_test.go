@@ -14,6 +14,7 @@ import (
 	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/status"
 	"google.golang.org/grpc/test/bufconn"
+	"google.golang.org/protobuf/types/known/durationpb"
 
 	"github.com/expgrid/expgrid/internal/params"
 	"github.com/expgrid/expgrid/internal/queue"
@@ -181,7 +182,7 @@ func (s *stage) expectStart(replication int64) {
 // task returns the replications from the id on.
 func task(id uint64, count int64, expected time.Duration) *pb.Task {
 	piece := &pb.Piece{First: int64(id), Count: count, StreamKey: make([]byte, 32), Parameters: params.Encode(map[string]any{})}
-	return &pb.Task{Id: id, StudyId: "study", ExpectedNanos: int64(expected), Pieces: []*pb.Piece{piece}}
+	return &pb.Task{Id: id, StudyId: "study", ExpectedTime: durationpb.New(expected), Pieces: []*pb.Piece{piece}}
 }
 
 func (s *stage) publish(tasks ...*pb.Task) {

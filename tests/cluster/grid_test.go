@@ -59,7 +59,7 @@ func ask[Request, Response any](t *testing.T, call func(context.Context, Request
 // status also checks that no result that was once counted has gone.
 func (c *client) status(id string) *pb.Study {
 	c.t.Helper()
-	study := ask(c.t, c.studies.GetStudy, &pb.GetStudyRequest{Id: id}).Study
+	study := ask(c.t, c.studies.GetStudy, &pb.GetStudyRequest{StudyId: id}).Study
 	if study.Replications.Done < c.done[id] || study.Nondeterminism != "" {
 		c.t.Fatalf("the study had %d replications, and now is %v", c.done[id], study)
 	}

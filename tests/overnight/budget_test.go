@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/expgrid/expgrid/internal/coordinator/store"
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 	"github.com/expgrid/expgrid/internal/results"
-	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 	"github.com/expgrid/expgrid/tests/internal/harness"
 )
 
@@ -90,7 +90,7 @@ func useUpAnHour(t *testing.T, shell *harness.Shell) (spent int64) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	err = s.UpdateRecord(1, func(record *pb.StudyRecord) {
+	err = s.UpdateRecord(1, func(record *storepb.StudyRecord) {
 		spent, record.RunningNanos = record.RunningNanos, int64(time.Hour)
 	})
 	if closeErr := s.Close(); err != nil || closeErr != nil {

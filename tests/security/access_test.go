@@ -183,7 +183,7 @@ func TestRevokingEndsWhatIsUnderWay(t *testing.T) {
 	worker := s.as(workerToken).Start("worker", "--slots", "1", "--name", "first")
 	harness.Eventually(t, "the worker has joined", func() bool { return strings.Contains(s.Must("workers"), "first") })
 
-	watch, err := pb.NewStudyServiceClient(conn).WatchStudy(auth.WithToken(t.Context(), userToken), &pb.WatchStudyRequest{Id: id})
+	watch, err := pb.NewStudyServiceClient(conn).WatchStudy(auth.WithToken(t.Context(), userToken), &pb.WatchStudyRequest{StudyId: id})
 	succeed(t, err)
 	_, err = watch.Recv()
 	succeed(t, err)

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/expgrid/expgrid/internal/coordinator/store"
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 	"github.com/expgrid/expgrid/internal/params"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
@@ -35,7 +36,7 @@ type Point struct {
 type Points struct {
 	ID     store.StageID
 	store  *store.Store
-	header *pb.Stage
+	header *storepb.Stage
 
 	mu    sync.Mutex
 	cache [cachedChunks]cachedChunk
@@ -43,7 +44,7 @@ type Points struct {
 
 type cachedChunk struct {
 	number int64
-	*pb.PointChunk
+	*storepb.PointChunk
 }
 
 // Open returns store.ErrNotFound unless the whole stage is stored.
@@ -79,7 +80,7 @@ func (p *Points) At(i int64) (Point, error) {
 	}, nil
 }
 
-func (p *Points) chunk(number int64) (*pb.PointChunk, error) {
+func (p *Points) chunk(number int64) (*storepb.PointChunk, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	slot := &p.cache[number%cachedChunks]

@@ -6,10 +6,10 @@ import (
 	"fmt"
 
 	"github.com/expgrid/expgrid/internal/coordinator/store"
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 	"github.com/expgrid/expgrid/internal/params"
 	"github.com/expgrid/expgrid/internal/queue"
 	"github.com/expgrid/expgrid/internal/study"
-	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 	"github.com/expgrid/expgrid/sim"
 )
 
@@ -25,9 +25,9 @@ type Writer struct {
 	streams params.Streams
 	varying []string
 
-	header  *pb.Stage
-	repeats map[uint64]uint32 // by the start of a point's hash
-	chunks  []*pb.PointChunk  // not yet stored
+	header  *storepb.Stage
+	repeats map[uint64]uint32     // by the start of a point's hash
+	chunks  []*storepb.PointChunk // not yet stored
 	stored  int64
 }
 
@@ -35,7 +35,7 @@ type Writer struct {
 func NewWriter(s *store.Store, id store.StageID, compiled *study.Study, streams params.Streams) *Writer {
 	return &Writer{
 		store: s, id: id, streams: streams, varying: compiled.Varying(),
-		header: &pb.Stage{Factors: int32(len(compiled.Factors))}, repeats: map[uint64]uint32{},
+		header: &storepb.Stage{Factors: int32(len(compiled.Factors))}, repeats: map[uint64]uint32{},
 	}
 }
 
@@ -52,7 +52,7 @@ func (w *Writer) Add(setting []float64, block int, prepared study.Prepared) erro
 				return err
 			}
 		}
-		w.chunks = append(w.chunks, &pb.PointChunk{})
+		w.chunks = append(w.chunks, &storepb.PointChunk{})
 	}
 	hash := params.HashOf(prepared.Params)
 	short := binary.LittleEndian.Uint64(hash[:])

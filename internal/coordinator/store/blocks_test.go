@@ -14,6 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/expgrid/expgrid/internal/block"
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
@@ -34,9 +35,9 @@ func scratchStore(t *testing.T) *Store {
 }
 
 func emptyStudy(t fataler, s *Store) StageID {
-	serial, err := s.Reserve(&pb.Definition{})
+	serial, err := s.Reserve(&storepb.Definition{})
 	succeed(t, err)
-	succeed(t, s.Publish(&pb.StudyRecord{Serial: serial, Study: &pb.Study{Replications: &pb.Replications{}}}))
+	succeed(t, s.Publish(&storepb.StudyRecord{Serial: serial, Study: &pb.Study{Replications: &pb.Replications{}}}))
 	return StageID{Serial: serial}
 }
 
@@ -172,7 +173,7 @@ func TestDeleteFailuresKeepsTheSuccesses(t *testing.T) {
 func TestSweepRemovesOnlyUnpublishedStudies(t *testing.T) {
 	s := scratchStore(t)
 	kept := emptyStudy(t, s)
-	orphan, err := s.Reserve(&pb.Definition{})
+	orphan, err := s.Reserve(&storepb.Definition{})
 	succeed(t, errors.Join(err, s.Sweep()))
 	if _, err := s.Definition(orphan); !errors.Is(err, ErrNotFound) {
 		t.Errorf("the orphan: %v", err)

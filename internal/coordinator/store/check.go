@@ -11,6 +11,7 @@ import (
 	bolt "go.etcd.io/bbolt"
 
 	"github.com/expgrid/expgrid/internal/block"
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
@@ -144,7 +145,7 @@ func (e *examiner) checksums(bucket *bolt.Bucket) error {
 }
 
 func (e *examiner) study(tx *bolt.Tx, k []byte) error {
-	record := &pb.StudyRecord{}
+	record := &storepb.StudyRecord{}
 	if err := getMessage(tx.Bucket(recordsBucket), k, record); err != nil {
 		return needed(err, "a study's record")
 	}
@@ -163,11 +164,11 @@ func (e *examiner) study(tx *bolt.Tx, k []byte) error {
 	return nil
 }
 
-func (e *examiner) studyData(tx *bolt.Tx, record *pb.StudyRecord) error {
-	if err := getMessage(studyBucket(tx, record.Serial), definitionKey, &pb.Definition{}); err != nil {
+func (e *examiner) studyData(tx *bolt.Tx, record *storepb.StudyRecord) error {
+	if err := getMessage(studyBucket(tx, record.Serial), definitionKey, &storepb.Definition{}); err != nil {
 		return needed(err, "its definition")
 	}
-	found := &pb.StudyRecord{Study: &pb.Study{Replications: &pb.Replications{}}}
+	found := &storepb.StudyRecord{Study: &pb.Study{Replications: &pb.Replications{}}}
 	if stages := studyBucket(tx, record.Serial, stagesBucket); stages != nil {
 		err := stages.ForEachBucket(func(k []byte) error { return e.blocks(stages.Bucket(k).Bucket(blocksBucket), found) })
 		if err != nil {
@@ -183,7 +184,7 @@ func (e *examiner) studyData(tx *bolt.Tx, record *pb.StudyRecord) error {
 }
 
 // blocks adds what a stage holds to the counts of found. The bucket may be nil.
-func (e *examiner) blocks(bucket *bolt.Bucket, found *pb.StudyRecord) error {
+func (e *examiner) blocks(bucket *bolt.Bucket, found *storepb.StudyRecord) error {
 	if bucket == nil {
 		return nil
 	}

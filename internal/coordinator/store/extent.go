@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 
 	"github.com/expgrid/expgrid/internal/block"
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
@@ -49,7 +50,7 @@ func (e Extent) describes(b *pb.Block) bool {
 }
 
 // count adds the extent to a study's counts, or with a sign of -1 takes it out.
-func (e Extent) count(record *pb.StudyRecord, sign int64) {
+func (e Extent) count(record *storepb.StudyRecord, sign int64) {
 	counts := record.Study.Replications
 	counts.Done += sign * e.Count
 	counts.Failed += sign * e.Failed

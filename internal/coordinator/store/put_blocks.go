@@ -7,6 +7,7 @@ import (
 	"google.golang.org/protobuf/types/known/durationpb"
 
 	"github.com/expgrid/expgrid/internal/block"
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
@@ -65,7 +66,7 @@ func (s *Store) PutResults(results Results, done func(Receipt, error)) {
 
 type blockWriter struct {
 	bucket  *bolt.Bucket
-	record  *pb.StudyRecord
+	record  *storepb.StudyRecord
 	reused  bool
 	covered []Extent
 }

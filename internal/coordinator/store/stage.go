@@ -5,7 +5,7 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 
-	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 )
 
 var (
@@ -31,7 +31,7 @@ func (id StageID) bucket(tx *bolt.Tx, inner ...[]byte) *bolt.Bucket {
 
 // PutPoints stores chunks of a stage's points, numbered from first, and the
 // stage's header as it then stands.
-func (s *Store) PutPoints(id StageID, stage *pb.Stage, first int64, chunks []*pb.PointChunk) error {
+func (s *Store) PutPoints(id StageID, stage *storepb.Stage, first int64, chunks []*storepb.PointChunk) error {
 	return s.update(func(t *transaction) error {
 		points, err := t.makeBucket(id.Serial, id.path(pointsBucket)...)
 		if err != nil {
@@ -45,14 +45,14 @@ func (s *Store) PutPoints(id StageID, stage *pb.Stage, first int64, chunks []*pb
 }
 
 // Stage returns a stage's header.
-func (s *Store) Stage(id StageID) (*pb.Stage, error) {
-	stage := &pb.Stage{}
+func (s *Store) Stage(id StageID) (*storepb.Stage, error) {
+	stage := &storepb.Stage{}
 	return stage, s.view(func(tx *bolt.Tx) error { return getMessage(id.bucket(tx), stageKey, stage) })
 }
 
 // Points returns one chunk of a stage's points.
-func (s *Store) Points(id StageID, chunk int64) (*pb.PointChunk, error) {
-	points := &pb.PointChunk{}
+func (s *Store) Points(id StageID, chunk int64) (*storepb.PointChunk, error) {
+	points := &storepb.PointChunk{}
 	return points, s.view(func(tx *bolt.Tx) error { return getMessage(id.bucket(tx, pointsBucket), key(chunk), points) })
 }
 

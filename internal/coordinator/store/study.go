@@ -6,14 +6,14 @@ import (
 	bolt "go.etcd.io/bbolt"
 	"google.golang.org/protobuf/proto"
 
-	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 )
 
 var definitionKey = []byte("definition")
 
 // Reserve makes room for a study's data and returns its serial number. The study
 // exists only from Publish on; until then Sweep removes the room again.
-func (s *Store) Reserve(definition *pb.Definition) (serial uint64, err error) {
+func (s *Store) Reserve(definition *storepb.Definition) (serial uint64, err error) {
 	err = s.update(func(t *transaction) error {
 		if serial, err = t.Bucket(dataBucket).NextSequence(); err != nil {
 			return err
@@ -28,7 +28,7 @@ func (s *Store) Reserve(definition *pb.Definition) (serial uint64, err error) {
 }
 
 // Publish stores the record of a reserved study.
-func (s *Store) Publish(record *pb.StudyRecord) error {
+func (s *Store) Publish(record *storepb.StudyRecord) error {
 	return s.update(func(t *transaction) error {
 		t.records[record.Serial] = proto.CloneOf(record)
 		return nil
@@ -62,11 +62,11 @@ func (s *Store) Delete(serial uint64) error {
 }
 
 // Records returns every study's record, oldest first.
-func (s *Store) Records() (records []*pb.StudyRecord, err error) {
+func (s *Store) Records() (records []*storepb.StudyRecord, err error) {
 	err = s.view(func(tx *bolt.Tx) error {
 		bucket := tx.Bucket(recordsBucket)
 		return bucket.ForEach(func(k, _ []byte) error {
-			record := &pb.StudyRecord{}
+			record := &storepb.StudyRecord{}
 			records = append(records, record)
 			return getMessage(bucket, k, record)
 		})
@@ -75,15 +75,15 @@ func (s *Store) Records() (records []*pb.StudyRecord, err error) {
 }
 
 // Record returns one study's record.
-func (s *Store) Record(serial uint64) (*pb.StudyRecord, error) {
-	record := &pb.StudyRecord{}
+func (s *Store) Record(serial uint64) (*storepb.StudyRecord, error) {
+	record := &storepb.StudyRecord{}
 	return record, s.view(func(tx *bolt.Tx) error {
 		return getMessage(tx.Bucket(recordsBucket), key(int64(serial)), record)
 	})
 }
 
 // UpdateRecord changes a study's record. Change may be called more than once.
-func (s *Store) UpdateRecord(serial uint64, change func(*pb.StudyRecord)) error {
+func (s *Store) UpdateRecord(serial uint64, change func(*storepb.StudyRecord)) error {
 	return s.update(func(t *transaction) error {
 		record, err := t.record(serial)
 		if err == nil {
@@ -93,11 +93,11 @@ func (s *Store) UpdateRecord(serial uint64, change func(*pb.StudyRecord)) error 
 	})
 }
 
-func (t *transaction) record(serial uint64) (*pb.StudyRecord, error) {
+func (t *transaction) record(serial uint64) (*storepb.StudyRecord, error) {
 	if record := t.records[serial]; record != nil {
 		return record, nil
 	}
-	record := &pb.StudyRecord{}
+	record := &storepb.StudyRecord{}
 	if err := getMessage(t.Bucket(recordsBucket), key(int64(serial)), record); err != nil {
 		return nil, err
 	}
@@ -106,8 +106,8 @@ func (t *transaction) record(serial uint64) (*pb.StudyRecord, error) {
 }
 
 // Definition returns what a study was submitted with.
-func (s *Store) Definition(serial uint64) (*pb.Definition, error) {
-	definition := &pb.Definition{}
+func (s *Store) Definition(serial uint64) (*storepb.Definition, error) {
+	definition := &storepb.Definition{}
 	return definition, s.view(func(tx *bolt.Tx) error {
 		return getMessage(studyBucket(tx, serial), definitionKey, definition)
 	})

@@ -6,7 +6,7 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 
-	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 )
 
 // groupBytes bounds one commit, and so the memory that it holds.
@@ -35,7 +35,7 @@ type write struct {
 // decoded and stored once in a commit, however many results arrive.
 type transaction struct {
 	*bolt.Tx
-	records map[uint64]*pb.StudyRecord
+	records map[uint64]*storepb.StudyRecord
 }
 
 type writer struct {
@@ -99,7 +99,7 @@ func (w *writer) commit(group []write) {
 	applied := false
 	err := guard(func() error {
 		return w.db.Update(func(tx *bolt.Tx) error {
-			t := &transaction{Tx: tx, records: map[uint64]*pb.StudyRecord{}}
+			t := &transaction{Tx: tx, records: map[uint64]*storepb.StudyRecord{}}
 			for _, change := range group {
 				if err := change.apply(t); err != nil {
 					return err

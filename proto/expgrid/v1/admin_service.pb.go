@@ -22,6 +22,62 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// A Role is what the holder of a token may do.
+type Role int32
+
+const (
+	Role_ROLE_UNSPECIFIED Role = 0
+	// Reads all studies, and changes their own.
+	Role_ROLE_USER Role = 1
+	// Takes tasks and reports on them.
+	Role_ROLE_WORKER Role = 2
+	// Does everything.
+	Role_ROLE_ADMIN Role = 3
+)
+
+// Enum value maps for Role.
+var (
+	Role_name = map[int32]string{
+		0: "ROLE_UNSPECIFIED",
+		1: "ROLE_USER",
+		2: "ROLE_WORKER",
+		3: "ROLE_ADMIN",
+	}
+	Role_value = map[string]int32{
+		"ROLE_UNSPECIFIED": 0,
+		"ROLE_USER":        1,
+		"ROLE_WORKER":      2,
+		"ROLE_ADMIN":       3,
+	}
+)
+
+func (x Role) Enum() *Role {
+	p := new(Role)
+	*p = x
+	return p
+}
+
+func (x Role) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Role) Descriptor() protoreflect.EnumDescriptor {
+	return file_expgrid_v1_admin_service_proto_enumTypes[0].Descriptor()
+}
+
+func (Role) Type() protoreflect.EnumType {
+	return &file_expgrid_v1_admin_service_proto_enumTypes[0]
+}
+
+func (x Role) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Role.Descriptor instead.
+func (Role) EnumDescriptor() ([]byte, []int) {
+	return file_expgrid_v1_admin_service_proto_rawDescGZIP(), []int{0}
+}
+
 type GetCoordinatorRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	unknownFields protoimpl.UnknownFields
@@ -108,8 +164,7 @@ type Token struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Also the owner of the studies that are submitted with it.
 	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
-	// "user", "worker" or "admin".
-	Role string `protobuf:"bytes,2,opt,name=role,proto3" json:"role,omitempty"`
+	Role Role   `protobuf:"varint,2,opt,name=role,proto3,enum=expgrid.v1.Role" json:"role,omitempty"`
 	// Busy users get slot time in proportion to their weights.
 	Weight        float64                `protobuf:"fixed64,3,opt,name=weight,proto3" json:"weight,omitempty"`
 	Created       *timestamppb.Timestamp `protobuf:"bytes,4,opt,name=created,proto3" json:"created,omitempty"`
@@ -154,11 +209,11 @@ func (x *Token) GetName() string {
 	return ""
 }
 
-func (x *Token) GetRole() string {
+func (x *Token) GetRole() Role {
 	if x != nil {
 		return x.Role
 	}
-	return ""
+	return Role_ROLE_UNSPECIFIED
 }
 
 func (x *Token) GetWeight() float64 {
@@ -178,7 +233,7 @@ func (x *Token) GetCreated() *timestamppb.Timestamp {
 type CreateTokenRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Name  string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
-	Role  string                 `protobuf:"bytes,2,opt,name=role,proto3" json:"role,omitempty"`
+	Role  Role                   `protobuf:"varint,2,opt,name=role,proto3,enum=expgrid.v1.Role" json:"role,omitempty"`
 	// 0 stands for 1.
 	Weight        float64 `protobuf:"fixed64,3,opt,name=weight,proto3" json:"weight,omitempty"`
 	unknownFields protoimpl.UnknownFields
@@ -222,11 +277,11 @@ func (x *CreateTokenRequest) GetName() string {
 	return ""
 }
 
-func (x *CreateTokenRequest) GetRole() string {
+func (x *CreateTokenRequest) GetRole() Role {
 	if x != nil {
 		return x.Role
 	}
-	return ""
+	return Role_ROLE_UNSPECIFIED
 }
 
 func (x *CreateTokenRequest) GetWeight() float64 {
@@ -722,15 +777,15 @@ const file_expgrid_v1_admin_service_proto_rawDesc = "" +
 	"expgrid.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\x17\n" +
 	"\x15GetCoordinatorRequest\"2\n" +
 	"\x16GetCoordinatorResponse\x12\x18\n" +
-	"\aserving\x18\x01 \x01(\bR\aserving\"}\n" +
+	"\aserving\x18\x01 \x01(\bR\aserving\"\x8f\x01\n" +
 	"\x05Token\x12\x12\n" +
-	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
-	"\x04role\x18\x02 \x01(\tR\x04role\x12\x16\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12$\n" +
+	"\x04role\x18\x02 \x01(\x0e2\x10.expgrid.v1.RoleR\x04role\x12\x16\n" +
 	"\x06weight\x18\x03 \x01(\x01R\x06weight\x124\n" +
-	"\acreated\x18\x04 \x01(\v2\x1a.google.protobuf.TimestampR\acreated\"T\n" +
+	"\acreated\x18\x04 \x01(\v2\x1a.google.protobuf.TimestampR\acreated\"f\n" +
 	"\x12CreateTokenRequest\x12\x12\n" +
-	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
-	"\x04role\x18\x02 \x01(\tR\x04role\x12\x16\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12$\n" +
+	"\x04role\x18\x02 \x01(\x0e2\x10.expgrid.v1.RoleR\x04role\x12\x16\n" +
 	"\x06weight\x18\x03 \x01(\x01R\x06weight\"-\n" +
 	"\x13CreateTokenResponse\x12\x16\n" +
 	"\x06secret\x18\x01 \x01(\tR\x06secret\"\x13\n" +
@@ -753,7 +808,13 @@ const file_expgrid_v1_admin_service_proto_rawDesc = "" +
 	"\freplications\x18\x02 \x01(\x03R\freplications\x12\x14\n" +
 	"\x05bytes\x18\x03 \x01(\x03R\x05bytes\x12\x1d\n" +
 	"\n" +
-	"free_bytes\x18\x04 \x01(\x03R\tfreeBytes2\xbd\x04\n" +
+	"free_bytes\x18\x04 \x01(\x03R\tfreeBytes*L\n" +
+	"\x04Role\x12\x14\n" +
+	"\x10ROLE_UNSPECIFIED\x10\x00\x12\r\n" +
+	"\tROLE_USER\x10\x01\x12\x0f\n" +
+	"\vROLE_WORKER\x10\x02\x12\x0e\n" +
+	"\n" +
+	"ROLE_ADMIN\x10\x032\xbd\x04\n" +
 	"\fAdminService\x12W\n" +
 	"\x0eGetCoordinator\x12!.expgrid.v1.GetCoordinatorRequest\x1a\".expgrid.v1.GetCoordinatorResponse\x12N\n" +
 	"\vCreateToken\x12\x1e.expgrid.v1.CreateTokenRequest\x1a\x1f.expgrid.v1.CreateTokenResponse\x12K\n" +
@@ -777,47 +838,51 @@ func file_expgrid_v1_admin_service_proto_rawDescGZIP() []byte {
 	return file_expgrid_v1_admin_service_proto_rawDescData
 }
 
+var file_expgrid_v1_admin_service_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
 var file_expgrid_v1_admin_service_proto_msgTypes = make([]protoimpl.MessageInfo, 15)
 var file_expgrid_v1_admin_service_proto_goTypes = []any{
-	(*GetCoordinatorRequest)(nil),  // 0: expgrid.v1.GetCoordinatorRequest
-	(*GetCoordinatorResponse)(nil), // 1: expgrid.v1.GetCoordinatorResponse
-	(*Token)(nil),                  // 2: expgrid.v1.Token
-	(*CreateTokenRequest)(nil),     // 3: expgrid.v1.CreateTokenRequest
-	(*CreateTokenResponse)(nil),    // 4: expgrid.v1.CreateTokenResponse
-	(*ListTokensRequest)(nil),      // 5: expgrid.v1.ListTokensRequest
-	(*ListTokensResponse)(nil),     // 6: expgrid.v1.ListTokensResponse
-	(*RevokeTokenRequest)(nil),     // 7: expgrid.v1.RevokeTokenRequest
-	(*RevokeTokenResponse)(nil),    // 8: expgrid.v1.RevokeTokenResponse
-	(*SetWeightRequest)(nil),       // 9: expgrid.v1.SetWeightRequest
-	(*SetWeightResponse)(nil),      // 10: expgrid.v1.SetWeightResponse
-	(*BackUpStoreRequest)(nil),     // 11: expgrid.v1.BackUpStoreRequest
-	(*BackUpStoreResponse)(nil),    // 12: expgrid.v1.BackUpStoreResponse
-	(*CheckStoreRequest)(nil),      // 13: expgrid.v1.CheckStoreRequest
-	(*CheckStoreResponse)(nil),     // 14: expgrid.v1.CheckStoreResponse
-	(*timestamppb.Timestamp)(nil),  // 15: google.protobuf.Timestamp
+	(Role)(0),                      // 0: expgrid.v1.Role
+	(*GetCoordinatorRequest)(nil),  // 1: expgrid.v1.GetCoordinatorRequest
+	(*GetCoordinatorResponse)(nil), // 2: expgrid.v1.GetCoordinatorResponse
+	(*Token)(nil),                  // 3: expgrid.v1.Token
+	(*CreateTokenRequest)(nil),     // 4: expgrid.v1.CreateTokenRequest
+	(*CreateTokenResponse)(nil),    // 5: expgrid.v1.CreateTokenResponse
+	(*ListTokensRequest)(nil),      // 6: expgrid.v1.ListTokensRequest
+	(*ListTokensResponse)(nil),     // 7: expgrid.v1.ListTokensResponse
+	(*RevokeTokenRequest)(nil),     // 8: expgrid.v1.RevokeTokenRequest
+	(*RevokeTokenResponse)(nil),    // 9: expgrid.v1.RevokeTokenResponse
+	(*SetWeightRequest)(nil),       // 10: expgrid.v1.SetWeightRequest
+	(*SetWeightResponse)(nil),      // 11: expgrid.v1.SetWeightResponse
+	(*BackUpStoreRequest)(nil),     // 12: expgrid.v1.BackUpStoreRequest
+	(*BackUpStoreResponse)(nil),    // 13: expgrid.v1.BackUpStoreResponse
+	(*CheckStoreRequest)(nil),      // 14: expgrid.v1.CheckStoreRequest
+	(*CheckStoreResponse)(nil),     // 15: expgrid.v1.CheckStoreResponse
+	(*timestamppb.Timestamp)(nil),  // 16: google.protobuf.Timestamp
 }
 var file_expgrid_v1_admin_service_proto_depIdxs = []int32{
-	15, // 0: expgrid.v1.Token.created:type_name -> google.protobuf.Timestamp
-	2,  // 1: expgrid.v1.ListTokensResponse.tokens:type_name -> expgrid.v1.Token
-	0,  // 2: expgrid.v1.AdminService.GetCoordinator:input_type -> expgrid.v1.GetCoordinatorRequest
-	3,  // 3: expgrid.v1.AdminService.CreateToken:input_type -> expgrid.v1.CreateTokenRequest
-	5,  // 4: expgrid.v1.AdminService.ListTokens:input_type -> expgrid.v1.ListTokensRequest
-	7,  // 5: expgrid.v1.AdminService.RevokeToken:input_type -> expgrid.v1.RevokeTokenRequest
-	9,  // 6: expgrid.v1.AdminService.SetWeight:input_type -> expgrid.v1.SetWeightRequest
-	11, // 7: expgrid.v1.AdminService.BackUpStore:input_type -> expgrid.v1.BackUpStoreRequest
-	13, // 8: expgrid.v1.AdminService.CheckStore:input_type -> expgrid.v1.CheckStoreRequest
-	1,  // 9: expgrid.v1.AdminService.GetCoordinator:output_type -> expgrid.v1.GetCoordinatorResponse
-	4,  // 10: expgrid.v1.AdminService.CreateToken:output_type -> expgrid.v1.CreateTokenResponse
-	6,  // 11: expgrid.v1.AdminService.ListTokens:output_type -> expgrid.v1.ListTokensResponse
-	8,  // 12: expgrid.v1.AdminService.RevokeToken:output_type -> expgrid.v1.RevokeTokenResponse
-	10, // 13: expgrid.v1.AdminService.SetWeight:output_type -> expgrid.v1.SetWeightResponse
-	12, // 14: expgrid.v1.AdminService.BackUpStore:output_type -> expgrid.v1.BackUpStoreResponse
-	14, // 15: expgrid.v1.AdminService.CheckStore:output_type -> expgrid.v1.CheckStoreResponse
-	9,  // [9:16] is the sub-list for method output_type
-	2,  // [2:9] is the sub-list for method input_type
-	2,  // [2:2] is the sub-list for extension type_name
-	2,  // [2:2] is the sub-list for extension extendee
-	0,  // [0:2] is the sub-list for field type_name
+	0,  // 0: expgrid.v1.Token.role:type_name -> expgrid.v1.Role
+	16, // 1: expgrid.v1.Token.created:type_name -> google.protobuf.Timestamp
+	0,  // 2: expgrid.v1.CreateTokenRequest.role:type_name -> expgrid.v1.Role
+	3,  // 3: expgrid.v1.ListTokensResponse.tokens:type_name -> expgrid.v1.Token
+	1,  // 4: expgrid.v1.AdminService.GetCoordinator:input_type -> expgrid.v1.GetCoordinatorRequest
+	4,  // 5: expgrid.v1.AdminService.CreateToken:input_type -> expgrid.v1.CreateTokenRequest
+	6,  // 6: expgrid.v1.AdminService.ListTokens:input_type -> expgrid.v1.ListTokensRequest
+	8,  // 7: expgrid.v1.AdminService.RevokeToken:input_type -> expgrid.v1.RevokeTokenRequest
+	10, // 8: expgrid.v1.AdminService.SetWeight:input_type -> expgrid.v1.SetWeightRequest
+	12, // 9: expgrid.v1.AdminService.BackUpStore:input_type -> expgrid.v1.BackUpStoreRequest
+	14, // 10: expgrid.v1.AdminService.CheckStore:input_type -> expgrid.v1.CheckStoreRequest
+	2,  // 11: expgrid.v1.AdminService.GetCoordinator:output_type -> expgrid.v1.GetCoordinatorResponse
+	5,  // 12: expgrid.v1.AdminService.CreateToken:output_type -> expgrid.v1.CreateTokenResponse
+	7,  // 13: expgrid.v1.AdminService.ListTokens:output_type -> expgrid.v1.ListTokensResponse
+	9,  // 14: expgrid.v1.AdminService.RevokeToken:output_type -> expgrid.v1.RevokeTokenResponse
+	11, // 15: expgrid.v1.AdminService.SetWeight:output_type -> expgrid.v1.SetWeightResponse
+	13, // 16: expgrid.v1.AdminService.BackUpStore:output_type -> expgrid.v1.BackUpStoreResponse
+	15, // 17: expgrid.v1.AdminService.CheckStore:output_type -> expgrid.v1.CheckStoreResponse
+	11, // [11:18] is the sub-list for method output_type
+	4,  // [4:11] is the sub-list for method input_type
+	4,  // [4:4] is the sub-list for extension type_name
+	4,  // [4:4] is the sub-list for extension extendee
+	0,  // [0:4] is the sub-list for field type_name
 }
 
 func init() { file_expgrid_v1_admin_service_proto_init() }
@@ -830,13 +895,14 @@ func file_expgrid_v1_admin_service_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_expgrid_v1_admin_service_proto_rawDesc), len(file_expgrid_v1_admin_service_proto_rawDesc)),
-			NumEnums:      0,
+			NumEnums:      1,
 			NumMessages:   15,
 			NumExtensions: 0,
 			NumServices:   1,
 		},
 		GoTypes:           file_expgrid_v1_admin_service_proto_goTypes,
 		DependencyIndexes: file_expgrid_v1_admin_service_proto_depIdxs,
+		EnumInfos:         file_expgrid_v1_admin_service_proto_enumTypes,
 		MessageInfos:      file_expgrid_v1_admin_service_proto_msgTypes,
 	}.Build()
 	File_expgrid_v1_admin_service_proto = out.File

@@ -309,7 +309,7 @@ type Response struct {
 	Optional      bool                   `protobuf:"varint,5,opt,name=optional,proto3" json:"optional,omitempty"`
 	Start         float64                `protobuf:"fixed64,6,opt,name=start,proto3" json:"start,omitempty"`
 	Step          float64                `protobuf:"fixed64,7,opt,name=step,proto3" json:"step,omitempty"`
-	Limit         string                 `protobuf:"bytes,8,opt,name=limit,proto3" json:"limit,omitempty"`
+	SteadyState   string                 `protobuf:"bytes,8,opt,name=steady_state,json=steadyState,proto3" json:"steady_state,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -393,9 +393,9 @@ func (x *Response) GetStep() float64 {
 	return 0
 }
 
-func (x *Response) GetLimit() string {
+func (x *Response) GetSteadyState() string {
 	if x != nil {
-		return x.Limit
+		return x.SteadyState
 	}
 	return ""
 }
@@ -431,7 +431,7 @@ const file_expgrid_v1_model_proto_rawDesc = "" +
 	"\x03min\x18\x01 \x01(\x01R\x03min\x12\x10\n" +
 	"\x03max\x18\x02 \x01(\x01R\x03max\x12\x19\n" +
 	"\bopen_min\x18\x03 \x01(\bR\aopenMin\x12\x19\n" +
-	"\bopen_max\x18\x04 \x01(\bR\aopenMax\"\xb4\x01\n" +
+	"\bopen_max\x18\x04 \x01(\bR\aopenMax\"\xc1\x01\n" +
 	"\bResponse\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
 	"\x04kind\x18\x02 \x01(\tR\x04kind\x12\x10\n" +
@@ -439,8 +439,8 @@ const file_expgrid_v1_model_proto_rawDesc = "" +
 	"\x04main\x18\x04 \x01(\bR\x04main\x12\x1a\n" +
 	"\boptional\x18\x05 \x01(\bR\boptional\x12\x14\n" +
 	"\x05start\x18\x06 \x01(\x01R\x05start\x12\x12\n" +
-	"\x04step\x18\a \x01(\x01R\x04step\x12\x14\n" +
-	"\x05limit\x18\b \x01(\tR\x05limitB7Z5github.com/expgrid/expgrid/proto/expgrid/v1;expgridv1b\x06proto3"
+	"\x04step\x18\a \x01(\x01R\x04step\x12!\n" +
+	"\fsteady_state\x18\b \x01(\tR\vsteadyStateB7Z5github.com/expgrid/expgrid/proto/expgrid/v1;expgridv1b\x06proto3"
 
 var (
 	file_expgrid_v1_model_proto_rawDescOnce sync.Once

@@ -95,7 +95,7 @@ type Source struct {
 	// YAML or JSON.
 	Text []byte `protobuf:"bytes,2,opt,name=text,proto3" json:"text,omitempty"`
 	// The tables of points and the study files that the text names, by that name.
-	Tables map[string][]byte `protobuf:"bytes,3,rep,name=tables,proto3" json:"tables,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	Includes map[string][]byte `protobuf:"bytes,3,rep,name=includes,proto3" json:"includes,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	// The files of an external model, already sent with PutFile.
 	Files         []*File `protobuf:"bytes,4,rep,name=files,proto3" json:"files,omitempty"`
 	unknownFields protoimpl.UnknownFields
@@ -146,9 +146,9 @@ func (x *Source) GetText() []byte {
 	return nil
 }
 
-func (x *Source) GetTables() map[string][]byte {
+func (x *Source) GetIncludes() map[string][]byte {
 	if x != nil {
-		return x.Tables
+		return x.Includes
 	}
 	return nil
 }
@@ -478,13 +478,13 @@ var File_expgrid_v1_study_proto protoreflect.FileDescriptor
 const file_expgrid_v1_study_proto_rawDesc = "" +
 	"\n" +
 	"\x16expgrid/v1/study.proto\x12\n" +
-	"expgrid.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xcb\x01\n" +
+	"expgrid.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xd3\x01\n" +
 	"\x06Source\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
-	"\x04text\x18\x02 \x01(\fR\x04text\x126\n" +
-	"\x06tables\x18\x03 \x03(\v2\x1e.expgrid.v1.Source.TablesEntryR\x06tables\x12&\n" +
-	"\x05files\x18\x04 \x03(\v2\x10.expgrid.v1.FileR\x05files\x1a9\n" +
-	"\vTablesEntry\x12\x10\n" +
+	"\x04text\x18\x02 \x01(\fR\x04text\x12<\n" +
+	"\bincludes\x18\x03 \x03(\v2 .expgrid.v1.Source.IncludesEntryR\bincludes\x12&\n" +
+	"\x05files\x18\x04 \x03(\v2\x10.expgrid.v1.FileR\x05files\x1a;\n" +
+	"\rIncludesEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\fR\x05value:\x028\x01\"N\n" +
 	"\x04File\x12\x12\n" +
@@ -547,12 +547,12 @@ var file_expgrid_v1_study_proto_goTypes = []any{
 	(*File)(nil),                  // 2: expgrid.v1.File
 	(*Study)(nil),                 // 3: expgrid.v1.Study
 	(*Replications)(nil),          // 4: expgrid.v1.Replications
-	nil,                           // 5: expgrid.v1.Source.TablesEntry
+	nil,                           // 5: expgrid.v1.Source.IncludesEntry
 	(*timestamppb.Timestamp)(nil), // 6: google.protobuf.Timestamp
 	(*durationpb.Duration)(nil),   // 7: google.protobuf.Duration
 }
 var file_expgrid_v1_study_proto_depIdxs = []int32{
-	5, // 0: expgrid.v1.Source.tables:type_name -> expgrid.v1.Source.TablesEntry
+	5, // 0: expgrid.v1.Source.includes:type_name -> expgrid.v1.Source.IncludesEntry
 	2, // 1: expgrid.v1.Source.files:type_name -> expgrid.v1.File
 	0, // 2: expgrid.v1.Study.state:type_name -> expgrid.v1.State
 	4, // 3: expgrid.v1.Study.replications:type_name -> expgrid.v1.Replications

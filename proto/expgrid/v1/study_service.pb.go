@@ -131,7 +131,7 @@ func (x *SubmitStudyResponse) GetStudy() *Study {
 
 type GetStudyRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
-	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	StudyId       string                 `protobuf:"bytes,1,opt,name=study_id,json=studyId,proto3" json:"study_id,omitempty"`
 	WithSource    bool                   `protobuf:"varint,2,opt,name=with_source,json=withSource,proto3" json:"with_source,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -167,9 +167,9 @@ func (*GetStudyRequest) Descriptor() ([]byte, []int) {
 	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{2}
 }
 
-func (x *GetStudyRequest) GetId() string {
+func (x *GetStudyRequest) GetStudyId() string {
 	if x != nil {
-		return x.Id
+		return x.StudyId
 	}
 	return ""
 }
@@ -350,7 +350,7 @@ func (x *ListStudiesResponse) GetNextPageToken() string {
 
 type WatchStudyRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
-	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	StudyId       string                 `protobuf:"bytes,1,opt,name=study_id,json=studyId,proto3" json:"study_id,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -385,9 +385,9 @@ func (*WatchStudyRequest) Descriptor() ([]byte, []int) {
 	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{6}
 }
 
-func (x *WatchStudyRequest) GetId() string {
+func (x *WatchStudyRequest) GetStudyId() string {
 	if x != nil {
-		return x.Id
+		return x.StudyId
 	}
 	return ""
 }
@@ -438,7 +438,7 @@ func (x *WatchStudyResponse) GetStudy() *Study {
 
 type PauseStudyRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
-	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	StudyId       string                 `protobuf:"bytes,1,opt,name=study_id,json=studyId,proto3" json:"study_id,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -473,9 +473,9 @@ func (*PauseStudyRequest) Descriptor() ([]byte, []int) {
 	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{8}
 }
 
-func (x *PauseStudyRequest) GetId() string {
+func (x *PauseStudyRequest) GetStudyId() string {
 	if x != nil {
-		return x.Id
+		return x.StudyId
 	}
 	return ""
 }
@@ -526,7 +526,7 @@ func (x *PauseStudyResponse) GetStudy() *Study {
 
 type ResumeStudyRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
-	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	StudyId       string                 `protobuf:"bytes,1,opt,name=study_id,json=studyId,proto3" json:"study_id,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -561,9 +561,9 @@ func (*ResumeStudyRequest) Descriptor() ([]byte, []int) {
 	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{10}
 }
 
-func (x *ResumeStudyRequest) GetId() string {
+func (x *ResumeStudyRequest) GetStudyId() string {
 	if x != nil {
-		return x.Id
+		return x.StudyId
 	}
 	return ""
 }
@@ -614,7 +614,7 @@ func (x *ResumeStudyResponse) GetStudy() *Study {
 
 type CancelStudyRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
-	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	StudyId       string                 `protobuf:"bytes,1,opt,name=study_id,json=studyId,proto3" json:"study_id,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -649,9 +649,9 @@ func (*CancelStudyRequest) Descriptor() ([]byte, []int) {
 	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{12}
 }
 
-func (x *CancelStudyRequest) GetId() string {
+func (x *CancelStudyRequest) GetStudyId() string {
 	if x != nil {
-		return x.Id
+		return x.StudyId
 	}
 	return ""
 }
@@ -702,7 +702,7 @@ func (x *CancelStudyResponse) GetStudy() *Study {
 
 type RetryStudyRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
-	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	StudyId       string                 `protobuf:"bytes,1,opt,name=study_id,json=studyId,proto3" json:"study_id,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -737,9 +737,9 @@ func (*RetryStudyRequest) Descriptor() ([]byte, []int) {
 	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{14}
 }
 
-func (x *RetryStudyRequest) GetId() string {
+func (x *RetryStudyRequest) GetStudyId() string {
 	if x != nil {
-		return x.Id
+		return x.StudyId
 	}
 	return ""
 }
@@ -790,7 +790,7 @@ func (x *RetryStudyResponse) GetStudy() *Study {
 
 type DeleteStudyRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
-	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	StudyId       string                 `protobuf:"bytes,1,opt,name=study_id,json=studyId,proto3" json:"study_id,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -825,9 +825,9 @@ func (*DeleteStudyRequest) Descriptor() ([]byte, []int) {
 	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{16}
 }
 
-func (x *DeleteStudyRequest) GetId() string {
+func (x *DeleteStudyRequest) GetStudyId() string {
 	if x != nil {
-		return x.Id
+		return x.StudyId
 	}
 	return ""
 }
@@ -878,8 +878,8 @@ func (x *DeleteStudyResponse) GetStudy() *Study {
 }
 
 type GetResultsRequest struct {
-	state protoimpl.MessageState `protogen:"open.v1"`
-	Id    string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	StudyId string                 `protobuf:"bytes,1,opt,name=study_id,json=studyId,proto3" json:"study_id,omitempty"`
 	// Send only this many points; 0 sends all.
 	MaxPoints     int64 `protobuf:"varint,2,opt,name=max_points,json=maxPoints,proto3" json:"max_points,omitempty"`
 	unknownFields protoimpl.UnknownFields
@@ -916,9 +916,9 @@ func (*GetResultsRequest) Descriptor() ([]byte, []int) {
 	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{18}
 }
 
-func (x *GetResultsRequest) GetId() string {
+func (x *GetResultsRequest) GetStudyId() string {
 	if x != nil {
-		return x.Id
+		return x.StudyId
 	}
 	return ""
 }
@@ -975,8 +975,8 @@ func (x *GetResultsResponse) GetChunk() []byte {
 }
 
 type ExportResultsRequest struct {
-	state protoimpl.MessageState `protogen:"open.v1"`
-	Id    string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	StudyId string                 `protobuf:"bytes,1,opt,name=study_id,json=studyId,proto3" json:"study_id,omitempty"`
 	// Export this series response by point and time, instead of the replications.
 	Series        string `protobuf:"bytes,2,opt,name=series,proto3" json:"series,omitempty"`
 	unknownFields protoimpl.UnknownFields
@@ -1013,9 +1013,9 @@ func (*ExportResultsRequest) Descriptor() ([]byte, []int) {
 	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{20}
 }
 
-func (x *ExportResultsRequest) GetId() string {
+func (x *ExportResultsRequest) GetStudyId() string {
 	if x != nil {
-		return x.Id
+		return x.StudyId
 	}
 	return ""
 }
@@ -1248,27 +1248,27 @@ func (*PutFileResponse) Descriptor() ([]byte, []int) {
 	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{25}
 }
 
-type GetStudyFileRequest struct {
+type GetFileRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Hash          string                 `protobuf:"bytes,1,opt,name=hash,proto3" json:"hash,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
-func (x *GetStudyFileRequest) Reset() {
-	*x = GetStudyFileRequest{}
+func (x *GetFileRequest) Reset() {
+	*x = GetFileRequest{}
 	mi := &file_expgrid_v1_study_service_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
 
-func (x *GetStudyFileRequest) String() string {
+func (x *GetFileRequest) String() string {
 	return protoimpl.X.MessageStringOf(x)
 }
 
-func (*GetStudyFileRequest) ProtoMessage() {}
+func (*GetFileRequest) ProtoMessage() {}
 
-func (x *GetStudyFileRequest) ProtoReflect() protoreflect.Message {
+func (x *GetFileRequest) ProtoReflect() protoreflect.Message {
 	mi := &file_expgrid_v1_study_service_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
@@ -1280,39 +1280,39 @@ func (x *GetStudyFileRequest) ProtoReflect() protoreflect.Message {
 	return mi.MessageOf(x)
 }
 
-// Deprecated: Use GetStudyFileRequest.ProtoReflect.Descriptor instead.
-func (*GetStudyFileRequest) Descriptor() ([]byte, []int) {
+// Deprecated: Use GetFileRequest.ProtoReflect.Descriptor instead.
+func (*GetFileRequest) Descriptor() ([]byte, []int) {
 	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{26}
 }
 
-func (x *GetStudyFileRequest) GetHash() string {
+func (x *GetFileRequest) GetHash() string {
 	if x != nil {
 		return x.Hash
 	}
 	return ""
 }
 
-type GetStudyFileResponse struct {
+type GetFileResponse struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Chunk         []byte                 `protobuf:"bytes,1,opt,name=chunk,proto3" json:"chunk,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
-func (x *GetStudyFileResponse) Reset() {
-	*x = GetStudyFileResponse{}
+func (x *GetFileResponse) Reset() {
+	*x = GetFileResponse{}
 	mi := &file_expgrid_v1_study_service_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
 
-func (x *GetStudyFileResponse) String() string {
+func (x *GetFileResponse) String() string {
 	return protoimpl.X.MessageStringOf(x)
 }
 
-func (*GetStudyFileResponse) ProtoMessage() {}
+func (*GetFileResponse) ProtoMessage() {}
 
-func (x *GetStudyFileResponse) ProtoReflect() protoreflect.Message {
+func (x *GetFileResponse) ProtoReflect() protoreflect.Message {
 	mi := &file_expgrid_v1_study_service_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
@@ -1324,12 +1324,12 @@ func (x *GetStudyFileResponse) ProtoReflect() protoreflect.Message {
 	return mi.MessageOf(x)
 }
 
-// Deprecated: Use GetStudyFileResponse.ProtoReflect.Descriptor instead.
-func (*GetStudyFileResponse) Descriptor() ([]byte, []int) {
+// Deprecated: Use GetFileResponse.ProtoReflect.Descriptor instead.
+func (*GetFileResponse) Descriptor() ([]byte, []int) {
 	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{27}
 }
 
-func (x *GetStudyFileResponse) GetChunk() []byte {
+func (x *GetFileResponse) GetChunk() []byte {
 	if x != nil {
 		return x.Chunk
 	}
@@ -1338,7 +1338,7 @@ func (x *GetStudyFileResponse) GetChunk() []byte {
 
 type GetFailuresRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
-	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	StudyId       string                 `protobuf:"bytes,1,opt,name=study_id,json=studyId,proto3" json:"study_id,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1373,9 +1373,9 @@ func (*GetFailuresRequest) Descriptor() ([]byte, []int) {
 	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{28}
 }
 
-func (x *GetFailuresRequest) GetId() string {
+func (x *GetFailuresRequest) GetStudyId() string {
 	if x != nil {
-		return x.Id
+		return x.StudyId
 	}
 	return ""
 }
@@ -1426,7 +1426,7 @@ func (x *GetFailuresResponse) GetDocument() []byte {
 
 type GetReplicationsRequest struct {
 	state       protoimpl.MessageState `protogen:"open.v1"`
-	Id          string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	StudyId     string                 `protobuf:"bytes,1,opt,name=study_id,json=studyId,proto3" json:"study_id,omitempty"`
 	Stage       int32                  `protobuf:"varint,2,opt,name=stage,proto3" json:"stage,omitempty"`
 	Point       int64                  `protobuf:"varint,3,opt,name=point,proto3" json:"point,omitempty"`
 	Replication int64                  `protobuf:"varint,4,opt,name=replication,proto3" json:"replication,omitempty"`
@@ -1467,9 +1467,9 @@ func (*GetReplicationsRequest) Descriptor() ([]byte, []int) {
 	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{30}
 }
 
-func (x *GetReplicationsRequest) GetId() string {
+func (x *GetReplicationsRequest) GetStudyId() string {
 	if x != nil {
-		return x.Id
+		return x.StudyId
 	}
 	return ""
 }
@@ -1910,9 +1910,9 @@ const file_expgrid_v1_study_service_proto_rawDesc = "" +
 	"\n" +
 	"request_id\x18\x03 \x01(\tR\trequestId\">\n" +
 	"\x13SubmitStudyResponse\x12'\n" +
-	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\"B\n" +
-	"\x0fGetStudyRequest\x12\x0e\n" +
-	"\x02id\x18\x01 \x01(\tR\x02id\x12\x1f\n" +
+	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\"M\n" +
+	"\x0fGetStudyRequest\x12\x19\n" +
+	"\bstudy_id\x18\x01 \x01(\tR\astudyId\x12\x1f\n" +
 	"\vwith_source\x18\x02 \x01(\bR\n" +
 	"withSource\"g\n" +
 	"\x10GetStudyResponse\x12'\n" +
@@ -1927,39 +1927,39 @@ const file_expgrid_v1_study_service_proto_rawDesc = "" +
 	"unfinished\"j\n" +
 	"\x13ListStudiesResponse\x12+\n" +
 	"\astudies\x18\x01 \x03(\v2\x11.expgrid.v1.StudyR\astudies\x12&\n" +
-	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\"#\n" +
-	"\x11WatchStudyRequest\x12\x0e\n" +
-	"\x02id\x18\x01 \x01(\tR\x02id\"=\n" +
+	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\".\n" +
+	"\x11WatchStudyRequest\x12\x19\n" +
+	"\bstudy_id\x18\x01 \x01(\tR\astudyId\"=\n" +
 	"\x12WatchStudyResponse\x12'\n" +
-	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\"#\n" +
-	"\x11PauseStudyRequest\x12\x0e\n" +
-	"\x02id\x18\x01 \x01(\tR\x02id\"=\n" +
+	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\".\n" +
+	"\x11PauseStudyRequest\x12\x19\n" +
+	"\bstudy_id\x18\x01 \x01(\tR\astudyId\"=\n" +
 	"\x12PauseStudyResponse\x12'\n" +
-	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\"$\n" +
-	"\x12ResumeStudyRequest\x12\x0e\n" +
-	"\x02id\x18\x01 \x01(\tR\x02id\">\n" +
+	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\"/\n" +
+	"\x12ResumeStudyRequest\x12\x19\n" +
+	"\bstudy_id\x18\x01 \x01(\tR\astudyId\">\n" +
 	"\x13ResumeStudyResponse\x12'\n" +
-	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\"$\n" +
-	"\x12CancelStudyRequest\x12\x0e\n" +
-	"\x02id\x18\x01 \x01(\tR\x02id\">\n" +
+	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\"/\n" +
+	"\x12CancelStudyRequest\x12\x19\n" +
+	"\bstudy_id\x18\x01 \x01(\tR\astudyId\">\n" +
 	"\x13CancelStudyResponse\x12'\n" +
-	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\"#\n" +
-	"\x11RetryStudyRequest\x12\x0e\n" +
-	"\x02id\x18\x01 \x01(\tR\x02id\"=\n" +
+	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\".\n" +
+	"\x11RetryStudyRequest\x12\x19\n" +
+	"\bstudy_id\x18\x01 \x01(\tR\astudyId\"=\n" +
 	"\x12RetryStudyResponse\x12'\n" +
-	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\"$\n" +
-	"\x12DeleteStudyRequest\x12\x0e\n" +
-	"\x02id\x18\x01 \x01(\tR\x02id\">\n" +
+	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\"/\n" +
+	"\x12DeleteStudyRequest\x12\x19\n" +
+	"\bstudy_id\x18\x01 \x01(\tR\astudyId\">\n" +
 	"\x13DeleteStudyResponse\x12'\n" +
-	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\"B\n" +
-	"\x11GetResultsRequest\x12\x0e\n" +
-	"\x02id\x18\x01 \x01(\tR\x02id\x12\x1d\n" +
+	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\"M\n" +
+	"\x11GetResultsRequest\x12\x19\n" +
+	"\bstudy_id\x18\x01 \x01(\tR\astudyId\x12\x1d\n" +
 	"\n" +
 	"max_points\x18\x02 \x01(\x03R\tmaxPoints\"*\n" +
 	"\x12GetResultsResponse\x12\x14\n" +
-	"\x05chunk\x18\x01 \x01(\fR\x05chunk\">\n" +
-	"\x14ExportResultsRequest\x12\x0e\n" +
-	"\x02id\x18\x01 \x01(\tR\x02id\x12\x16\n" +
+	"\x05chunk\x18\x01 \x01(\fR\x05chunk\"I\n" +
+	"\x14ExportResultsRequest\x12\x19\n" +
+	"\bstudy_id\x18\x01 \x01(\tR\astudyId\x12\x16\n" +
 	"\x06series\x18\x02 \x01(\tR\x06series\"-\n" +
 	"\x15ExportResultsResponse\x12\x14\n" +
 	"\x05chunk\x18\x01 \x01(\fR\x05chunk\"1\n" +
@@ -1970,17 +1970,17 @@ const file_expgrid_v1_study_service_proto_rawDesc = "" +
 	"\x0ePutFileRequest\x12\x12\n" +
 	"\x04hash\x18\x01 \x01(\tR\x04hash\x12\x14\n" +
 	"\x05chunk\x18\x02 \x01(\fR\x05chunk\"\x11\n" +
-	"\x0fPutFileResponse\")\n" +
-	"\x13GetStudyFileRequest\x12\x12\n" +
-	"\x04hash\x18\x01 \x01(\tR\x04hash\",\n" +
-	"\x14GetStudyFileResponse\x12\x14\n" +
-	"\x05chunk\x18\x01 \x01(\fR\x05chunk\"$\n" +
-	"\x12GetFailuresRequest\x12\x0e\n" +
-	"\x02id\x18\x01 \x01(\tR\x02id\"1\n" +
+	"\x0fPutFileResponse\"$\n" +
+	"\x0eGetFileRequest\x12\x12\n" +
+	"\x04hash\x18\x01 \x01(\tR\x04hash\"'\n" +
+	"\x0fGetFileResponse\x12\x14\n" +
+	"\x05chunk\x18\x01 \x01(\fR\x05chunk\"/\n" +
+	"\x12GetFailuresRequest\x12\x19\n" +
+	"\bstudy_id\x18\x01 \x01(\tR\astudyId\"1\n" +
 	"\x13GetFailuresResponse\x12\x1a\n" +
-	"\bdocument\x18\x01 \x01(\fR\bdocument\"\x8e\x01\n" +
-	"\x16GetReplicationsRequest\x12\x0e\n" +
-	"\x02id\x18\x01 \x01(\tR\x02id\x12\x14\n" +
+	"\bdocument\x18\x01 \x01(\fR\bdocument\"\x99\x01\n" +
+	"\x16GetReplicationsRequest\x12\x19\n" +
+	"\bstudy_id\x18\x01 \x01(\tR\astudyId\x12\x14\n" +
 	"\x05stage\x18\x02 \x01(\x05R\x05stage\x12\x14\n" +
 	"\x05point\x18\x03 \x01(\x03R\x05point\x12 \n" +
 	"\vreplication\x18\x04 \x01(\x03R\vreplication\x12\x16\n" +
@@ -2010,7 +2010,7 @@ const file_expgrid_v1_study_service_proto_rawDesc = "" +
 	"allow_exec\x18\x05 \x01(\bR\tallowExec\x128\n" +
 	"\tconnected\x18\x06 \x01(\v2\x1a.google.protobuf.TimestampR\tconnected\x12\"\n" +
 	"\freplications\x18\a \x01(\x03R\freplications\x12\x18\n" +
-	"\aleaving\x18\b \x01(\bR\aleaving2\xb8\v\n" +
+	"\aleaving\x18\b \x01(\bR\aleaving2\xa9\v\n" +
 	"\fStudyService\x12N\n" +
 	"\vSubmitStudy\x12\x1e.expgrid.v1.SubmitStudyRequest\x1a\x1f.expgrid.v1.SubmitStudyResponse\x12E\n" +
 	"\bGetStudy\x12\x1b.expgrid.v1.GetStudyRequest\x1a\x1c.expgrid.v1.GetStudyResponse\x12N\n" +
@@ -2028,8 +2028,8 @@ const file_expgrid_v1_study_service_proto_rawDesc = "" +
 	"GetResults\x12\x1d.expgrid.v1.GetResultsRequest\x1a\x1e.expgrid.v1.GetResultsResponse0\x01\x12V\n" +
 	"\rExportResults\x12 .expgrid.v1.ExportResultsRequest\x1a!.expgrid.v1.ExportResultsResponse0\x01\x12]\n" +
 	"\x10FindMissingFiles\x12#.expgrid.v1.FindMissingFilesRequest\x1a$.expgrid.v1.FindMissingFilesResponse\x12D\n" +
-	"\aPutFile\x12\x1a.expgrid.v1.PutFileRequest\x1a\x1b.expgrid.v1.PutFileResponse(\x01\x12S\n" +
-	"\fGetStudyFile\x12\x1f.expgrid.v1.GetStudyFileRequest\x1a .expgrid.v1.GetStudyFileResponse0\x01\x12N\n" +
+	"\aPutFile\x12\x1a.expgrid.v1.PutFileRequest\x1a\x1b.expgrid.v1.PutFileResponse(\x01\x12D\n" +
+	"\aGetFile\x12\x1a.expgrid.v1.GetFileRequest\x1a\x1b.expgrid.v1.GetFileResponse0\x01\x12N\n" +
 	"\vGetFailures\x12\x1e.expgrid.v1.GetFailuresRequest\x1a\x1f.expgrid.v1.GetFailuresResponse\x12Z\n" +
 	"\x0fGetReplications\x12\".expgrid.v1.GetReplicationsRequest\x1a#.expgrid.v1.GetReplicationsResponse\x12K\n" +
 	"\n" +
@@ -2076,8 +2076,8 @@ var file_expgrid_v1_study_service_proto_goTypes = []any{
 	(*FindMissingFilesResponse)(nil), // 23: expgrid.v1.FindMissingFilesResponse
 	(*PutFileRequest)(nil),           // 24: expgrid.v1.PutFileRequest
 	(*PutFileResponse)(nil),          // 25: expgrid.v1.PutFileResponse
-	(*GetStudyFileRequest)(nil),      // 26: expgrid.v1.GetStudyFileRequest
-	(*GetStudyFileResponse)(nil),     // 27: expgrid.v1.GetStudyFileResponse
+	(*GetFileRequest)(nil),           // 26: expgrid.v1.GetFileRequest
+	(*GetFileResponse)(nil),          // 27: expgrid.v1.GetFileResponse
 	(*GetFailuresRequest)(nil),       // 28: expgrid.v1.GetFailuresRequest
 	(*GetFailuresResponse)(nil),      // 29: expgrid.v1.GetFailuresResponse
 	(*GetReplicationsRequest)(nil),   // 30: expgrid.v1.GetReplicationsRequest
@@ -2129,7 +2129,7 @@ var file_expgrid_v1_study_service_proto_depIdxs = []int32{
 	20, // 29: expgrid.v1.StudyService.ExportResults:input_type -> expgrid.v1.ExportResultsRequest
 	22, // 30: expgrid.v1.StudyService.FindMissingFiles:input_type -> expgrid.v1.FindMissingFilesRequest
 	24, // 31: expgrid.v1.StudyService.PutFile:input_type -> expgrid.v1.PutFileRequest
-	26, // 32: expgrid.v1.StudyService.GetStudyFile:input_type -> expgrid.v1.GetStudyFileRequest
+	26, // 32: expgrid.v1.StudyService.GetFile:input_type -> expgrid.v1.GetFileRequest
 	28, // 33: expgrid.v1.StudyService.GetFailures:input_type -> expgrid.v1.GetFailuresRequest
 	30, // 34: expgrid.v1.StudyService.GetReplications:input_type -> expgrid.v1.GetReplicationsRequest
 	33, // 35: expgrid.v1.StudyService.ListModels:input_type -> expgrid.v1.ListModelsRequest
@@ -2147,7 +2147,7 @@ var file_expgrid_v1_study_service_proto_depIdxs = []int32{
 	21, // 47: expgrid.v1.StudyService.ExportResults:output_type -> expgrid.v1.ExportResultsResponse
 	23, // 48: expgrid.v1.StudyService.FindMissingFiles:output_type -> expgrid.v1.FindMissingFilesResponse
 	25, // 49: expgrid.v1.StudyService.PutFile:output_type -> expgrid.v1.PutFileResponse
-	27, // 50: expgrid.v1.StudyService.GetStudyFile:output_type -> expgrid.v1.GetStudyFileResponse
+	27, // 50: expgrid.v1.StudyService.GetFile:output_type -> expgrid.v1.GetFileResponse
 	29, // 51: expgrid.v1.StudyService.GetFailures:output_type -> expgrid.v1.GetFailuresResponse
 	31, // 52: expgrid.v1.StudyService.GetReplications:output_type -> expgrid.v1.GetReplicationsResponse
 	34, // 53: expgrid.v1.StudyService.ListModels:output_type -> expgrid.v1.ListModelsResponse

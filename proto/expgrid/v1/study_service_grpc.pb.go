@@ -32,7 +32,7 @@ const (
 	StudyService_ExportResults_FullMethodName    = "/expgrid.v1.StudyService/ExportResults"
 	StudyService_FindMissingFiles_FullMethodName = "/expgrid.v1.StudyService/FindMissingFiles"
 	StudyService_PutFile_FullMethodName          = "/expgrid.v1.StudyService/PutFile"
-	StudyService_GetStudyFile_FullMethodName     = "/expgrid.v1.StudyService/GetStudyFile"
+	StudyService_GetFile_FullMethodName          = "/expgrid.v1.StudyService/GetFile"
 	StudyService_GetFailures_FullMethodName      = "/expgrid.v1.StudyService/GetFailures"
 	StudyService_GetReplications_FullMethodName  = "/expgrid.v1.StudyService/GetReplications"
 	StudyService_ListModels_FullMethodName       = "/expgrid.v1.StudyService/ListModels"
@@ -43,8 +43,8 @@ const (
 //
 // For semantics around ctx use and closing/ending streaming RPCs, please refer to https://pkg.go.dev/google.golang.org/grpc/?tab=doc#ClientConn.NewStream.
 //
-// StudyService is what users call. Where a request has an id, a study's name or
-// an unambiguous start of its id will do as well.
+// StudyService is what users call. Where a request has a study_id, the study's
+// name or an unambiguous start of its id will do as well.
 type StudyServiceClient interface {
 	// Checks and queues a study. Submitting the same study again returns the one
 	// that is stored, and carries on with it if it is unfinished. A faulty study
@@ -74,7 +74,7 @@ type StudyServiceClient interface {
 	// Stores a file, unless its content does not match its hash.
 	PutFile(ctx context.Context, opts ...grpc.CallOption) (grpc.ClientStreamingClient[PutFileRequest, PutFileResponse], error)
 	// Sends a stored file in chunks.
-	GetStudyFile(ctx context.Context, in *GetStudyFileRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetStudyFileResponse], error)
+	GetFile(ctx context.Context, in *GetFileRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetFileResponse], error)
 	// Returns the document of "expgrid failures --json".
 	GetFailures(ctx context.Context, in *GetFailuresRequest, opts ...grpc.CallOption) (*GetFailuresResponse, error)
 	// Returns what it takes to run some replications again, and what they gave.
@@ -251,13 +251,13 @@ func (c *studyServiceClient) PutFile(ctx context.Context, opts ...grpc.CallOptio
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type StudyService_PutFileClient = grpc.ClientStreamingClient[PutFileRequest, PutFileResponse]
 
-func (c *studyServiceClient) GetStudyFile(ctx context.Context, in *GetStudyFileRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetStudyFileResponse], error) {
+func (c *studyServiceClient) GetFile(ctx context.Context, in *GetFileRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetFileResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &StudyService_ServiceDesc.Streams[4], StudyService_GetStudyFile_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &StudyService_ServiceDesc.Streams[4], StudyService_GetFile_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
-	x := &grpc.GenericClientStream[GetStudyFileRequest, GetStudyFileResponse]{ClientStream: stream}
+	x := &grpc.GenericClientStream[GetFileRequest, GetFileResponse]{ClientStream: stream}
 	if err := x.ClientStream.SendMsg(in); err != nil {
 		return nil, err
 	}
@@ -268,7 +268,7 @@ func (c *studyServiceClient) GetStudyFile(ctx context.Context, in *GetStudyFileR
 }
 
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
-type StudyService_GetStudyFileClient = grpc.ServerStreamingClient[GetStudyFileResponse]
+type StudyService_GetFileClient = grpc.ServerStreamingClient[GetFileResponse]
 
 func (c *studyServiceClient) GetFailures(ctx context.Context, in *GetFailuresRequest, opts ...grpc.CallOption) (*GetFailuresResponse, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
@@ -314,8 +314,8 @@ func (c *studyServiceClient) ListWorkers(ctx context.Context, in *ListWorkersReq
 // All implementations must embed UnimplementedStudyServiceServer
 // for forward compatibility.
 //
-// StudyService is what users call. Where a request has an id, a study's name or
-// an unambiguous start of its id will do as well.
+// StudyService is what users call. Where a request has a study_id, the study's
+// name or an unambiguous start of its id will do as well.
 type StudyServiceServer interface {
 	// Checks and queues a study. Submitting the same study again returns the one
 	// that is stored, and carries on with it if it is unfinished. A faulty study
@@ -345,7 +345,7 @@ type StudyServiceServer interface {
 	// Stores a file, unless its content does not match its hash.
 	PutFile(grpc.ClientStreamingServer[PutFileRequest, PutFileResponse]) error
 	// Sends a stored file in chunks.
-	GetStudyFile(*GetStudyFileRequest, grpc.ServerStreamingServer[GetStudyFileResponse]) error
+	GetFile(*GetFileRequest, grpc.ServerStreamingServer[GetFileResponse]) error
 	// Returns the document of "expgrid failures --json".
 	GetFailures(context.Context, *GetFailuresRequest) (*GetFailuresResponse, error)
 	// Returns what it takes to run some replications again, and what they gave.
@@ -401,8 +401,8 @@ func (UnimplementedStudyServiceServer) FindMissingFiles(context.Context, *FindMi
 func (UnimplementedStudyServiceServer) PutFile(grpc.ClientStreamingServer[PutFileRequest, PutFileResponse]) error {
 	return status.Error(codes.Unimplemented, "method PutFile not implemented")
 }
-func (UnimplementedStudyServiceServer) GetStudyFile(*GetStudyFileRequest, grpc.ServerStreamingServer[GetStudyFileResponse]) error {
-	return status.Error(codes.Unimplemented, "method GetStudyFile not implemented")
+func (UnimplementedStudyServiceServer) GetFile(*GetFileRequest, grpc.ServerStreamingServer[GetFileResponse]) error {
+	return status.Error(codes.Unimplemented, "method GetFile not implemented")
 }
 func (UnimplementedStudyServiceServer) GetFailures(context.Context, *GetFailuresRequest) (*GetFailuresResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method GetFailures not implemented")
@@ -639,16 +639,16 @@ func _StudyService_PutFile_Handler(srv interface{}, stream grpc.ServerStream) er
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type StudyService_PutFileServer = grpc.ClientStreamingServer[PutFileRequest, PutFileResponse]
 
-func _StudyService_GetStudyFile_Handler(srv interface{}, stream grpc.ServerStream) error {
-	m := new(GetStudyFileRequest)
+func _StudyService_GetFile_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(GetFileRequest)
 	if err := stream.RecvMsg(m); err != nil {
 		return err
 	}
-	return srv.(StudyServiceServer).GetStudyFile(m, &grpc.GenericServerStream[GetStudyFileRequest, GetStudyFileResponse]{ServerStream: stream})
+	return srv.(StudyServiceServer).GetFile(m, &grpc.GenericServerStream[GetFileRequest, GetFileResponse]{ServerStream: stream})
 }
 
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
-type StudyService_GetStudyFileServer = grpc.ServerStreamingServer[GetStudyFileResponse]
+type StudyService_GetFileServer = grpc.ServerStreamingServer[GetFileResponse]
 
 func _StudyService_GetFailures_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(GetFailuresRequest)
@@ -804,8 +804,8 @@ var StudyService_ServiceDesc = grpc.ServiceDesc{
 			ClientStreams: true,
 		},
 		{
-			StreamName:    "GetStudyFile",
-			Handler:       _StudyService_GetStudyFile_Handler,
+			StreamName:    "GetFile",
+			Handler:       _StudyService_GetFile_Handler,
 			ServerStreams: true,
 		},
 	},

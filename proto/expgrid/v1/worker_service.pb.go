@@ -9,6 +9,7 @@ package expgridv1
 import (
 	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
 	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
+	durationpb "google.golang.org/protobuf/types/known/durationpb"
 	reflect "reflect"
 	sync "sync"
 	unsafe "unsafe"
@@ -195,7 +196,7 @@ type TaskReport struct {
 	StudyId       string                 `protobuf:"bytes,2,opt,name=study_id,json=studyId,proto3" json:"study_id,omitempty"`
 	Stage         int32                  `protobuf:"varint,3,opt,name=stage,proto3" json:"stage,omitempty"`
 	Blocks        []*Block               `protobuf:"bytes,4,rep,name=blocks,proto3" json:"blocks,omitempty"`
-	SlotNanos     int64                  `protobuf:"varint,5,opt,name=slot_nanos,json=slotNanos,proto3" json:"slot_nanos,omitempty"`
+	SlotTime      *durationpb.Duration   `protobuf:"bytes,5,opt,name=slot_time,json=slotTime,proto3" json:"slot_time,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -258,11 +259,11 @@ func (x *TaskReport) GetBlocks() []*Block {
 	return nil
 }
 
-func (x *TaskReport) GetSlotNanos() int64 {
+func (x *TaskReport) GetSlotTime() *durationpb.Duration {
 	if x != nil {
-		return x.SlotNanos
+		return x.SlotTime
 	}
-	return 0
+	return nil
 }
 
 type WorkResponse struct {
@@ -600,8 +601,8 @@ type Task struct {
 	// A study's design is stage 0; confirmations and searches follow it.
 	Stage  int32    `protobuf:"varint,3,opt,name=stage,proto3" json:"stage,omitempty"`
 	Pieces []*Piece `protobuf:"bytes,4,rep,name=pieces,proto3" json:"pieces,omitempty"`
-	// An estimate of the slot time; 0 if there is none yet.
-	ExpectedNanos int64 `protobuf:"varint,5,opt,name=expected_nanos,json=expectedNanos,proto3" json:"expected_nanos,omitempty"`
+	// An estimate of the slot time; absent or 0 if there is none yet.
+	ExpectedTime *durationpb.Duration `protobuf:"bytes,5,opt,name=expected_time,json=expectedTime,proto3" json:"expected_time,omitempty"`
 	// Workers have died holding these replications. Run them alone, and only once
 	// that is granted, so that another death points at them.
 	Suspect       bool `protobuf:"varint,6,opt,name=suspect,proto3" json:"suspect,omitempty"`
@@ -667,11 +668,11 @@ func (x *Task) GetPieces() []*Piece {
 	return nil
 }
 
-func (x *Task) GetExpectedNanos() int64 {
+func (x *Task) GetExpectedTime() *durationpb.Duration {
 	if x != nil {
-		return x.ExpectedNanos
+		return x.ExpectedTime
 	}
-	return 0
+	return nil
 }
 
 func (x *Task) GetSuspect() bool {
@@ -848,27 +849,27 @@ func (x *GetJobResponse) GetJob() *Job {
 	return nil
 }
 
-type GetFileRequest struct {
+type GetJobFileRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Hash          string                 `protobuf:"bytes,1,opt,name=hash,proto3" json:"hash,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
-func (x *GetFileRequest) Reset() {
-	*x = GetFileRequest{}
+func (x *GetJobFileRequest) Reset() {
+	*x = GetJobFileRequest{}
 	mi := &file_expgrid_v1_worker_service_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
 
-func (x *GetFileRequest) String() string {
+func (x *GetJobFileRequest) String() string {
 	return protoimpl.X.MessageStringOf(x)
 }
 
-func (*GetFileRequest) ProtoMessage() {}
+func (*GetJobFileRequest) ProtoMessage() {}
 
-func (x *GetFileRequest) ProtoReflect() protoreflect.Message {
+func (x *GetJobFileRequest) ProtoReflect() protoreflect.Message {
 	mi := &file_expgrid_v1_worker_service_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
@@ -880,39 +881,39 @@ func (x *GetFileRequest) ProtoReflect() protoreflect.Message {
 	return mi.MessageOf(x)
 }
 
-// Deprecated: Use GetFileRequest.ProtoReflect.Descriptor instead.
-func (*GetFileRequest) Descriptor() ([]byte, []int) {
+// Deprecated: Use GetJobFileRequest.ProtoReflect.Descriptor instead.
+func (*GetJobFileRequest) Descriptor() ([]byte, []int) {
 	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{12}
 }
 
-func (x *GetFileRequest) GetHash() string {
+func (x *GetJobFileRequest) GetHash() string {
 	if x != nil {
 		return x.Hash
 	}
 	return ""
 }
 
-type GetFileResponse struct {
+type GetJobFileResponse struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Chunk         []byte                 `protobuf:"bytes,1,opt,name=chunk,proto3" json:"chunk,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
-func (x *GetFileResponse) Reset() {
-	*x = GetFileResponse{}
+func (x *GetJobFileResponse) Reset() {
+	*x = GetJobFileResponse{}
 	mi := &file_expgrid_v1_worker_service_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
 
-func (x *GetFileResponse) String() string {
+func (x *GetJobFileResponse) String() string {
 	return protoimpl.X.MessageStringOf(x)
 }
 
-func (*GetFileResponse) ProtoMessage() {}
+func (*GetJobFileResponse) ProtoMessage() {}
 
-func (x *GetFileResponse) ProtoReflect() protoreflect.Message {
+func (x *GetJobFileResponse) ProtoReflect() protoreflect.Message {
 	mi := &file_expgrid_v1_worker_service_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
@@ -924,12 +925,12 @@ func (x *GetFileResponse) ProtoReflect() protoreflect.Message {
 	return mi.MessageOf(x)
 }
 
-// Deprecated: Use GetFileResponse.ProtoReflect.Descriptor instead.
-func (*GetFileResponse) Descriptor() ([]byte, []int) {
+// Deprecated: Use GetJobFileResponse.ProtoReflect.Descriptor instead.
+func (*GetJobFileResponse) Descriptor() ([]byte, []int) {
 	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{13}
 }
 
-func (x *GetFileResponse) GetChunk() []byte {
+func (x *GetJobFileResponse) GetChunk() []byte {
 	if x != nil {
 		return x.Chunk
 	}
@@ -1021,7 +1022,7 @@ var File_expgrid_v1_worker_service_proto protoreflect.FileDescriptor
 const file_expgrid_v1_worker_service_proto_rawDesc = "" +
 	"\n" +
 	"\x1fexpgrid/v1/worker_service.proto\x12\n" +
-	"expgrid.v1\x1a\x16expgrid/v1/block.proto\x1a\x16expgrid/v1/model.proto\x1a\x16expgrid/v1/study.proto\"\xb6\x01\n" +
+	"expgrid.v1\x1a\x16expgrid/v1/block.proto\x1a\x16expgrid/v1/model.proto\x1a\x16expgrid/v1/study.proto\x1a\x1egoogle/protobuf/duration.proto\"\xb6\x01\n" +
 	"\vWorkRequest\x12'\n" +
 	"\x05hello\x18\x01 \x01(\v2\x11.expgrid.v1.HelloR\x05hello\x12\x16\n" +
 	"\x06claims\x18\x02 \x03(\x06R\x06claims\x120\n" +
@@ -1035,15 +1036,14 @@ const file_expgrid_v1_worker_service_proto_rawDesc = "" +
 	"\n" +
 	"allow_exec\x18\x04 \x01(\bR\tallowExec\x12&\n" +
 	"\x05tasks\x18\x05 \x03(\v2\x10.expgrid.v1.TaskR\x05tasks\x12(\n" +
-	"\x10own_studies_only\x18\x06 \x01(\bR\x0eownStudiesOnly\"\xa0\x01\n" +
+	"\x10own_studies_only\x18\x06 \x01(\bR\x0eownStudiesOnly\"\xb9\x01\n" +
 	"\n" +
 	"TaskReport\x12\x17\n" +
 	"\atask_id\x18\x01 \x01(\x06R\x06taskId\x12\x19\n" +
 	"\bstudy_id\x18\x02 \x01(\tR\astudyId\x12\x14\n" +
 	"\x05stage\x18\x03 \x01(\x05R\x05stage\x12)\n" +
-	"\x06blocks\x18\x04 \x03(\v2\x11.expgrid.v1.BlockR\x06blocks\x12\x1d\n" +
-	"\n" +
-	"slot_nanos\x18\x05 \x01(\x03R\tslotNanos\"\x8b\x01\n" +
+	"\x06blocks\x18\x04 \x03(\v2\x11.expgrid.v1.BlockR\x06blocks\x126\n" +
+	"\tslot_time\x18\x05 \x01(\v2\x19.google.protobuf.DurationR\bslotTime\"\x8b\x01\n" +
 	"\fWorkResponse\x12-\n" +
 	"\awelcome\x18\x01 \x01(\v2\x13.expgrid.v1.WelcomeR\awelcome\x12\x18\n" +
 	"\agranted\x18\x02 \x03(\x06R\agranted\x12\x18\n" +
@@ -1065,13 +1065,13 @@ const file_expgrid_v1_worker_service_proto_rawDesc = "" +
 	"\rTunnelRequest\x12\x12\n" +
 	"\x04data\x18\x01 \x01(\fR\x04data\"$\n" +
 	"\x0eTunnelResponse\x12\x12\n" +
-	"\x04data\x18\x01 \x01(\fR\x04data\"\xb3\x01\n" +
+	"\x04data\x18\x01 \x01(\fR\x04data\"\xcc\x01\n" +
 	"\x04Task\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x06R\x02id\x12\x19\n" +
 	"\bstudy_id\x18\x02 \x01(\tR\astudyId\x12\x14\n" +
 	"\x05stage\x18\x03 \x01(\x05R\x05stage\x12)\n" +
-	"\x06pieces\x18\x04 \x03(\v2\x11.expgrid.v1.PieceR\x06pieces\x12%\n" +
-	"\x0eexpected_nanos\x18\x05 \x01(\x03R\rexpectedNanos\x12\x18\n" +
+	"\x06pieces\x18\x04 \x03(\v2\x11.expgrid.v1.PieceR\x06pieces\x12>\n" +
+	"\rexpected_time\x18\x05 \x01(\v2\x19.google.protobuf.DurationR\fexpectedTime\x12\x18\n" +
 	"\asuspect\x18\x06 \x01(\bR\asuspect\"\x88\x01\n" +
 	"\x05Piece\x12\x14\n" +
 	"\x05point\x18\x01 \x01(\x03R\x05point\x12\x14\n" +
@@ -1085,10 +1085,10 @@ const file_expgrid_v1_worker_service_proto_rawDesc = "" +
 	"\rGetJobRequest\x12\x19\n" +
 	"\bstudy_id\x18\x01 \x01(\tR\astudyId\"3\n" +
 	"\x0eGetJobResponse\x12!\n" +
-	"\x03job\x18\x01 \x01(\v2\x0f.expgrid.v1.JobR\x03job\"$\n" +
-	"\x0eGetFileRequest\x12\x12\n" +
-	"\x04hash\x18\x01 \x01(\tR\x04hash\"'\n" +
-	"\x0fGetFileResponse\x12\x14\n" +
+	"\x03job\x18\x01 \x01(\v2\x0f.expgrid.v1.JobR\x03job\"'\n" +
+	"\x11GetJobFileRequest\x12\x12\n" +
+	"\x04hash\x18\x01 \x01(\tR\x04hash\"*\n" +
+	"\x12GetJobFileResponse\x12\x14\n" +
 	"\x05chunk\x18\x01 \x01(\fR\x05chunk\"\xfc\x01\n" +
 	"\x03Job\x12\x14\n" +
 	"\x05model\x18\x01 \x01(\tR\x05model\x12#\n" +
@@ -1100,12 +1100,13 @@ const file_expgrid_v1_worker_service_proto_rawDesc = "" +
 	"\x06traces\x18\x05 \x03(\v2\x1b.expgrid.v1.Job.TracesEntryR\x06traces\x1a9\n" +
 	"\vTracesEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\x03R\x05value:\x028\x012\x9a\x02\n" +
+	"\x05value\x18\x02 \x01(\x03R\x05value:\x028\x012\xa3\x02\n" +
 	"\rWorkerService\x12=\n" +
 	"\x04Work\x12\x17.expgrid.v1.WorkRequest\x1a\x18.expgrid.v1.WorkResponse(\x010\x01\x12C\n" +
 	"\x06Tunnel\x12\x19.expgrid.v1.TunnelRequest\x1a\x1a.expgrid.v1.TunnelResponse(\x010\x01\x12?\n" +
-	"\x06GetJob\x12\x19.expgrid.v1.GetJobRequest\x1a\x1a.expgrid.v1.GetJobResponse\x12D\n" +
-	"\aGetFile\x12\x1a.expgrid.v1.GetFileRequest\x1a\x1b.expgrid.v1.GetFileResponse0\x01B7Z5github.com/expgrid/expgrid/proto/expgrid/v1;expgridv1b\x06proto3"
+	"\x06GetJob\x12\x19.expgrid.v1.GetJobRequest\x1a\x1a.expgrid.v1.GetJobResponse\x12M\n" +
+	"\n" +
+	"GetJobFile\x12\x1d.expgrid.v1.GetJobFileRequest\x1a\x1e.expgrid.v1.GetJobFileResponse0\x01B7Z5github.com/expgrid/expgrid/proto/expgrid/v1;expgridv1b\x06proto3"
 
 var (
 	file_expgrid_v1_worker_service_proto_rawDescOnce sync.Once
@@ -1121,25 +1122,26 @@ func file_expgrid_v1_worker_service_proto_rawDescGZIP() []byte {
 
 var file_expgrid_v1_worker_service_proto_msgTypes = make([]protoimpl.MessageInfo, 16)
 var file_expgrid_v1_worker_service_proto_goTypes = []any{
-	(*WorkRequest)(nil),      // 0: expgrid.v1.WorkRequest
-	(*Hello)(nil),            // 1: expgrid.v1.Hello
-	(*TaskReport)(nil),       // 2: expgrid.v1.TaskReport
-	(*WorkResponse)(nil),     // 3: expgrid.v1.WorkResponse
-	(*Welcome)(nil),          // 4: expgrid.v1.Welcome
-	(*QueueCredentials)(nil), // 5: expgrid.v1.QueueCredentials
-	(*TunnelRequest)(nil),    // 6: expgrid.v1.TunnelRequest
-	(*TunnelResponse)(nil),   // 7: expgrid.v1.TunnelResponse
-	(*Task)(nil),             // 8: expgrid.v1.Task
-	(*Piece)(nil),            // 9: expgrid.v1.Piece
-	(*GetJobRequest)(nil),    // 10: expgrid.v1.GetJobRequest
-	(*GetJobResponse)(nil),   // 11: expgrid.v1.GetJobResponse
-	(*GetFileRequest)(nil),   // 12: expgrid.v1.GetFileRequest
-	(*GetFileResponse)(nil),  // 13: expgrid.v1.GetFileResponse
-	(*Job)(nil),              // 14: expgrid.v1.Job
-	nil,                      // 15: expgrid.v1.Job.TracesEntry
-	(*Model)(nil),            // 16: expgrid.v1.Model
-	(*Block)(nil),            // 17: expgrid.v1.Block
-	(*Source)(nil),           // 18: expgrid.v1.Source
+	(*WorkRequest)(nil),         // 0: expgrid.v1.WorkRequest
+	(*Hello)(nil),               // 1: expgrid.v1.Hello
+	(*TaskReport)(nil),          // 2: expgrid.v1.TaskReport
+	(*WorkResponse)(nil),        // 3: expgrid.v1.WorkResponse
+	(*Welcome)(nil),             // 4: expgrid.v1.Welcome
+	(*QueueCredentials)(nil),    // 5: expgrid.v1.QueueCredentials
+	(*TunnelRequest)(nil),       // 6: expgrid.v1.TunnelRequest
+	(*TunnelResponse)(nil),      // 7: expgrid.v1.TunnelResponse
+	(*Task)(nil),                // 8: expgrid.v1.Task
+	(*Piece)(nil),               // 9: expgrid.v1.Piece
+	(*GetJobRequest)(nil),       // 10: expgrid.v1.GetJobRequest
+	(*GetJobResponse)(nil),      // 11: expgrid.v1.GetJobResponse
+	(*GetJobFileRequest)(nil),   // 12: expgrid.v1.GetJobFileRequest
+	(*GetJobFileResponse)(nil),  // 13: expgrid.v1.GetJobFileResponse
+	(*Job)(nil),                 // 14: expgrid.v1.Job
+	nil,                         // 15: expgrid.v1.Job.TracesEntry
+	(*Model)(nil),               // 16: expgrid.v1.Model
+	(*Block)(nil),               // 17: expgrid.v1.Block
+	(*durationpb.Duration)(nil), // 18: google.protobuf.Duration
+	(*Source)(nil),              // 19: expgrid.v1.Source
 }
 var file_expgrid_v1_worker_service_proto_depIdxs = []int32{
 	1,  // 0: expgrid.v1.WorkRequest.hello:type_name -> expgrid.v1.Hello
@@ -1147,25 +1149,27 @@ var file_expgrid_v1_worker_service_proto_depIdxs = []int32{
 	16, // 2: expgrid.v1.Hello.models:type_name -> expgrid.v1.Model
 	8,  // 3: expgrid.v1.Hello.tasks:type_name -> expgrid.v1.Task
 	17, // 4: expgrid.v1.TaskReport.blocks:type_name -> expgrid.v1.Block
-	4,  // 5: expgrid.v1.WorkResponse.welcome:type_name -> expgrid.v1.Welcome
-	5,  // 6: expgrid.v1.Welcome.credentials:type_name -> expgrid.v1.QueueCredentials
-	9,  // 7: expgrid.v1.Task.pieces:type_name -> expgrid.v1.Piece
-	14, // 8: expgrid.v1.GetJobResponse.job:type_name -> expgrid.v1.Job
-	18, // 9: expgrid.v1.Job.source:type_name -> expgrid.v1.Source
-	15, // 10: expgrid.v1.Job.traces:type_name -> expgrid.v1.Job.TracesEntry
-	0,  // 11: expgrid.v1.WorkerService.Work:input_type -> expgrid.v1.WorkRequest
-	6,  // 12: expgrid.v1.WorkerService.Tunnel:input_type -> expgrid.v1.TunnelRequest
-	10, // 13: expgrid.v1.WorkerService.GetJob:input_type -> expgrid.v1.GetJobRequest
-	12, // 14: expgrid.v1.WorkerService.GetFile:input_type -> expgrid.v1.GetFileRequest
-	3,  // 15: expgrid.v1.WorkerService.Work:output_type -> expgrid.v1.WorkResponse
-	7,  // 16: expgrid.v1.WorkerService.Tunnel:output_type -> expgrid.v1.TunnelResponse
-	11, // 17: expgrid.v1.WorkerService.GetJob:output_type -> expgrid.v1.GetJobResponse
-	13, // 18: expgrid.v1.WorkerService.GetFile:output_type -> expgrid.v1.GetFileResponse
-	15, // [15:19] is the sub-list for method output_type
-	11, // [11:15] is the sub-list for method input_type
-	11, // [11:11] is the sub-list for extension type_name
-	11, // [11:11] is the sub-list for extension extendee
-	0,  // [0:11] is the sub-list for field type_name
+	18, // 5: expgrid.v1.TaskReport.slot_time:type_name -> google.protobuf.Duration
+	4,  // 6: expgrid.v1.WorkResponse.welcome:type_name -> expgrid.v1.Welcome
+	5,  // 7: expgrid.v1.Welcome.credentials:type_name -> expgrid.v1.QueueCredentials
+	9,  // 8: expgrid.v1.Task.pieces:type_name -> expgrid.v1.Piece
+	18, // 9: expgrid.v1.Task.expected_time:type_name -> google.protobuf.Duration
+	14, // 10: expgrid.v1.GetJobResponse.job:type_name -> expgrid.v1.Job
+	19, // 11: expgrid.v1.Job.source:type_name -> expgrid.v1.Source
+	15, // 12: expgrid.v1.Job.traces:type_name -> expgrid.v1.Job.TracesEntry
+	0,  // 13: expgrid.v1.WorkerService.Work:input_type -> expgrid.v1.WorkRequest
+	6,  // 14: expgrid.v1.WorkerService.Tunnel:input_type -> expgrid.v1.TunnelRequest
+	10, // 15: expgrid.v1.WorkerService.GetJob:input_type -> expgrid.v1.GetJobRequest
+	12, // 16: expgrid.v1.WorkerService.GetJobFile:input_type -> expgrid.v1.GetJobFileRequest
+	3,  // 17: expgrid.v1.WorkerService.Work:output_type -> expgrid.v1.WorkResponse
+	7,  // 18: expgrid.v1.WorkerService.Tunnel:output_type -> expgrid.v1.TunnelResponse
+	11, // 19: expgrid.v1.WorkerService.GetJob:output_type -> expgrid.v1.GetJobResponse
+	13, // 20: expgrid.v1.WorkerService.GetJobFile:output_type -> expgrid.v1.GetJobFileResponse
+	17, // [17:21] is the sub-list for method output_type
+	13, // [13:17] is the sub-list for method input_type
+	13, // [13:13] is the sub-list for extension type_name
+	13, // [13:13] is the sub-list for extension extendee
+	0,  // [0:13] is the sub-list for field type_name
 }
 
 func init() { file_expgrid_v1_worker_service_proto_init() }

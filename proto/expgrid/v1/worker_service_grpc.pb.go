@@ -19,10 +19,10 @@ import (
 const _ = grpc.SupportPackageIsVersion9
 
 const (
-	WorkerService_Work_FullMethodName    = "/expgrid.v1.WorkerService/Work"
-	WorkerService_Tunnel_FullMethodName  = "/expgrid.v1.WorkerService/Tunnel"
-	WorkerService_GetJob_FullMethodName  = "/expgrid.v1.WorkerService/GetJob"
-	WorkerService_GetFile_FullMethodName = "/expgrid.v1.WorkerService/GetFile"
+	WorkerService_Work_FullMethodName       = "/expgrid.v1.WorkerService/Work"
+	WorkerService_Tunnel_FullMethodName     = "/expgrid.v1.WorkerService/Tunnel"
+	WorkerService_GetJob_FullMethodName     = "/expgrid.v1.WorkerService/GetJob"
+	WorkerService_GetJobFile_FullMethodName = "/expgrid.v1.WorkerService/GetJobFile"
 )
 
 // WorkerServiceClient is the client API for WorkerService service.
@@ -41,7 +41,7 @@ type WorkerServiceClient interface {
 	// Returns what the tasks of a study have in common.
 	GetJob(ctx context.Context, in *GetJobRequest, opts ...grpc.CallOption) (*GetJobResponse, error)
 	// Sends one of the files of a job's source in chunks.
-	GetFile(ctx context.Context, in *GetFileRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetFileResponse], error)
+	GetJobFile(ctx context.Context, in *GetJobFileRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetJobFileResponse], error)
 }
 
 type workerServiceClient struct {
@@ -88,13 +88,13 @@ func (c *workerServiceClient) GetJob(ctx context.Context, in *GetJobRequest, opt
 	return out, nil
 }
 
-func (c *workerServiceClient) GetFile(ctx context.Context, in *GetFileRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetFileResponse], error) {
+func (c *workerServiceClient) GetJobFile(ctx context.Context, in *GetJobFileRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[GetJobFileResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &WorkerService_ServiceDesc.Streams[2], WorkerService_GetFile_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &WorkerService_ServiceDesc.Streams[2], WorkerService_GetJobFile_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
-	x := &grpc.GenericClientStream[GetFileRequest, GetFileResponse]{ClientStream: stream}
+	x := &grpc.GenericClientStream[GetJobFileRequest, GetJobFileResponse]{ClientStream: stream}
 	if err := x.ClientStream.SendMsg(in); err != nil {
 		return nil, err
 	}
@@ -105,7 +105,7 @@ func (c *workerServiceClient) GetFile(ctx context.Context, in *GetFileRequest, o
 }
 
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
-type WorkerService_GetFileClient = grpc.ServerStreamingClient[GetFileResponse]
+type WorkerService_GetJobFileClient = grpc.ServerStreamingClient[GetJobFileResponse]
 
 // WorkerServiceServer is the server API for WorkerService service.
 // All implementations must embed UnimplementedWorkerServiceServer
@@ -123,7 +123,7 @@ type WorkerServiceServer interface {
 	// Returns what the tasks of a study have in common.
 	GetJob(context.Context, *GetJobRequest) (*GetJobResponse, error)
 	// Sends one of the files of a job's source in chunks.
-	GetFile(*GetFileRequest, grpc.ServerStreamingServer[GetFileResponse]) error
+	GetJobFile(*GetJobFileRequest, grpc.ServerStreamingServer[GetJobFileResponse]) error
 	mustEmbedUnimplementedWorkerServiceServer()
 }
 
@@ -143,8 +143,8 @@ func (UnimplementedWorkerServiceServer) Tunnel(grpc.BidiStreamingServer[TunnelRe
 func (UnimplementedWorkerServiceServer) GetJob(context.Context, *GetJobRequest) (*GetJobResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method GetJob not implemented")
 }
-func (UnimplementedWorkerServiceServer) GetFile(*GetFileRequest, grpc.ServerStreamingServer[GetFileResponse]) error {
-	return status.Error(codes.Unimplemented, "method GetFile not implemented")
+func (UnimplementedWorkerServiceServer) GetJobFile(*GetJobFileRequest, grpc.ServerStreamingServer[GetJobFileResponse]) error {
+	return status.Error(codes.Unimplemented, "method GetJobFile not implemented")
 }
 func (UnimplementedWorkerServiceServer) mustEmbedUnimplementedWorkerServiceServer() {}
 func (UnimplementedWorkerServiceServer) testEmbeddedByValue()                       {}
@@ -199,16 +199,16 @@ func _WorkerService_GetJob_Handler(srv interface{}, ctx context.Context, dec fun
 	return interceptor(ctx, in, info, handler)
 }
 
-func _WorkerService_GetFile_Handler(srv interface{}, stream grpc.ServerStream) error {
-	m := new(GetFileRequest)
+func _WorkerService_GetJobFile_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(GetJobFileRequest)
 	if err := stream.RecvMsg(m); err != nil {
 		return err
 	}
-	return srv.(WorkerServiceServer).GetFile(m, &grpc.GenericServerStream[GetFileRequest, GetFileResponse]{ServerStream: stream})
+	return srv.(WorkerServiceServer).GetJobFile(m, &grpc.GenericServerStream[GetJobFileRequest, GetJobFileResponse]{ServerStream: stream})
 }
 
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
-type WorkerService_GetFileServer = grpc.ServerStreamingServer[GetFileResponse]
+type WorkerService_GetJobFileServer = grpc.ServerStreamingServer[GetJobFileResponse]
 
 // WorkerService_ServiceDesc is the grpc.ServiceDesc for WorkerService service.
 // It's only intended for direct use with grpc.RegisterService,
@@ -236,8 +236,8 @@ var WorkerService_ServiceDesc = grpc.ServiceDesc{
 			ClientStreams: true,
 		},
 		{
-			StreamName:    "GetFile",
-			Handler:       _WorkerService_GetFile_Handler,
+			StreamName:    "GetJobFile",
+			Handler:       _WorkerService_GetJobFile_Handler,
 			ServerStreams: true,
 		},
 	},

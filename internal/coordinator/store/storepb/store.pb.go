@@ -2,11 +2,15 @@
 // versions:
 // 	protoc-gen-go v1.36.12
 // 	protoc        (unknown)
-// source: expgrid/v1/storage.proto
+// source: expgrid/store/v1/store.proto
 
-package expgridv1
+// These messages are the layout of the store, which docs/storage.md describes.
+// No call sends them, and their Go code is internal.
+
+package storepb
 
 import (
+	v1 "github.com/expgrid/expgrid/proto/expgrid/v1"
 	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
 	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 	reflect "reflect"
@@ -24,7 +28,7 @@ const (
 // A StudyRecord is the part of a stored study that changes.
 type StudyRecord struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	Study *Study                 `protobuf:"bytes,1,opt,name=study,proto3" json:"study,omitempty"`
+	Study *v1.Study              `protobuf:"bytes,1,opt,name=study,proto3" json:"study,omitempty"`
 	// Orders studies by submission, and keys their data.
 	Serial uint64 `protobuf:"varint,2,opt,name=serial,proto3" json:"serial,omitempty"`
 	// The same for equal studies of one owner, fresh or not.
@@ -40,7 +44,7 @@ type StudyRecord struct {
 
 func (x *StudyRecord) Reset() {
 	*x = StudyRecord{}
-	mi := &file_expgrid_v1_storage_proto_msgTypes[0]
+	mi := &file_expgrid_store_v1_store_proto_msgTypes[0]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -52,7 +56,7 @@ func (x *StudyRecord) String() string {
 func (*StudyRecord) ProtoMessage() {}
 
 func (x *StudyRecord) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_storage_proto_msgTypes[0]
+	mi := &file_expgrid_store_v1_store_proto_msgTypes[0]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -65,10 +69,10 @@ func (x *StudyRecord) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StudyRecord.ProtoReflect.Descriptor instead.
 func (*StudyRecord) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_storage_proto_rawDescGZIP(), []int{0}
+	return file_expgrid_store_v1_store_proto_rawDescGZIP(), []int{0}
 }
 
-func (x *StudyRecord) GetStudy() *Study {
+func (x *StudyRecord) GetStudy() *v1.Study {
 	if x != nil {
 		return x.Study
 	}
@@ -113,8 +117,8 @@ func (x *StudyRecord) GetRunningNanos() int64 {
 // A Definition is the part of a stored study that never changes.
 type Definition struct {
 	state  protoimpl.MessageState `protogen:"open.v1"`
-	Source *Source                `protobuf:"bytes,1,opt,name=source,proto3" json:"source,omitempty"`
-	Model  *Model                 `protobuf:"bytes,2,opt,name=model,proto3" json:"model,omitempty"`
+	Source *v1.Source             `protobuf:"bytes,1,opt,name=source,proto3" json:"source,omitempty"`
+	Model  *v1.Model              `protobuf:"bytes,2,opt,name=model,proto3" json:"model,omitempty"`
 	// The names of the design's blocks, if it has any.
 	Blocks        []string `protobuf:"bytes,3,rep,name=blocks,proto3" json:"blocks,omitempty"`
 	unknownFields protoimpl.UnknownFields
@@ -123,7 +127,7 @@ type Definition struct {
 
 func (x *Definition) Reset() {
 	*x = Definition{}
-	mi := &file_expgrid_v1_storage_proto_msgTypes[1]
+	mi := &file_expgrid_store_v1_store_proto_msgTypes[1]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -135,7 +139,7 @@ func (x *Definition) String() string {
 func (*Definition) ProtoMessage() {}
 
 func (x *Definition) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_storage_proto_msgTypes[1]
+	mi := &file_expgrid_store_v1_store_proto_msgTypes[1]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -148,17 +152,17 @@ func (x *Definition) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Definition.ProtoReflect.Descriptor instead.
 func (*Definition) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_storage_proto_rawDescGZIP(), []int{1}
+	return file_expgrid_store_v1_store_proto_rawDescGZIP(), []int{1}
 }
 
-func (x *Definition) GetSource() *Source {
+func (x *Definition) GetSource() *v1.Source {
 	if x != nil {
 		return x.Source
 	}
 	return nil
 }
 
-func (x *Definition) GetModel() *Model {
+func (x *Definition) GetModel() *v1.Model {
 	if x != nil {
 		return x.Model
 	}
@@ -187,7 +191,7 @@ type Stage struct {
 
 func (x *Stage) Reset() {
 	*x = Stage{}
-	mi := &file_expgrid_v1_storage_proto_msgTypes[2]
+	mi := &file_expgrid_store_v1_store_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -199,7 +203,7 @@ func (x *Stage) String() string {
 func (*Stage) ProtoMessage() {}
 
 func (x *Stage) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_storage_proto_msgTypes[2]
+	mi := &file_expgrid_store_v1_store_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -212,7 +216,7 @@ func (x *Stage) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Stage.ProtoReflect.Descriptor instead.
 func (*Stage) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_storage_proto_rawDescGZIP(), []int{2}
+	return file_expgrid_store_v1_store_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *Stage) GetPoints() int64 {
@@ -260,7 +264,7 @@ type PointChunk struct {
 
 func (x *PointChunk) Reset() {
 	*x = PointChunk{}
-	mi := &file_expgrid_v1_storage_proto_msgTypes[3]
+	mi := &file_expgrid_store_v1_store_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -272,7 +276,7 @@ func (x *PointChunk) String() string {
 func (*PointChunk) ProtoMessage() {}
 
 func (x *PointChunk) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_storage_proto_msgTypes[3]
+	mi := &file_expgrid_store_v1_store_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -285,7 +289,7 @@ func (x *PointChunk) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PointChunk.ProtoReflect.Descriptor instead.
 func (*PointChunk) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_storage_proto_rawDescGZIP(), []int{3}
+	return file_expgrid_store_v1_store_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *PointChunk) GetSettings() []float64 {
@@ -323,12 +327,11 @@ func (x *PointChunk) GetDeterministic() []bool {
 	return nil
 }
 
-var File_expgrid_v1_storage_proto protoreflect.FileDescriptor
+var File_expgrid_store_v1_store_proto protoreflect.FileDescriptor
 
-const file_expgrid_v1_storage_proto_rawDesc = "" +
+const file_expgrid_store_v1_store_proto_rawDesc = "" +
 	"\n" +
-	"\x18expgrid/v1/storage.proto\x12\n" +
-	"expgrid.v1\x1a\x16expgrid/v1/model.proto\x1a\x16expgrid/v1/study.proto\"\xc3\x01\n" +
+	"\x1cexpgrid/store/v1/store.proto\x12\x10expgrid.store.v1\x1a\x16expgrid/v1/model.proto\x1a\x16expgrid/v1/study.proto\"\xc3\x01\n" +
 	"\vStudyRecord\x12'\n" +
 	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\x12\x16\n" +
 	"\x06serial\x18\x02 \x01(\x04R\x06serial\x12 \n" +
@@ -355,34 +358,34 @@ const file_expgrid_v1_storage_proto_rawDesc = "" +
 	"\n" +
 	"identities\x18\x04 \x01(\fR\n" +
 	"identities\x12$\n" +
-	"\rdeterministic\x18\x05 \x03(\bR\rdeterministicB7Z5github.com/expgrid/expgrid/proto/expgrid/v1;expgridv1b\x06proto3"
+	"\rdeterministic\x18\x05 \x03(\bR\rdeterministicB?Z=github.com/expgrid/expgrid/internal/coordinator/store/storepbb\x06proto3"
 
 var (
-	file_expgrid_v1_storage_proto_rawDescOnce sync.Once
-	file_expgrid_v1_storage_proto_rawDescData []byte
+	file_expgrid_store_v1_store_proto_rawDescOnce sync.Once
+	file_expgrid_store_v1_store_proto_rawDescData []byte
 )
 
-func file_expgrid_v1_storage_proto_rawDescGZIP() []byte {
-	file_expgrid_v1_storage_proto_rawDescOnce.Do(func() {
-		file_expgrid_v1_storage_proto_rawDescData = protoimpl.X.CompressGZIP(unsafe.Slice(unsafe.StringData(file_expgrid_v1_storage_proto_rawDesc), len(file_expgrid_v1_storage_proto_rawDesc)))
+func file_expgrid_store_v1_store_proto_rawDescGZIP() []byte {
+	file_expgrid_store_v1_store_proto_rawDescOnce.Do(func() {
+		file_expgrid_store_v1_store_proto_rawDescData = protoimpl.X.CompressGZIP(unsafe.Slice(unsafe.StringData(file_expgrid_store_v1_store_proto_rawDesc), len(file_expgrid_store_v1_store_proto_rawDesc)))
 	})
-	return file_expgrid_v1_storage_proto_rawDescData
+	return file_expgrid_store_v1_store_proto_rawDescData
 }
 
-var file_expgrid_v1_storage_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
-var file_expgrid_v1_storage_proto_goTypes = []any{
-	(*StudyRecord)(nil), // 0: expgrid.v1.StudyRecord
-	(*Definition)(nil),  // 1: expgrid.v1.Definition
-	(*Stage)(nil),       // 2: expgrid.v1.Stage
-	(*PointChunk)(nil),  // 3: expgrid.v1.PointChunk
-	(*Study)(nil),       // 4: expgrid.v1.Study
-	(*Source)(nil),      // 5: expgrid.v1.Source
-	(*Model)(nil),       // 6: expgrid.v1.Model
+var file_expgrid_store_v1_store_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
+var file_expgrid_store_v1_store_proto_goTypes = []any{
+	(*StudyRecord)(nil), // 0: expgrid.store.v1.StudyRecord
+	(*Definition)(nil),  // 1: expgrid.store.v1.Definition
+	(*Stage)(nil),       // 2: expgrid.store.v1.Stage
+	(*PointChunk)(nil),  // 3: expgrid.store.v1.PointChunk
+	(*v1.Study)(nil),    // 4: expgrid.v1.Study
+	(*v1.Source)(nil),   // 5: expgrid.v1.Source
+	(*v1.Model)(nil),    // 6: expgrid.v1.Model
 }
-var file_expgrid_v1_storage_proto_depIdxs = []int32{
-	4, // 0: expgrid.v1.StudyRecord.study:type_name -> expgrid.v1.Study
-	5, // 1: expgrid.v1.Definition.source:type_name -> expgrid.v1.Source
-	6, // 2: expgrid.v1.Definition.model:type_name -> expgrid.v1.Model
+var file_expgrid_store_v1_store_proto_depIdxs = []int32{
+	4, // 0: expgrid.store.v1.StudyRecord.study:type_name -> expgrid.v1.Study
+	5, // 1: expgrid.store.v1.Definition.source:type_name -> expgrid.v1.Source
+	6, // 2: expgrid.store.v1.Definition.model:type_name -> expgrid.v1.Model
 	3, // [3:3] is the sub-list for method output_type
 	3, // [3:3] is the sub-list for method input_type
 	3, // [3:3] is the sub-list for extension type_name
@@ -390,28 +393,26 @@ var file_expgrid_v1_storage_proto_depIdxs = []int32{
 	0, // [0:3] is the sub-list for field type_name
 }
 
-func init() { file_expgrid_v1_storage_proto_init() }
-func file_expgrid_v1_storage_proto_init() {
-	if File_expgrid_v1_storage_proto != nil {
+func init() { file_expgrid_store_v1_store_proto_init() }
+func file_expgrid_store_v1_store_proto_init() {
+	if File_expgrid_store_v1_store_proto != nil {
 		return
 	}
-	file_expgrid_v1_model_proto_init()
-	file_expgrid_v1_study_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
-			RawDescriptor: unsafe.Slice(unsafe.StringData(file_expgrid_v1_storage_proto_rawDesc), len(file_expgrid_v1_storage_proto_rawDesc)),
+			RawDescriptor: unsafe.Slice(unsafe.StringData(file_expgrid_store_v1_store_proto_rawDesc), len(file_expgrid_store_v1_store_proto_rawDesc)),
 			NumEnums:      0,
 			NumMessages:   4,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
-		GoTypes:           file_expgrid_v1_storage_proto_goTypes,
-		DependencyIndexes: file_expgrid_v1_storage_proto_depIdxs,
-		MessageInfos:      file_expgrid_v1_storage_proto_msgTypes,
+		GoTypes:           file_expgrid_store_v1_store_proto_goTypes,
+		DependencyIndexes: file_expgrid_store_v1_store_proto_depIdxs,
+		MessageInfos:      file_expgrid_store_v1_store_proto_msgTypes,
 	}.Build()
-	File_expgrid_v1_storage_proto = out.File
-	file_expgrid_v1_storage_proto_goTypes = nil
-	file_expgrid_v1_storage_proto_depIdxs = nil
+	File_expgrid_store_v1_store_proto = out.File
+	file_expgrid_store_v1_store_proto_goTypes = nil
+	file_expgrid_store_v1_store_proto_depIdxs = nil
 }

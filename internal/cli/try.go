@@ -125,6 +125,7 @@ func warmCost(ctx context.Context, point replicate.Point, first time.Duration) t
 	ctx, cancel := context.WithTimeout(ctx, 2*worthRepeating)
 	defer cancel()
 	var runner replicate.Runner
+	runner.Run(ctx, point, 0, 1, nil) // a program's first process has ended, and this starts the next
 	each := first
 	for n := int64(1); n <= most; n *= 4 {
 		start := time.Now()

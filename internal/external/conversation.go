@@ -13,18 +13,13 @@ import (
 const (
 	// farewell is how long a process may take to end once its input has closed.
 	farewell = 500 * time.Millisecond
-	// echoTime is how long a process's first reply is watched for a second one.
-	echoTime = 20 * time.Millisecond
 	// waitingReplies lets the reader run a whole batch ahead.
 	waitingReplies = 256
 
 	flushAdvice = "flush standard output after each reply, as with print(..., flush=True) in Python, and read requests a line at a time"
 )
 
-var (
-	errAskAgain = errors.New("a new process must be asked")
-	errSurplus  = errors.New("the program printed more than one line of JSON for a request; send its log to standard error")
-)
+var errAskAgain = errors.New("a new process must be asked")
 
 // A conversation is a process in stream mode. One slot uses it at a time.
 type conversation struct {
@@ -121,7 +116,6 @@ func (c *conversation) receive(r sim.Replication) (reply, error) {
 	c.answered++
 	reply, err := parseJSON(line)
 	if echo, ok := reply[replicationName].(float64); ok && echo != float64(r.Number()) {
-		c.model.watchful.Store(true)
 		c.halt()
 		return nil, fmt.Errorf("the program replied for replication %v when asked for %d", echo, r.Number())
 	}
@@ -143,9 +137,8 @@ func (c *conversation) wait(r sim.Replication) ([]byte, error) {
 				return nil, c.endedError()
 			}
 		case <-patience.C:
-			if closed = time.Now(); !c.inputClosed {
-				c.closeInput()
-			}
+			closed = time.Now()
+			c.closeInput()
 			continue
 		case <-deadline.C:
 			return nil, c.timeoutError()
@@ -164,6 +157,9 @@ func (c *conversation) wait(r sim.Replication) ([]byte, error) {
 }
 
 func (c *conversation) closeInput() {
+	if c.inputClosed {
+		return
+	}
 	c.inputClosed = true
 	go func(sent chan struct{}) {
 		<-sent
@@ -220,23 +216,6 @@ func (c *conversation) timeoutError() error {
 	return err
 }
 
-// checkSilent catches a reply that no request asked for.
-func (c *conversation) checkSilent() error {
-	if c.answered == 1 || c.model.watchful.Load() {
-		time.Sleep(echoTime)
-	}
-	return c.checkSilentNow()
-}
-
-func (c *conversation) checkSilentNow() error {
-	if len(c.replies) == 0 {
-		return nil
-	}
-	c.model.watchful.Store(true)
-	c.halt()
-	return errSurplus
-}
-
 func (c *conversation) halt() {
 	if !c.stopped {
 		c.stopped = true
@@ -252,6 +231,9 @@ func (c *conversation) dismiss() {
 		select {
 		case <-c.Ended():
 		case <-time.After(farewell):
+		}
+		if line := c.lastWords(); line != nil {
+			_ = c.surplus(line) // the model takes note
 		}
 	}
 	c.halt()

@@ -20,18 +20,16 @@ type Model struct {
 	descriptor sim.Descriptor
 	command    []template
 
-	workspace *workspace
-	guard     *group.Guard
-	templates []template // by index in the spec
-	// watchful is set once the program has replied twice to a request, and
-	// outOfStep if that came to light too late to say which.
-	watchful, outOfStep atomic.Bool
-	pace                pace
-	transcript          transcript
+	workspace  *workspace
+	guard      *group.Guard
+	templates  []template  // by index in the spec
+	forms      sync.Map    // of the replies that have passed an audit
+	outOfStep  atomic.Bool // a stray line has come to light too late to say where it was
+	pace       pace
+	transcript transcript
 
-	mu   sync.Mutex
-	idle []*conversation
-
+	mu     sync.Mutex
+	idle   []*conversation
 	closed bool
 }
 
@@ -72,7 +70,8 @@ func (m *Model) Transcribe(w io.Writer) { m.transcript.redirect(w) }
 // Streams reports whether one process answers many requests.
 func (m *Model) Streams() bool { return m.spec.stream }
 
-// Close ends the model's processes, and removes its files.
+// Close ends the model's processes, and removes its files. It fails if their last
+// output puts the results in doubt.
 func (m *Model) Close() error {
 	m.mu.Lock()
 	idle := m.idle
@@ -86,7 +85,11 @@ func (m *Model) Close() error {
 	if m.guard == nil {
 		return nil
 	}
-	return errors.Join(m.guard.Close(), m.workspace.remove())
+	err := errors.Join(m.guard.Close(), m.workspace.remove())
+	if m.outOfStep.Load() {
+		return errors.Join(errOutOfStep, err)
+	}
+	return err
 }
 
 // Describe implements [sim.Model].

@@ -52,7 +52,7 @@ func noResponses(output []byte) error {
 	if output = bytes.TrimSpace(output); len(output) == 0 {
 		return errors.New("the program printed no responses; it must print " + want)
 	}
-	return fmt.Errorf("the output holds no responses, and ends with %.80q; it must have %s", output[bytes.LastIndexByte(output, '\n')+1:], want)
+	return fmt.Errorf("the output holds no responses, and ends with %s; it must have %s", excerpt(output[bytes.LastIndexByte(output, '\n')+1:]), want)
 }
 
 func (s *simulation) run(ctx context.Context, p *process, r request) (output []byte, err error) {

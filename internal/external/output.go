@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 	"sync"
 
@@ -44,7 +45,18 @@ func (t *tail) reset() {
 func (t *tail) String() string {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	return string(bytes.TrimRight(t.data[max(0, len(t.data)-tailSize):], " \t\r\n"))
+	return legible(bytes.TrimRight(t.data[max(0, len(t.data)-tailSize):], " \t\r\n"))
+}
+
+// illegible matches bytes that are not UTF-8, and control characters other than tabs and ends of lines.
+var illegible = regexp.MustCompile(`[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\x{fffd}]+`)
+
+// legible shortens each run of unprintable bytes to one mark.
+func legible(output []byte) string { return string(illegible.ReplaceAll(output, []byte("\uFFFD"))) }
+
+// excerpt quotes the start of some output.
+func excerpt(output []byte) string {
+	return fmt.Sprintf("%.80q", legible(output[:min(len(output), tailSize)]))
 }
 
 // gist picks the line of a log that most likely says what went wrong: the last
@@ -101,6 +113,6 @@ func (t *transcript) show(label string, text []byte) {
 			t.w = nil
 			return
 		}
-		fmt.Fprintf(t.w, "%-8s| %s\n", label, prose.Printable(fmt.Sprintf("%.2000s", bytes.TrimRight(line, "\r\n"))))
+		fmt.Fprintf(t.w, "%-8s| %s\n", label, prose.Printable(fmt.Sprintf("%.2000s", legible(bytes.TrimRight(line, "\r\n")))))
 	}
 }

@@ -53,7 +53,7 @@ func (d declaration) fromMatches(matches [][][]byte) (any, error) {
 	for i, match := range matches {
 		var ok bool
 		if values[i], ok = parseNumber(string(match[1])); !ok {
-			return nil, fmt.Errorf("the pattern of the response %q matched %.60q, which is not a number", d.name, match[1])
+			return nil, fmt.Errorf("the pattern of the response %q matched %s, which is not a number", d.name, excerpt(match[1]))
 		}
 	}
 	return values, nil

@@ -40,7 +40,7 @@ func parseJSON(text []byte) (reply, error) {
 			return strconv.AppendQuote(nil, string(word))
 		})
 		if err := json.Unmarshal(quoted, &object); err != nil {
-			return nil, fmt.Errorf("the reply %.80q is not valid JSON: %w", bytes.TrimSpace(text), err)
+			return nil, fmt.Errorf("the reply %s is not valid JSON: %w", excerpt(bytes.TrimSpace(text)), err)
 		}
 	}
 	r := make(reply, len(object))

@@ -1,6 +1,7 @@
 package external
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -18,7 +19,7 @@ var errRepeatSingly = errors.New("the batch must be repeated singly")
 
 // ReplicateBatch sends all requests before it reads the first reply.
 func (s streamed) ReplicateBatch(b sim.Batch) error {
-	if b.Len() == 1 || !s.pace.flushes() || s.watchful.Load() {
+	if b.Len() == 1 || !s.pace.flushes() {
 		return errRepeatSingly
 	}
 	var lines []byte
@@ -37,16 +38,16 @@ func (s streamed) ReplicateBatch(b sim.Batch) error {
 	c.send(lines)
 	for i := range b.Len() {
 		reply, err := c.receive(b.At(i))
-		if err == nil {
-			err = s.spec.record(reply, b.At(i))
-			if err == nil {
-				continue
-			}
-		}
-		if c.stopped {
+		if c.stopped || !s.familiar(reply) {
+			c.halt()
 			return errRepeatSingly
 		}
-		b.Fail(i, c.withLog(err))
+		if err == nil {
+			err = s.spec.record(reply, b.At(i))
+		}
+		if err != nil {
+			b.Fail(i, c.withLog(err))
+		}
 	}
 	return c.checkSilent()
 }
@@ -76,8 +77,12 @@ func (s streamed) exchange(c *conversation, request request, r sim.Replication) 
 	c.stderr.reset()
 	c.send(request.appendLine(nil))
 	reply, err := c.receive(r)
-	if err == nil {
-		err = c.checkSilent()
+	switch {
+	case c.stopped:
+	case s.familiar(reply):
+		err = cmp.Or(c.checkSilent(), err)
+	default:
+		err = cmp.Or(c.audit(reply, r), err)
 	}
 	if err == nil {
 		err = s.spec.record(reply, r)
@@ -88,13 +93,14 @@ func (s streamed) exchange(c *conversation, request request, r sim.Replication) 
 // acquire returns a process that no other slot is using.
 func (m *Model) acquire() (*conversation, error) {
 	c := m.takeIdle()
-	if c != nil && c.checkSilentNow() != nil {
-		m.outOfStep.Store(true)
+	if c != nil && c.checkSilent() != nil {
+		c.dismiss()
+		c = nil
 	}
 	var err error
 	switch {
 	case m.outOfStep.Load():
-		err = fmt.Errorf("%w; earlier results may belong to other replications", errSurplus)
+		err = errOutOfStep
 	case m.pace.neverFlushes():
 		err = fmt.Errorf("the program replies only when its input closes; %s", flushAdvice)
 	case c == nil:

@@ -3,7 +3,9 @@
 package external
 
 import (
+	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -11,13 +13,14 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/expgrid/expgrid/internal/replicate"
+	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 	"github.com/expgrid/expgrid/sim"
 	"github.com/expgrid/expgrid/sim/simtest"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-func install(t *testing.T, keys, script string) *Model {
+func installed(t *testing.T, keys, script string) *Model {
 	t.Helper()
 	spec, err := parse(keys + "\ncommand: [sh, -c, " + strconv.Quote(script) + "]")
 	if err != nil {
@@ -27,6 +30,13 @@ func install(t *testing.T, keys, script string) *Model {
 	if err := model.Install(func(string) error { return nil }); err != nil {
 		t.Fatal(err)
 	}
+	return model
+}
+
+// install closes the model after the test.
+func install(t *testing.T, keys, script string) *Model {
+	t.Helper()
+	model := installed(t, keys, script)
 	t.Cleanup(func() {
 		if err := model.Close(); err != nil {
 			t.Error(err)
@@ -42,13 +52,18 @@ func loop(body string) string {
 
 const answer = `echo "{\"y\": $r}"`
 
+// run runs replications in one block.
+func run(t *testing.T, model *Model, first, count int64) *pb.Block {
+	var runner replicate.Runner
+	return runner.Run(t.Context(), replicate.Point{Model: model, Descriptor: new(model.Describe()), Params: sim.Params{}}, first, count, nil)
+}
+
 func TestOneProcessServesAllAndRequestsArePipelined(t *testing.T) {
 	// After the first, this program answers only when it has two requests.
 	const reply = `echo "{\"pid\": $$}"; `
 	model := install(t, "mode: stream\ntimeout: 1m", "read -r a; "+reply+"while read -r a && read -r b; do "+reply+reply+"done")
-	point := replicate.Point{Model: model, Descriptor: new(model.Describe()), Params: sim.Params{}}
-	var runner replicate.Runner
-	first, rest := runner.Run(t.Context(), point, 0, 1, nil), runner.Run(t.Context(), point, 1, 1000, nil)
+	run(t, model, 0, 1) // its process is ended, to count its replies
+	first, rest := run(t, model, 1, 1), run(t, model, 2, 1000)
 	if len(rest.Failures) > 0 || rest.Count != 1000 || string(first.Columns[0].Data) != string(rest.Columns[0].Data) {
 		t.Errorf("want one process id throughout: %v, then %.300v", first, rest.String())
 	}
@@ -77,10 +92,66 @@ func TestTroubleInAPipelineIsChargedToItsReplication(t *testing.T) {
 	}
 }
 
-func TestSecondReplyIsNeverSilent(t *testing.T) {
-	got, err := simtest.Run(t.Context(), install(t, "mode: stream", loop(`printf '{"y": 1}\n{"y": 2}\n'`)), simtest.Case{Replications: 5})
-	if err != nil || !strings.Contains(fmt.Sprint(got.Failures), "more than one line of JSON") {
-		t.Errorf("got %+v, %v", got, err)
+// lagging prints each reply only once it has read the next request or the end of
+// its input, as a slow model would seem to.
+const lagging = `while read -r line; do r=${line##*:}; r=${r%?}
+  [ -n "$owed" ] && echo "{\"y\": $owed}"
+  if [ -n "$owed" ] || STRAY; then owed=$r; else ` + answer + `; fi
+done; [ -n "$owed" ] && echo "{\"y\": $owed}"`
+
+func TestAStrayLineFailsItsReplicationAndShiftsNoOther(t *testing.T) {
+	for name, c := range map[string]struct {
+		stray  string
+		failed []int
+	}{
+		"a banner":       {`echo '{"version": 2}'`, []int{0, 1, 2, 3, 4, 5}},
+		"progress":       {`echo '{"y": -1}'`, []int{0, 1, 2, 3, 4, 5}},
+		"a warning":      {`{ [ $r = 3 ] && echo '{"level": "warn"}'; }`, []int{3}},
+		"a broken line":  {`{ [ $r = 3 ] && echo '{"level" warn'; }`, []int{3}},
+		"a last warning": {`{ [ $r = 5 ] && echo '{"level": "warn"}'; }`, []int{5}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			model := install(t, "mode: stream", strings.Replace(lagging, "STRAY", c.stray, 1))
+			run(t, model, 0, 1) // so that the next are sent ahead
+			got, err := simtest.Run(t.Context(), model, simtest.Case{Replications: 6})
+			if n := strings.Count(fmt.Sprint(got.Failures), errSurplus.Error()); err != nil || n != len(c.failed) {
+				t.Fatalf("got %+v, %v", got, err)
+			}
+			for r, y := range got.Scalars["y"] {
+				if (y == float64(r)) == slices.Contains(c.failed, r) {
+					t.Errorf("replication %d has %v", r, y)
+				}
+			}
+		})
+	}
+}
+
+func TestAStrayLineThatPassesForAReplyIsReportedLate(t *testing.T) {
+	script := strings.Replace(lagging, "STRAY", `{ [ $r = 3 ] && echo '{"y": -1}'; }`, 1)
+	for _, goesOn := range []bool{true, false} {
+		model := installed(t, "mode: stream", script)
+		run(t, model, 0, 6)
+		model.idle[0].closeInput()
+		<-model.idle[0].drained
+		if goesOn {
+			if got := run(t, model, 6, 2).Failures; len(got) != 2 || got[1].Message != errOutOfStep.Error() {
+				t.Errorf("after the line too many, the failures are %v", got)
+			}
+		}
+		if err := model.Close(); !errors.Is(err, errOutOfStep) {
+			t.Errorf("closing gives %v", err)
+		}
+	}
+}
+
+func TestUnprintableOutputIsQuotedBriefly(t *testing.T) {
+	for _, mode := range []string{"once", "stream"} {
+		for _, script := range []string{"ZEROS", "ZEROS >&2; exit 1", `printf '{"'; ZEROS`} {
+			model := install(t, "mode: "+mode, strings.Replace(script, "ZEROS", "head -c 999 /dev/zero", 1))
+			if got := run(t, model, 0, 1).Failures[0]; len(got.Message) > 200 || len(got.Log) > 10 {
+				t.Errorf("%s in %s mode gives %d bytes and %d of log: %.300q", script, mode, len(got.Message), len(got.Log), got.Message)
+			}
+		}
 	}
 }
 

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nkeys"
 
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
@@ -38,12 +39,15 @@ func connect(urls string, dialer nats.InProcessConnProvider, credentials *pb.Que
 		options = append(options, nats.UserInfo(credentials.User, credentials.Password))
 	}
 	if len(credentials.GetCreds()) > 0 {
+		if _, err := nkeys.ParseDecoratedUserNKey(credentials.Creds); err != nil {
+			return nil, refusal{fmt.Errorf("the NATS .creds file: %w", err)}
+		}
 		options = append(options, nats.UserCredentialBytes(credentials.Creds))
 	}
 	if len(credentials.GetCa()) > 0 || len(credentials.GetCertificate()) > 0 {
 		config, err := tlsConfig(credentials)
 		if err != nil {
-			return nil, err
+			return nil, refusal{err}
 		}
 		options = append(options, nats.Secure(config))
 	}

@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
-	"errors"
 	"fmt"
-	"net"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -29,17 +27,6 @@ type Config struct {
 	Dir string
 	// External, if set, replaces the embedded server.
 	External *External
-}
-
-// External is an existing NATS cluster with JetStream.
-type External struct {
-	URLs     string // separated by commas
-	Replicas int
-	// Credentials are the coordinator's own.
-	Credentials *pb.QueueCredentials
-	// WorkerURLs and WorkerCredentials are handed to every worker.
-	WorkerURLs        string
-	WorkerCredentials *pb.QueueCredentials
 }
 
 // A Publisher is the coordinator's end of the queue.
@@ -70,7 +57,8 @@ type pool struct {
 	prepare sync.Once
 }
 
-// Open connects to NATS, or starts it, and makes an empty stream.
+// Open connects to NATS, or starts it, and makes an empty stream. If that fails and
+// is not [Refused], a cluster may still be starting.
 func Open(ctx context.Context, config Config) (*Publisher, error) {
 	p := &Publisher{config: config, stream: "EXPGRID_" + config.Name, pools: map[string]*pool{}}
 	if err := p.open(ctx); err != nil {
@@ -89,7 +77,7 @@ func (p *Publisher) open(ctx context.Context) (err error) {
 	if err := p.connect(); err != nil {
 		return err
 	}
-	return p.startStream(ctx)
+	return explain(p.link.Load().Conn, p.startStream(ctx))
 }
 
 func (p *Publisher) connect() (err error) {
@@ -107,7 +95,7 @@ func (p *Publisher) connect() (err error) {
 	}
 	if most := l.MaxPayload(); most <= MaxTaskBytes {
 		l.Close()
-		return fmt.Errorf("NATS takes messages of only %d bytes; set its max_payload to 1MB, the default", most)
+		return refusal{fmt.Errorf("NATS takes messages of only %d bytes; set its max_payload to 1MB, the default", most)}
 	}
 	if l.js, err = jetstream.New(l.Conn); err != nil {
 		l.Close()
@@ -167,12 +155,4 @@ func (p *Publisher) Publish(pool string, task *pb.Task) error {
 		return err
 	}
 	return p.link.Load().Publish(p.subject(pool), data)
-}
-
-// Dial opens a connection to the embedded server, for a tunnel.
-func (p *Publisher) Dial() (net.Conn, error) {
-	if p.embedded == nil {
-		return nil, errors.New("this coordinator has no embedded NATS server")
-	}
-	return p.embedded.InProcessConn()
 }

@@ -44,12 +44,16 @@ func (p *Puller) Closed() bool { return p.conn.IsClosed() }
 // Pull passes up to n tasks to take as they arrive. It returns after the last,
 // or after a second or two.
 func (p *Puller) Pull(ctx context.Context, n int, take func(*pb.Task)) (err error) {
+	defer func() { err = explain(p.conn, err) }()
 	ctx, cancel := context.WithTimeout(ctx, pullLife+time.Second)
 	defer cancel()
 	if p.consumer == nil {
 		if p.consumer, err = p.js.Consumer(ctx, p.welcome.Stream, p.welcome.Consumer); err != nil {
 			return err
 		}
+	}
+	if most := p.consumer.CachedInfo().Config.MaxRequestBatch; most > 0 { // the servers' max_request_batch
+		n = min(n, most)
 	}
 	batch, err := p.consumer.Fetch(n, jetstream.FetchMaxWait(pullLife))
 	if err != nil {

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 	"go.uber.org/goleak"
 	"google.golang.org/grpc"
@@ -53,24 +52,6 @@ func newRig(t *testing.T, external *External) *rig {
 	return r
 }
 
-func startExternal(t *testing.T, jetStream bool) *External {
-	s, err := server.NewServer(&server.Options{
-		Host: "127.0.0.1", Port: server.RANDOM_PORT, NoSigs: true, NoLog: true, Username: "user", Password: "secret",
-		JetStream: jetStream, StoreDir: t.TempDir(), JetStreamMaxMemory: 4 * streamBytes,
-	})
-	must(t, err)
-	s.Start()
-	t.Cleanup(func() {
-		s.Shutdown()
-		s.WaitForShutdown()
-	})
-	if !s.ReadyForConnections(startTimeout) {
-		t.Fatal("NATS did not start")
-	}
-	credentials := &pb.QueueCredentials{User: "user", Password: "secret"}
-	return &External{URLs: s.ClientURL(), Replicas: 1, Credentials: credentials, WorkerCredentials: credentials}
-}
-
 func (r *rig) join(pool string) (puller *Puller, gone func()) {
 	welcome, gone := r.Admit(r.t.Context(), pool)
 	puller, err := Join(r.t.Context(), welcome, r.service)
@@ -107,7 +88,7 @@ func expectPull(t *testing.T, puller *Puller, want ...uint64) {
 
 func bothKinds(t *testing.T, test func(*testing.T, *rig)) {
 	t.Run("embedded", func(t *testing.T) { test(t, newRig(t, nil)) })
-	t.Run("external", func(t *testing.T) { test(t, newRig(t, startExternal(t, true))) })
+	t.Run("external", func(t *testing.T) { test(t, newRig(t, startExternal(t, withPassword))) })
 }
 
 func TestAWorkerGetsItsPoolsTasksInOrderAndNoMoreThanItAsks(t *testing.T) {
@@ -172,7 +153,7 @@ func TestTasksOfAnEmptiedPoolAreDropped(t *testing.T) {
 }
 
 func TestTasksOfAnEarlierCoordinatorAreDropped(t *testing.T) {
-	external := startExternal(t, true)
+	external := startExternal(t, withPassword)
 	earlier := newRig(t, external)
 	puller, _ := earlier.join("a")
 	earlier.publish("a", 1)
@@ -198,19 +179,5 @@ func TestAPullEndsWithItsContext(t *testing.T) {
 	defer cancel()
 	if err := puller.Pull(ctx, 2, func(*pb.Task) { cancel() }); !errors.Is(err, context.Canceled) {
 		t.Errorf("the pull gives %v", err)
-	}
-}
-
-func TestOpenFailsAtOnceOnAServerThatCannotServe(t *testing.T) {
-	wrongPassword, tooFew := startExternal(t, true), startExternal(t, true)
-	wrongPassword.Credentials, tooFew.Replicas = &pb.QueueCredentials{User: "user", Password: "wrong"}, 3
-	for name, external := range map[string]*External{"a wrong password": wrongPassword, "too few servers": tooFew, "no JetStream": startExternal(t, false)} {
-		publisher, err := Open(t.Context(), Config{Name: "test", External: external})
-		if err == nil {
-			publisher.Close()
-		}
-		if err == nil || passing(err) && !errors.Is(err, nats.ErrAuthorization) {
-			t.Errorf("%s gives %v", name, err)
-		}
 	}
 }

@@ -3,7 +3,6 @@ package queue
 import (
 	"context"
 	"errors"
-	"fmt"
 	"maps"
 	"slices"
 	"time"
@@ -11,23 +10,24 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
+// patience is how long the stream may be out of order before it is replaced. An
+// election takes 4 to 9 s if it ends at all, and would save nothing of value.
+const patience = 2 * time.Second
+
 // Repair makes the stream and the pools' consumers again if they have gone, or
 // have stopped working. One goroutine should call it a few times a second. An error
 // means that the queue is out of order. The first call to succeed after that, or
 // after making the stream anew, reports that the tasks queued so far may be lost.
 func (p *Publisher) Repair(ctx context.Context) (lost bool, err error) {
+	start := time.Now()
 	if err := p.repair(ctx); err != nil {
-		p.noteFailure()
-		return false, err
+		if p.disturbed = true; p.failingSince.IsZero() {
+			p.failingSince = start
+		}
+		return false, explain(p.link.Load().Conn, err)
 	}
 	lost, p.disturbed, p.failingSince = p.disturbed, false, time.Time{}
 	return lost, nil
-}
-
-func (p *Publisher) noteFailure() {
-	if p.disturbed = true; p.failingSince.IsZero() {
-		p.failingSince = time.Now()
-	}
 }
 
 func (p *Publisher) repair(ctx context.Context) error {
@@ -37,35 +37,40 @@ func (p *Publisher) repair(ctx context.Context) error {
 		}
 	}
 	if !p.link.Load().IsConnected() {
-		p.failingSince = time.Time{} // an election can start only now
+		p.failingSince = time.Time{} // the stream may be well
 		return errors.New("NATS cannot be reached")
 	}
 	if p.hopeless() {
-		if err := p.dropStream(ctx); err != nil {
+		if err := p.replaceStream(ctx); err != nil {
 			return err
 		}
 	}
 	return p.restore(ctx)
 }
 
-// hopeless reports whether the stream is past waiting for. The loss of one server
-// is mended by an election, but a stream in memory does not outlive them all.
+// hopeless reports whether the stream is past waiting for. Being in memory, it
+// does not outlive all servers.
 func (p *Publisher) hopeless() bool {
-	overdue := !p.failingSince.IsZero() && min(time.Since(p.failingSince), time.Since(p.dropped)) > election
+	overdue := !p.failingSince.IsZero() && time.Since(p.failingSince) > patience && time.Since(p.dropped) > election
 	return p.embedded == nil && (overdue || p.cutOff.Load())
 }
 
-func (p *Publisher) dropStream(ctx context.Context) error {
-	ctx, cancel := p.limit(ctx, requestTimeout/2)
+// replaceStream starts with one replica. NATS puts that on a server that it hears
+// from, while it may pick one that has just died to lead several.
+func (p *Publisher) replaceStream(ctx context.Context) error {
+	asking, cancel := p.limit(ctx, requestTimeout/2)
 	defer cancel()
-	_, err := p.js().StreamNameBySubject(ctx, p.subject("*")) // only the cluster's leader answers
+	_, err := p.js().StreamNameBySubject(asking, p.subject("*")) // only the cluster's leader answers
 	if err != nil && !errors.Is(err, jetstream.ErrStreamNotFound) {
-		return fmt.Errorf("JetStream has no leader: %w", err)
+		return nil //nolint:nilerr // the stream may get a leader first
 	}
-	_ = p.js().DeleteStream(ctx, p.stream) // a stream without a leader goes without an answer
-	p.dropped = time.Now()
+	_ = p.js().DeleteStream(asking, p.stream) // a stream without a leader goes without an answer
+	p.dropped, p.disturbed = time.Now(), true
 	p.cutOff.Store(false)
-	return nil
+	config := p.streamConfig()
+	config.Replicas = 1
+	_, err = p.makeStream(ctx, config)
+	return err
 }
 
 func (p *Publisher) restore(ctx context.Context) error {
@@ -74,10 +79,13 @@ func (p *Publisher) restore(ctx context.Context) error {
 	stream, err := p.js().Stream(asking, p.stream)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		p.disturbed = true
-		stream, err = p.makeStream(ctx)
+		stream, err = p.makeStream(ctx, p.streamConfig())
 	}
 	if err != nil {
 		return err
+	}
+	if cluster := stream.CachedInfo().Cluster; cluster != nil && cluster.Leader == "" { // then the followers answer
+		return errors.New("the JetStream stream has no leader")
 	}
 	for _, pool := range p.poolNames() {
 		if err := p.restoreConsumer(ctx, stream, pool); err != nil {

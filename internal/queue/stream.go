@@ -18,29 +18,23 @@ const (
 	// A cluster without a leader drops requests unanswered, so they are short and repeated.
 	requestTimeout = time.Second
 	// election is the longest that NATS should take to replace a leader.
-	election     = 10 * time.Second
-	startTimeout = election + 2*requestTimeout
-
-	codeNoPeers     jetstream.ErrorCode = 10005
-	codeUnavailable jetstream.ErrorCode = 10008
-	codeOffline     jetstream.ErrorCode = 10118
+	election = 10 * time.Second
 )
 
-// startStream makes an empty stream. It waits for a cluster that is starting too.
+// startStream makes an empty stream.
 func (p *Publisher) startStream(ctx context.Context) error {
-	for start := time.Now(); ; time.Sleep(requestTimeout / 4) {
-		stream, err := p.makeStream(ctx)
-		if err == nil {
-			attempt, cancel := p.limit(ctx, requestTimeout)
-			err = stream.Purge(attempt)
-			cancel()
-		}
-		if err == nil || !passing(err) || ctx.Err() != nil || time.Since(start) > startTimeout {
-			p.failingSince, p.disturbed = time.Time{}, false
-			return err
-		}
-		p.noteFailure()
+	stream, err := p.makeStream(ctx, p.streamConfig())
+	if err != nil {
+		return err
 	}
+	ctx, cancel := p.limit(ctx, 2*requestTimeout)
+	defer cancel()
+	if p.embedded == nil { // tasks go unanswered, so nothing else would show that they are not allowed
+		if _, err := p.js().Publish(ctx, p.subject("probe"), nil); errors.Is(err, context.DeadlineExceeded) {
+			return fmt.Errorf("publishing to the JetStream stream %s: %w", p.stream, err)
+		}
+	}
+	return stream.Purge(ctx)
 }
 
 // limit bounds a request. An outage that outlasts an election may be mere
@@ -53,15 +47,6 @@ func (p *Publisher) limit(ctx context.Context, usual time.Duration) (context.Con
 		usual *= 5
 	}
 	return context.WithTimeout(ctx, usual)
-}
-
-// passing tells an outage from a refusal.
-func passing(err error) bool {
-	refusal, ok := errors.AsType[*jetstream.APIError](err)
-	if !ok {
-		return !errors.Is(err, nats.ErrNoResponders) // JetStream is off
-	}
-	return refusal.ErrorCode == codeUnavailable || refusal.ErrorCode == codeNoPeers || refusal.ErrorCode == codeOffline
 }
 
 func (p *Publisher) streamConfig() jetstream.StreamConfig {
@@ -78,16 +63,18 @@ func (p *Publisher) streamConfig() jetstream.StreamConfig {
 
 // makeStream settles for one replica while too few servers are up: nothing in
 // the stream is worth waiting for.
-func (p *Publisher) makeStream(ctx context.Context) (stream jetstream.Stream, err error) {
-	config := p.streamConfig()
+func (p *Publisher) makeStream(ctx context.Context, config jetstream.StreamConfig) (stream jetstream.Stream, err error) {
 	err = p.makeOrUndo(ctx, func(ctx context.Context) (err error) {
 		stream, err = p.js().CreateOrUpdateStream(ctx, config)
-		if refusal, ok := errors.AsType[*jetstream.APIError](err); ok && refusal.ErrorCode == codeNoPeers {
+		if answer, ok := errors.AsType[*jetstream.APIError](err); ok && answer.ErrorCode == codeNoPeers {
 			config.Replicas = 1
 			stream, err = p.js().CreateOrUpdateStream(ctx, config)
 		}
 		return err
 	}, func(ctx context.Context) error { return p.js().DeleteStream(ctx, p.stream) })
+	if errors.Is(err, nats.ErrNoResponders) {
+		err = fmt.Errorf("%w; is JetStream turned on?", err)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("making the JetStream stream %s: %w", p.stream, err)
 	}

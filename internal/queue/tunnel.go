@@ -2,6 +2,7 @@ package queue
 
 import (
 	"context"
+	"errors"
 	"net"
 	"slices"
 
@@ -34,7 +35,10 @@ func (d tunnelDialer) InProcessConn() (net.Conn, error) {
 
 // ServeTunnel joins a worker's tunnel to the embedded server until either ends.
 func (p *Publisher) ServeTunnel(stream pb.WorkerService_TunnelServer) error {
-	conn, err := p.Dial()
+	if p.embedded == nil {
+		return errors.New("this coordinator has no embedded NATS server")
+	}
+	conn, err := p.embedded.InProcessConn()
 	if err != nil {
 		return err
 	}

@@ -99,7 +99,7 @@ func holderServes(ctx context.Context, dir string) bool {
 
 // reachHolder returns nil if the holder is not listening yet, or any more.
 func reachHolder(ctx context.Context, dir string) *grpc.ClientConn {
-	conn, err := dial(func(ctx context.Context) (net.Conn, error) { return dialSocket(ctx, dir) })
+	conn, err := DialLocal(func(ctx context.Context) (net.Conn, error) { return dialSocket(ctx, dir) })
 	if err != nil {
 		return nil
 	}

@@ -50,7 +50,7 @@ func Open(config coordinator.Config) (*Host, error) {
 }
 
 // Dial connects to the host from within this process.
-func (h *Host) Dial() (*grpc.ClientConn, error) { return dial(h.memory.DialContext) }
+func (h *Host) Dial() (*grpc.ClientConn, error) { return DialLocal(h.memory.DialContext) }
 
 // Close stops all work and releases the store.
 func (h *Host) Close() error {
@@ -64,7 +64,8 @@ func (h *Host) Close() error {
 	return errors.Join(err, h.Coordinator.Close())
 }
 
-func dial(connect func(context.Context) (net.Conn, error)) (*grpc.ClientConn, error) {
+// DialLocal prepares a connection that does not leave this machine, and so needs no TLS.
+func DialLocal(connect func(context.Context) (net.Conn, error)) (*grpc.ClientConn, error) {
 	return grpc.NewClient("passthrough:///local", append(rpc.DialOptions(),
 		grpc.WithTransportCredentials(insecure.NewCredentials()),
 		grpc.WithContextDialer(func(ctx context.Context, _ string) (net.Conn, error) { return connect(ctx) }),

@@ -75,7 +75,7 @@ func (g *gate) admit(ctx context.Context, info *tap.Info) (context.Context, erro
 	if known {
 		from = client.Addr.String()
 		if addr, metered := client.Addr.(meteredAddr); metered && grant != nil {
-			addr.conn.trusted.Store(true)
+			addr.conn.trust()
 		}
 	}
 	if err != nil {

@@ -19,7 +19,9 @@ import (
 )
 
 const (
-	anonymousBytes  = 1 << 20
+	anonymousTime  = time.Minute
+	anonymousBytes = 1 << 20
+
 	headerBytes     = 32 << 10
 	requestBytes    = 8 << 20
 	submissionBytes = 64 << 20

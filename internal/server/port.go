@@ -9,7 +9,6 @@ import (
 	"log/slog"
 	"net"
 	"sync"
-	"sync/atomic"
 	"time"
 )
 
@@ -82,7 +81,7 @@ func (p *port) sort(raw net.Conn) error {
 		return err
 	}
 	if isGRPC {
-		return p.grpc.pass(&meteredConn{Conn: conn})
+		return p.grpc.pass(meter(conn))
 	}
 	return p.http.pass(conn)
 }
@@ -93,34 +92,6 @@ type peekedConn struct {
 }
 
 func (c peekedConn) Read(p []byte) (int, error) { return c.reader.Read(p) }
-
-// A meteredConn reads only so much until a call on it has shown a valid token.
-// Health checks need none, and could otherwise be as large as a worker's report.
-type meteredConn struct {
-	net.Conn
-	read    int
-	trusted atomic.Bool
-}
-
-func (c *meteredConn) Read(p []byte) (int, error) {
-	if c.trusted.Load() {
-		return c.Conn.Read(p)
-	}
-	if c.read > anonymousBytes {
-		return 0, errors.New("too much was sent without a token")
-	}
-	n, err := c.Conn.Read(p)
-	c.read += n
-	return n, err
-}
-
-// RemoteAddr leads back to the connection, which gRPC does not show to a call.
-func (c *meteredConn) RemoteAddr() net.Addr { return meteredAddr{c.Conn.RemoteAddr(), c} }
-
-type meteredAddr struct {
-	net.Addr
-	conn *meteredConn
-}
 
 // A lane is a listener for the connections that a port passes to it.
 type lane struct {

@@ -17,7 +17,6 @@ import (
 	"time"
 
 	"google.golang.org/grpc"
-	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/health"
 	"google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/reflection"
@@ -25,7 +24,6 @@ import (
 
 	"github.com/expgrid/expgrid/internal/coordinator"
 	"github.com/expgrid/expgrid/internal/host"
-	"github.com/expgrid/expgrid/internal/rpc"
 )
 
 // lastCalls is how long a stopping server lets calls finish.
@@ -106,11 +104,7 @@ func (s *Server) start(ctx context.Context) error {
 
 func (s *Server) serve() (err error) {
 	memory := bufconn.Listen(256 << 10)
-	s.inner, err = grpc.NewClient("passthrough:///inner", append(rpc.DialOptions(),
-		grpc.WithTransportCredentials(insecure.NewCredentials()),
-		grpc.WithContextDialer(func(ctx context.Context, _ string) (net.Conn, error) { return memory.DialContext(ctx) }),
-	)...)
-	if err != nil {
+	if s.inner, err = host.DialLocal(memory.DialContext); err != nil {
 		return err
 	}
 	g := newGate(s.host.Authenticate, newMetrics(s.host.Metrics()), s.config.Log)

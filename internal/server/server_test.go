@@ -2,6 +2,7 @@ package server
 
 import (
 	"context"
+	"errors"
 	"log/slog"
 	"net"
 	"os"
@@ -16,7 +17,9 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/health/grpc_health_v1"
+	"google.golang.org/grpc/peer"
 	"google.golang.org/grpc/status"
+	"google.golang.org/grpc/tap"
 
 	"github.com/expgrid/expgrid/internal/auth"
 	"github.com/expgrid/expgrid/internal/coordinator"
@@ -63,6 +66,23 @@ func TestRequestsAreBoundedByCallerAndKind(t *testing.T) {
 	if _, err := studies.SubmitStudy(admin, &pb.SubmitStudyRequest{RequestId: large}); status.Convert(err).Message() != "the request has no source" {
 		t.Errorf("a submission of that size should reach its handler: %.200v", err)
 	}
+}
+
+func TestAConnectionWithoutATokenExpires(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		g := newGate(func(string) (*auth.Grant, error) { return &auth.Grant{}, nil }, newMetrics(), slog.New(slog.DiscardHandler))
+		for method, stays := range map[string]bool{
+			grpc_health_v1.Health_Check_FullMethodName: false, pb.StudyService_GetStudy_FullMethodName: true,
+		} {
+			near, far := net.Pipe()
+			conn := meter(near)
+			_, _ = g.admit(peer.NewContext(t.Context(), &peer.Peer{Addr: conn.RemoteAddr()}), &tap.Info{FullMethodName: method})
+			succeed(t, far.SetReadDeadline(time.Now().Add(2*anonymousTime)))
+			if _, err := far.Read(make([]byte, 1)); errors.Is(err, os.ErrDeadlineExceeded) != stays {
+				t.Errorf("after %s, reading gives %v", method, err)
+			}
+		}
+	})
 }
 
 func TestCallsThatHaveEndedDoNotCount(t *testing.T) {

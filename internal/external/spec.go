@@ -70,9 +70,6 @@ func Parse(node *yamlnode.Node) (*Spec, error) {
 	return s, f.Err()
 }
 
-// Streams reports whether one process answers many requests.
-func (s *Spec) Streams() bool { return s.stream }
-
 func readCommand(node *yamlnode.Node) ([]argument, error) {
 	if words := strings.Fields(node.Raw); len(words) > 1 {
 		return nil, node.Errorf("command must be a list, since no shell splits it; write [%.200s]", strings.Join(words, ", "))

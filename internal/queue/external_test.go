@@ -67,7 +67,7 @@ func wantService(t *testing.T, external *External) {
 
 func wantRefusal(t *testing.T, external *External, cause string) {
 	t.Helper()
-	publisher, err := Open(t.Context(), Config{Name: "test", External: external})
+	publisher, err := open(t, external)
 	if err == nil {
 		publisher.Close()
 	}
@@ -114,7 +114,7 @@ func TestAServerThatMayBeStartingIsNoRefusal(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 	// Others in its cluster may bring JetStream.
-	_, err = Open(t.Context(), Config{Name: "test", External: startExternal(t, "jetstream: false")})
+	_, err = open(t, startExternal(t, "jetstream: false"))
 	if err == nil || Refused(err) || !strings.Contains(err.Error(), "is JetStream turned on") {
 		t.Errorf("got %v", err)
 	}

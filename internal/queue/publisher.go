@@ -31,11 +31,12 @@ type Config struct {
 
 // A Publisher is the coordinator's end of the queue.
 type Publisher struct {
-	config   Config
-	embedded *embedded
-	link     atomic.Pointer[link]
-	stream   string
-	cutOff   atomic.Bool // no server could be reached, so all may have restarted
+	config    Config
+	embedded  *embedded
+	link      atomic.Pointer[link]
+	stream    string
+	leastWait time.Duration // for the answer to any request
+	cutOff    atomic.Bool   // no server could be reached, so all may have restarted
 
 	mu    sync.Mutex
 	pools map[string]*pool
@@ -70,6 +71,7 @@ func Open(ctx context.Context, config Config) (*Publisher, error) {
 
 func (p *Publisher) open(ctx context.Context) (err error) {
 	if p.config.External == nil {
+		p.leastWait = time.Minute // the embedded server is only ever slow
 		if p.embedded, err = startEmbedded(p.config.Dir); err != nil {
 			return err
 		}

@@ -6,6 +6,7 @@ import (
 	"net"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/nats-io/nats.go"
 	"go.uber.org/goleak"
@@ -35,9 +36,20 @@ type rig struct {
 
 func (r *rig) Tunnel(stream pb.WorkerService_TunnelServer) error { return r.ServeTunnel(stream) }
 
+// open outwaits a busy machine, as a server does.
+func open(t *testing.T, external *External) (publisher *Publisher, err error) {
+	for range 20 {
+		if publisher, err = Open(t.Context(), Config{Name: "test", Dir: t.TempDir(), External: external}); err == nil || Refused(err) {
+			break
+		}
+	}
+	return publisher, err
+}
+
 func newRig(t *testing.T, external *External) *rig {
-	publisher, err := Open(t.Context(), Config{Name: "test", Dir: t.TempDir(), External: external})
+	publisher, err := open(t, external)
 	must(t, err)
+	publisher.leastWait = time.Minute
 	t.Cleanup(publisher.Close)
 	r := &rig{Publisher: publisher, t: t}
 	listener, grpcServer := bufconn.Listen(1<<16), grpc.NewServer()

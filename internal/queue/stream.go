@@ -37,16 +37,12 @@ func (p *Publisher) startStream(ctx context.Context) error {
 	return stream.Purge(ctx)
 }
 
-// limit bounds a request. An outage that outlasts an election may be mere
-// slowness, and the embedded server is only ever slow.
+// limit bounds a request. An outage that outlasts an election may be mere slowness.
 func (p *Publisher) limit(ctx context.Context, usual time.Duration) (context.Context, context.CancelFunc) {
-	switch {
-	case p.embedded != nil:
-		usual = time.Minute
-	case !p.failingSince.IsZero() && time.Since(p.failingSince) > 2*election:
+	if !p.failingSince.IsZero() && time.Since(p.failingSince) > 2*election {
 		usual *= 5
 	}
-	return context.WithTimeout(ctx, usual)
+	return context.WithTimeout(ctx, max(usual, p.leastWait))
 }
 
 func (p *Publisher) streamConfig() jetstream.StreamConfig {
@@ -106,7 +102,7 @@ func (p *Publisher) makeConsumer(ctx context.Context, pool string) error {
 // preparePool clears away what was queued for a pool's earlier workers, as one
 // of those tasks may be what killed them. What fails here is left to Repair.
 func (p *Publisher) preparePool(ctx context.Context, pool string) {
-	ctx, cancel := context.WithTimeout(ctx, 2*requestTimeout)
+	ctx, cancel := context.WithTimeout(ctx, max(2*requestTimeout, p.leastWait))
 	defer cancel()
 	if stream, err := p.js().Stream(ctx, p.stream); err == nil {
 		_ = stream.Purge(ctx, jetstream.WithPurgeSubject(p.subject(pool)))

@@ -92,3 +92,15 @@ func TestRunsThatStartTogetherAllFinish(t *testing.T) {
 		}
 	}
 }
+
+func TestResumeGivesTheResultsAskedForWhileAnotherCommandHoldsTheStore(t *testing.T) {
+	t.Parallel()
+	shell := harness.New(t)
+	holder := shell.Start("run", shell.Write("long.yaml", endless), "--slots=1")
+	awaitProgress(t, shell, "long", 0)
+	id := strings.TrimSpace(shell.Must("submit", shell.Write("golden.yaml", goldenStudy)))
+	if got := shell.Results("resume", id, "--slots=1"); got.Digest != goldenDigest {
+		t.Errorf("resume --json gives %+v", got.Status)
+	}
+	interrupt(t, holder)
+}

@@ -19,23 +19,23 @@ func (env *environment) builder(allowExec bool) custom.Builder {
 func buildOnWorker(builder custom.Builder) func(context.Context, pb.WorkerServiceClient, *pb.Job) (sim.Model, error) {
 	return func(ctx context.Context, service pb.WorkerServiceClient, job *pb.Job) (sim.Model, error) {
 		return builder.Build(ctx, job.Source, func(ctx context.Context, file *pb.File) (io.ReadCloser, error) {
-			stream, err := service.GetJobFile(ctx, &pb.GetJobFileRequest{Hash: file.Hash})
-			if err != nil {
-				return nil, err
-			}
-			return io.NopCloser(rpc.ChunkReader(stream.Recv)), nil
+			return contentOf(service.GetJobFile(ctx, &pb.GetJobFileRequest{Hash: file.Hash}))
 		})
 	}
 }
 
 func fetchAsUser(client pb.StudyServiceClient) shipping.Fetcher {
 	return func(ctx context.Context, file *pb.File) (io.ReadCloser, error) {
-		stream, err := client.GetFile(ctx, &pb.GetFileRequest{Hash: file.Hash})
-		if err != nil {
-			return nil, err
-		}
-		return io.NopCloser(rpc.ChunkReader(stream.Recv)), nil
+		return contentOf(client.GetFile(ctx, &pb.GetFileRequest{Hash: file.Hash}))
 	}
+}
+
+// contentOf reads the outcome of a call that streams a file.
+func contentOf[M interface{ GetChunk() []byte }](stream interface{ Recv() (M, error) }, err error) (io.ReadCloser, error) {
+	if err != nil {
+		return nil, err
+	}
+	return io.NopCloser(rpc.ChunkReader(stream.Recv)), nil
 }
 
 // closeModel ends the processes that a model keeps, if any.

@@ -77,7 +77,8 @@ func (env *environment) actionCommand(name, short string, act action) *cobra.Com
 // restartCommand is actionCommand for an action that leaves work to be done.
 func (env *environment) restartCommand(name, short string, act action) *cobra.Command {
 	f, cmd := &follower{env: env}, env.actionCommand(name, short, act)
-	cmd.Long = short + ".\nIf no server or other command is at work on the store, this one runs the study, as \"run\" does."
+	cmd.Long = short + ".\nIf no server or other command is at work on the store, this one runs the study, as \"run\" does.\n" +
+		"Otherwise it returns at once, unless --json, --full or --report asks for the results."
 	handOver := cmd.RunE
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := env.needStore(); err != nil {
@@ -91,7 +92,7 @@ func (env *environment) restartCommand(name, short string, act action) *cobra.Co
 		if err != nil {
 			return err
 		}
-		if !alone {
+		if !alone && !f.output.asked() {
 			return handOver(cmd, args)
 		}
 		f.begin = func(ctx context.Context, conn *host.Connection) (*pb.Study, error) {

@@ -9,7 +9,6 @@ import (
 	"github.com/expgrid/expgrid/internal/expression"
 	"github.com/expgrid/expgrid/internal/shipping"
 	"github.com/expgrid/expgrid/internal/study"
-	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 	"github.com/expgrid/expgrid/sim"
 )
 
@@ -63,28 +62,4 @@ func loadWithFiles(path string) (study.Source, *shipping.Parcel, error) {
 	}
 	parcel, err := custom.Gather(source)
 	return source, parcel, badInput(err)
-}
-
-// loadSubmission reads a study file for a coordinator, which will check it.
-func (env *environment) loadSubmission(path string) (*pb.Source, *shipping.Parcel, error) {
-	source, parcel, err := loadWithFiles(path)
-	if err == nil && !env.hasCoordinator() {
-		err = badInput(env.precheck(source))
-	}
-	return &pb.Source{Name: source.Name, Text: source.Text, Includes: source.Includes, Files: parcel.Files()}, parcel, err
-}
-
-// precheck spares a faulty study the making of a data folder. A large design is
-// left to the coordinator, which would only check it again.
-func (env *environment) precheck(source study.Source) error {
-	const small = 100_000
-	compiled, err := study.Compile(source, env.catalog)
-	if err != nil {
-		return err
-	}
-	design, err := compiled.Design()
-	if err != nil || design.Len() > small {
-		return err
-	}
-	return compiled.Check(design, nil)
 }

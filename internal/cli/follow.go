@@ -13,10 +13,12 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/expgrid/expgrid/internal/host"
-	"github.com/expgrid/expgrid/internal/prose"
 	"github.com/expgrid/expgrid/internal/results"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
+
+// A starter gets a study going. Calling it again does no harm.
+type starter func(context.Context, *host.Connection) (*pb.Study, error)
 
 // A follower sees a study to its end, through any change of coordinator: a
 // server that restarts, or a local command that held the store and has ended.
@@ -133,8 +135,8 @@ func outcomeOf(study *pb.Study) error {
 	case study.State != pb.State_STATE_DONE:
 		return fmt.Errorf("study %s is %s; \"expgrid resume %[1]s\" carries on", study.Id, results.StateName(study.State))
 	case counts.Failed > 0:
-		return exitError{fmt.Errorf("%s of %s failed; \"expgrid failures %s\" shows why, and \"expgrid retry %[3]s\" runs them again",
-			prose.Whole(counts.Failed), prose.Counted(counts.Done, "replication"), study.Id), exitWithFailures}
+		return exitError{fmt.Errorf("%s; \"expgrid failures %s\" shows why, and \"expgrid retry %[2]s\" tries again",
+			results.FailedOf(counts.Failed, counts.Done), study.Id), exitWithFailures}
 	}
 	return nil
 }

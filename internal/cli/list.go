@@ -12,6 +12,9 @@ import (
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
+// longestReason keeps a model's message from filling the list; "status" has it whole.
+const longestReason = 80
+
 func listCommand(env *environment) *cobra.Command {
 	var asJSON, unfinished bool
 	cmd := &cobra.Command{
@@ -38,6 +41,7 @@ func listCommand(env *environment) *cobra.Command {
 			}
 			rows := [][]string{{"ID", "NAME", "OWNER", "SUBMITTED", "STATE", "PROGRESS"}}
 			for _, s := range studies {
+				s.Reason = prose.Clip(s.Reason, longestReason)
 				rows = append(rows, []string{s.ID, s.Name, s.Owner, s.Submitted.Local().Format(time.DateTime)[:16], s.State, s.Progress()})
 			}
 			var page prose.Page

@@ -35,6 +35,16 @@ func (l *location) addFlags(root *cobra.Command) {
 	l.given = flags.Changed
 }
 
+func (l *location) addTaskSizeFlag(cmd *cobra.Command) {
+	cmd.Flags().Int64Var(&l.taskSize, "task-size", 0, "replications in a task; 0 sizes tasks by their measured cost")
+	cmd.PreRunE = func(*cobra.Command, []string) error {
+		if l.taskSize < 0 {
+			return badInput(fmt.Errorf("--task-size must be 0 or more, not %d", l.taskSize))
+		}
+		return nil
+	}
+}
+
 // address is the server's, or "". A flag outranks the environment.
 func (l *location) address() string {
 	if l.given != nil && (l.given("server") || l.given("data")) {

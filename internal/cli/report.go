@@ -35,7 +35,7 @@ is stored so far.`,
 			}
 			var r *report.Report
 			err := env.withStudies(cmd.Context(), func(client pb.StudyServiceClient) (err error) {
-				r, err = report.Fetch(cmd.Context(), client, args[0])
+				r, err = report.Fetch(cmd.Context(), client, args[0], nil)
 				return err
 			})
 			if err != nil {

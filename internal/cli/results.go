@@ -36,6 +36,8 @@ type resultsOutput struct {
 	json, full bool
 	report     reportFiles
 	cmd        *cobra.Command
+	// source is the study file as the command read it, whose comments may be newer than the stored one's.
+	source *pb.Source
 }
 
 func (o *resultsOutput) addFlags(cmd *cobra.Command) {
@@ -45,12 +47,15 @@ func (o *resultsOutput) addFlags(cmd *cobra.Command) {
 	o.cmd = cmd
 }
 
+// asked reports whether any flag asks for results in a certain form.
+func (o *resultsOutput) asked() bool { return o.json || o.full || o.report.page != "" }
+
 // print saves any report last, so that a full disk does not keep the results from being shown.
 func (o *resultsOutput) print(ctx context.Context, client pb.StudyServiceClient, id string, w io.Writer) error {
 	if o.report.page == "" {
 		return o.printResults(ctx, client, id, w)
 	}
-	r, err := report.Fetch(ctx, client, id)
+	r, err := report.Fetch(ctx, client, id, o.source)
 	if err != nil {
 		return err
 	}

@@ -1,14 +1,6 @@
 package cli
 
-import (
-	"context"
-	"crypto/rand"
-
-	"github.com/spf13/cobra"
-
-	"github.com/expgrid/expgrid/internal/host"
-	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
-)
+import "github.com/spf13/cobra"
 
 func runCommand(env *environment) *cobra.Command {
 	f := &follower{env: env}
@@ -20,39 +12,18 @@ func runCommand(env *environment) *cobra.Command {
 or a crash, the same command carries on where it stopped. Replications that the
 store already holds, from any study, are not computed again.`,
 		Args: studyArgument,
-		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			if f.begin, err = env.submitter(args[0], fresh); err != nil {
+		RunE: func(cmd *cobra.Command, args []string) error {
+			s, err := env.loadSubmission(args[0], fresh)
+			if err != nil {
 				return err
 			}
+			f.begin, f.output.source = s.send, s.request.Source
 			return f.follow(cmd)
 		},
 	}
 	addFreshFlag(cmd, &fresh)
 	f.addSlotsFlag(cmd)
 	f.output.addFlags(cmd)
-	cmd.Flags().Int64Var(&env.taskSize, "task-size", 0, "replications in a task; 0 sizes tasks by their measured cost")
+	env.addTaskSizeFlag(cmd)
 	return cmd
-}
-
-func addFreshFlag(cmd *cobra.Command, fresh *bool) {
-	cmd.Flags().BoolVar(fresh, "fresh", false, "compute everything anew, as a separate study")
-}
-
-// A starter gets a study going. Calling it again does no harm.
-type starter func(context.Context, *host.Connection) (*pb.Study, error)
-
-func (env *environment) submitter(path string, fresh bool) (starter, error) {
-	source, parcel, err := env.loadSubmission(path)
-	if err != nil {
-		return nil, err
-	}
-	request := &pb.SubmitStudyRequest{Source: source, Fresh: fresh, RequestId: rand.Text()}
-	return func(ctx context.Context, conn *host.Connection) (*pb.Study, error) {
-		client := pb.NewStudyServiceClient(conn)
-		if err := parcel.Send(ctx, client); err != nil {
-			return nil, err
-		}
-		response, err := client.SubmitStudy(ctx, request)
-		return response.GetStudy(), err
-	}, nil
 }

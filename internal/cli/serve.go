@@ -57,17 +57,14 @@ On any address but loopback the server speaks only TLS, with no set-up needed.`,
 	cmd.MarkFlagsRequiredTogether("tls-cert", "tls-key")
 	flags.StringSliceVar(&f.hosts, "http-host", nil, "another `name` by which browsers reach this machine; may be repeated")
 	f.logFormat.addFlag(cmd)
-	flags.Int64Var(&env.taskSize, "task-size", 0, "replications in a task; 0 sizes tasks by their measured cost")
+	env.addTaskSizeFlag(cmd)
 	f.nats.addFlags(cmd)
 	return cmd
 }
 
 func (f *serveFlags) config(env *environment, stderr io.Writer) (config server.Config, err error) {
-	switch {
-	case env.given("server"):
+	if env.given("server") {
 		return config, errors.New("serve takes its address from --listen, not --server")
-	case env.taskSize < 0:
-		return config, fmt.Errorf("--task-size must be 0 or more, not %d", env.taskSize)
 	}
 	if err := checkSlots(f.slots, 0); err != nil {
 		return config, err

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"context"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -18,12 +17,12 @@ func submitCommand(env *environment) *cobra.Command {
 		Long:  "Queue a study and print its id alone. Submitting it again prints the same id, and queues nothing new.",
 		Args:  studyArgument,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			submit, err := env.submitter(args[0], fresh)
+			s, err := env.loadSubmission(args[0], fresh)
 			if err != nil {
 				return err
 			}
 			return env.withConnection(cmd.Context(), func(conn *host.Connection) error {
-				study, err := submit(cmd.Context(), conn)
+				study, err := s.send(cmd.Context(), conn)
 				if err != nil {
 					return err
 				}
@@ -36,26 +35,5 @@ func submitCommand(env *environment) *cobra.Command {
 		},
 	}
 	addFreshFlag(cmd, &fresh)
-	return cmd
-}
-
-func waitCommand(env *environment) *cobra.Command {
-	f := &follower{env: env}
-	cmd := &cobra.Command{
-		Use:   "wait ID",
-		Short: "Follow a study to its end, and print its analysis",
-		Args:  idArgument,
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := env.needStore(); err != nil {
-				return err
-			}
-			f.begin = func(ctx context.Context, conn *host.Connection) (*pb.Study, error) {
-				response, err := pb.NewStudyServiceClient(conn).GetStudy(ctx, &pb.GetStudyRequest{StudyId: args[0]})
-				return response.GetStudy(), err
-			}
-			return f.follow(cmd)
-		},
-	}
-	f.output.addFlags(cmd)
 	return cmd
 }

@@ -119,7 +119,8 @@ func (t trial) locate(s *study.Study) (point replicate.Point, setting string, to
 // warmCost times a few more replications where the first one's time is mostly start-up.
 func warmCost(ctx context.Context, point replicate.Point, first time.Duration) time.Duration {
 	const worthRepeating, enough, most = 3 * time.Second, 100 * time.Millisecond, 4096
-	if program, ok := point.Model.(*external.Model); first > worthRepeating || ok && !program.Streams() {
+	// A program in stream mode may take any time to load its packages, and does so only once.
+	if program, ok := point.Model.(*external.Model); ok && !program.Streams() || !ok && first > worthRepeating {
 		return first
 	}
 	ctx, cancel := context.WithTimeout(ctx, 2*worthRepeating)

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/expgrid/expgrid/internal/prose"
+	"github.com/expgrid/expgrid/internal/results"
 )
 
 const logLines = 15
@@ -13,11 +14,13 @@ const logLines = 15
 // WriteText prints a report for a terminal.
 func WriteText(w io.Writer, r Report) error {
 	var page prose.Page
-	page.Paragraph("", "", fmt.Sprintf("%s (%s): %s of %s failed", r.Name, r.ID, prose.Whole(r.Failed), prose.Counted(r.Replications, "replication")))
+	page.Paragraph("", "", fmt.Sprintf("%s (%s): %s", r.Name, r.ID, results.FailedOf(r.Failed, r.Replications)))
 	for _, g := range r.Groups {
 		page.WriteString("\n")
 		page.Paragraph("", "  ", fmt.Sprintf("%s at %s: %s", prose.Counted(g.Count, "failure"), prose.Counted(g.Points, "point"), g.Message))
-		g.writeWhere(&page)
+		if g.Count < r.Replications {
+			g.writeWhere(&page)
+		}
 		if g.Log != "" {
 			lines := strings.Split(strings.TrimRight(g.Log, "\n"), "\n")
 			page.Verbatim("  ", "The end of its output:")
@@ -47,7 +50,7 @@ func (g Group) writeWhere(page *prose.Page) {
 	if len(g.Clusters) == 0 && g.Points > 1 {
 		page.Verbatim("  ", "No single factor explains where they fall.")
 	}
-	page.Verbatim("  ", "Most are at:")
+	page.Verbatim("  ", "Points with the most:")
 	var rows [][2]string
 	for _, p := range g.Worst {
 		where, what := fmt.Sprintf("point %d", p.Point), share(p.Failed, p.Replications)

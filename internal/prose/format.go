@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
+	"unicode/utf8"
 )
 
 // Digits rounds to significant digits, and avoids an exponent where that is no
@@ -82,4 +84,21 @@ func Rate(perSecond float64) string {
 		return Digits(perSecond*60, 2) + "/min"
 	}
 	return Digits(perSecond*3600, 2) + "/h"
+}
+
+// Capital makes a text fit to start a sentence.
+func Capital(text string) string {
+	first, size := utf8.DecodeRuneInString(text)
+	if size == 0 {
+		return ""
+	}
+	return string(unicode.ToUpper(first)) + text[size:]
+}
+
+// Clip cuts a text that is over most bytes long.
+func Clip(text string, most int) string {
+	if len(text) <= most {
+		return text
+	}
+	return strings.ToValidUTF8(text[:most], "") + "…"
 }

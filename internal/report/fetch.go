@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -18,10 +19,11 @@ const (
 )
 
 // Fetch builds the report of a study, from what is stored so far if it is unfinished.
-func Fetch(ctx context.Context, client pb.StudyServiceClient, id string) (*Report, error) {
+// It shows the given source, or if that is nil the one that was first submitted.
+func Fetch(ctx context.Context, client pb.StudyServiceClient, id string, source *pb.Source) (*Report, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	found, err := client.GetStudy(ctx, &pb.GetStudyRequest{StudyId: id, WithSource: true})
+	found, err := client.GetStudy(ctx, &pb.GetStudyRequest{StudyId: id, WithSource: source == nil})
 	if err != nil {
 		return nil, err
 	}
@@ -33,7 +35,7 @@ func Fetch(ctx context.Context, client pb.StudyServiceClient, id string) (*Repor
 	if err != nil {
 		return nil, err
 	}
-	return s.report(found.GetSource()), nil
+	return s.report(cmp.Or(source, found.GetSource())), nil
 }
 
 // A study is results of which Points is a sample.

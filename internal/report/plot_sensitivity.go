@@ -59,10 +59,10 @@ func morrisPlane(ranking results.Ranking) *figure {
 	// Without a floor, the rounding in a linear model's effects would fill the plot.
 	y := chart.Spanning("σ, the spread of the effects", spread.extent(), []float64{0, slices.Max(size.value) / 4})
 	pale := chart.Pen{Color: chart.Faint(chart.Blue, 0.4), Width: 1.2}
-	p := newPanel(x, y, chart.Rule{Slope: 0.5, Pen: chart.Guide},
-		level(size.lower, size.upper, size.x, pale), upright(spread.x, spread.lower, spread.upper, pale),
+	bars := []chart.Segments{level(size.lower, size.upper, size.x, pale), upright(spread.x, spread.lower, spread.upper, pale)}
+	p := newPanel(x, y, chart.Rule{Slope: 0.5, Pen: chart.Guide}, bars[0], bars[1],
 		chart.Marks{Points: points, Shape: chart.Circle, Color: chart.Blue},
-		chart.Labels{Points: first(points, mostNamed), Texts: names, Avoid: points})
+		chart.Labels{Points: first(points, mostNamed), Texts: names, Avoid: points, Lines: bars})
 	p.Height, p.Legend = 340, []chart.Key{{Text: "95% interval", Pen: pale}, {Text: "σ = μ*/2", Pen: chart.Guide}}
 	return newFigure("morris "+response, "Morris screening of "+response,
 		"A factor matters the more, the farther right it lies. Above the dashed line its effect is curved, noisy or depends on others.", p)

@@ -3,6 +3,8 @@ package report
 import (
 	"strings"
 	"unicode"
+
+	"github.com/expgrid/expgrid/internal/prose"
 )
 
 // openingComment returns the first paragraph of the comment that opens a study file, which states its question.
@@ -22,7 +24,7 @@ func openingComment(file []byte) string {
 			break
 		}
 	}
-	return clip(strings.Join(words, " "), longest)
+	return prose.Clip(strings.Join(words, " "), longest)
 }
 
 // isProse tells a comment from a rule of dashes, and from a line that is meant for a shell or an editor.

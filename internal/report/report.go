@@ -119,11 +119,3 @@ func (r *Report) uniqueName(text string) string {
 	r.names[name] = true
 	return name
 }
-
-// clip cuts a text that is too long to show.
-func clip(text string, most int) string {
-	if len(text) <= most {
-		return text
-	}
-	return strings.ToValidUTF8(text[:most], "") + "…"
-}

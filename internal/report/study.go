@@ -51,7 +51,7 @@ func (s *study) report(source *pb.Source) *Report {
 func (s *study) addAlerts(r *Report) {
 	reason := ""
 	if s.Reason != "" {
-		reason = ": " + strings.TrimSuffix(clip(s.Reason, 2000), ".")
+		reason = ": " + strings.TrimSuffix(prose.Clip(s.Reason, 2000), ".")
 	}
 	switch {
 	case s.State == "failed":
@@ -62,8 +62,7 @@ func (s *study) addAlerts(r *Report) {
 		r.alerts = append(r.alerts, "The study stopped early"+reason+".")
 	}
 	if failed := s.Replications.Failed; failed > 0 {
-		r.alerts = append(r.alerts, fmt.Sprintf("%s of %s failed, and no figure includes them.",
-			prose.Whole(failed), prose.Counted(s.Replications.Done, "replication")))
+		r.alerts = append(r.alerts, results.FailureWarning(failed, s.Replications.Done))
 	}
 	if s.Nondeterminism != "" {
 		r.alerts = append(r.alerts, "The model is not deterministic: "+s.Nondeterminism+".")
@@ -203,8 +202,8 @@ func (s *study) addFailures(r *Report) {
 	const longest = 4000
 	for _, g := range s.Failures {
 		r.failures = append(r.failures, failure{
-			Summary: fmt.Sprintf("%s, first at point %d, replication %d", prose.Counted(g.Count, "time"), g.Point, g.Replication),
-			Message: clip(g.Message, longest), Log: strings.ToValidUTF8(g.Log[max(0, len(g.Log)-longest):], ""),
+			Summary: g.Summary(),
+			Message: prose.Clip(g.Message, longest), Log: strings.ToValidUTF8(g.Log[max(0, len(g.Log)-longest):], ""),
 		})
 	}
 }

@@ -56,7 +56,7 @@ func (r *Report) analysisTables(a *analysis.Analysis, open bool) tableGroup {
 	}
 	group.Remarks = []string{a.InferenceSentence()}
 	if contrasts := a.Contrasts(); contrasts != nil {
-		group.Remarks = append(group.Remarks, "In the coefficients, "+clip(strings.Join(contrasts, "; "), 4000)+".")
+		group.Remarks = append(group.Remarks, "In the coefficients, "+prose.Clip(strings.Join(contrasts, "; "), 4000)+".")
 	}
 	if len(a.Coefficients) <= longestEquation {
 		group.Equation = a.Equation()

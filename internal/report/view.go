@@ -194,7 +194,7 @@ func newTableView(g *grid) (t tableView, size int) {
 		t.Header = append(t.Header, cell{heading, words})
 		widest := len(heading)
 		for i, row := range rows {
-			text := clip(row[c], longestCell)
+			text := prose.Clip(row[c], longestCell)
 			t.Rows[i], widest = append(t.Rows[i], cell{text, words}), max(widest, len(text))
 			size += len(template.HTMLEscapeString(text)) + len(`<td class="words"></td>`)
 		}

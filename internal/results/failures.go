@@ -2,9 +2,11 @@ package results
 
 import (
 	"cmp"
+	"fmt"
 	"regexp"
 	"slices"
 
+	"github.com/expgrid/expgrid/internal/prose"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
@@ -55,4 +57,38 @@ func (t *FailureTally) Groups() []FailureGroup {
 	groups := slices.Clone(t.groups)
 	slices.SortStableFunc(groups, func(a, b FailureGroup) int { return cmp.Compare(b.Count, a.Count) })
 	return groups
+}
+
+// FailedOf says how many of some replications failed.
+func FailedOf(failed, all int64) string {
+	switch {
+	case failed == 0:
+		return "no replication failed"
+	case all == 1:
+		return "the only replication failed"
+	case failed == all:
+		return "all " + prose.Counted(all, "replication") + " failed"
+	}
+	return prose.Whole(failed) + " of " + prose.Counted(all, "replication") + " failed"
+}
+
+// FailureWarning is the sentence that stands beside a study's figures.
+func FailureWarning(failed, all int64) string {
+	text := prose.Capital(FailedOf(failed, all))
+	switch failed {
+	case all:
+		return text + "."
+	case 1:
+		return text + ", and no figure includes it."
+	}
+	return text + ", and no figure includes them."
+}
+
+// Summary says how often the group's failure happened, and where first.
+func (g FailureGroup) Summary() string {
+	place := fmt.Sprintf("at point %d, replication %d", g.Point, g.Replication)
+	if g.Count == 1 {
+		return "Once, " + place
+	}
+	return prose.Whole(g.Count) + " times, first " + place
 }

@@ -61,7 +61,7 @@ func (r *Results) writeHeading(page *prose.Page) {
 	if r.Reason != "" {
 		page.Paragraph("  ", "  ", r.Reason)
 	}
-	if r.Interim {
+	if r.Interim && r.Replications.Done > r.Replications.Failed {
 		page.Paragraph("", "  ", "Interim: these figures are of the replications stored so far.")
 	}
 	if r.Nondeterminism != "" {
@@ -107,10 +107,9 @@ func (r *Results) writeFailures(page *prose.Page) {
 		return
 	}
 	page.WriteString("\n")
-	page.Paragraph("", "  ", prose.Counted(r.Replications.Failed, "replication")+" failed, and no figure above includes them.")
+	page.Paragraph("", "  ", FailureWarning(r.Replications.Failed, r.Replications.Done))
 	for _, group := range r.Failures[:min(shown, len(r.Failures))] {
-		page.Paragraph("- ", "  ", fmt.Sprintf("%s, first at point %d, replication %d: %s",
-			prose.Counted(group.Count, "time"), group.Point, group.Replication, group.Message))
+		page.Paragraph("- ", "  ", group.Summary()+": "+group.Message)
 		lines := strings.SplitAfter(strings.TrimRight(group.Log, "\n"), "\n")
 		page.Verbatim("    | ", strings.Join(lines[max(0, len(lines)-logLines):], ""))
 	}

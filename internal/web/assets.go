@@ -9,11 +9,10 @@ import (
 	"net/http"
 	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/expgrid/expgrid/internal/prose"
 	"github.com/expgrid/expgrid/internal/report"
+	"github.com/expgrid/expgrid/internal/results"
 )
 
 //go:embed static templates
@@ -40,21 +39,14 @@ func serveAsset(name string, content []byte) http.Handler {
 
 func parseTemplates(local bool) *template.Template {
 	return template.Must(template.New("").Funcs(template.FuncMap{
-		"local":   func() bool { return local },
-		"whole":   prose.Whole,
-		"counted": prose.Counted,
-		"ago":     ago,
-		"instant": func(t time.Time) string { return t.UTC().Format(time.RFC3339) },
-		"capital": capital,
-		"join":    strings.Join,
-		"int64":   func(n int) int64 { return int64(n) },
+		"local":          func() bool { return local },
+		"whole":          prose.Whole,
+		"counted":        prose.Counted,
+		"ago":            ago,
+		"instant":        func(t time.Time) string { return t.UTC().Format(time.RFC3339) },
+		"capital":        prose.Capital,
+		"failureWarning": results.FailureWarning,
+		"join":           strings.Join,
+		"int64":          func(n int) int64 { return int64(n) },
 	}).ParseFS(files, "templates/*.html"))
-}
-
-func capital(text string) string {
-	first, size := utf8.DecodeRuneInString(text)
-	if size == 0 {
-		return ""
-	}
-	return string(unicode.ToUpper(first)) + text[size:]
 }

@@ -111,7 +111,7 @@ func (c *reportCache) get(ctx context.Context, client pb.StudyServiceClient, stu
 func makeEdition(ctx context.Context, client pb.StudyServiceClient, study *pb.Study) *edition {
 	begun := time.Now()
 	e := &edition{Revision: revisionOf(study), Interim: study.State != pb.State_STATE_DONE, state: study.State}
-	if e.report, e.err = report.Fetch(ctx, client, study.Id); e.err == nil {
+	if e.report, e.err = report.Fetch(ctx, client, study.Id, nil); e.err == nil {
 		e.Body, e.err = e.report.Body(func(file string) string { return "/studies/" + study.Id + "/files/" + file })
 	}
 	e.stands = time.Now().Add(max(leastRest, restFactor*time.Since(begun)))

@@ -102,6 +102,28 @@ func TestShortenKeepsBothEnds(t *testing.T) {
 	}
 }
 
+// labelRecorder is a canvas that keeps only text.
+type labelRecorder struct {
+	canvas
+	labels []label
+}
+
+func (r *labelRecorder) text(l label) { r.labels = append(r.labels, l) }
+
+func TestALabelKeepsOffItsIntervals(t *testing.T) {
+	var drawn labelRecorder
+	cross := Segments{From: []XY{{0.2, 0.5}, {0.5, 0.2}}, To: []XY{{0.8, 0.5}, {0.5, 0.8}}}
+	Labels{Points: []XY{{0.5, 0.5}}, Texts: []string{"shape"}, Lines: []Segments{cross}}.
+		draw(&frame{canvas: &drawn, box: box{0, 0, 200, 200}, x: Axis{Max: 1}, y: Axis{Max: 1}})
+	if len(drawn.labels) != 1 {
+		t.Fatalf("drew %v", drawn.labels)
+	}
+	at := drawn.labels[0].at
+	if at.X < 100 && 100 < at.X+TextWidth("shape") || at.Y-fontSize < 100 && 100 < at.Y {
+		t.Errorf("the label at %v crosses a line through (100, 100)", at)
+	}
+}
+
 const markup = `<a b="c">&é Ω`
 
 func awkwardPanel() *Panel {

@@ -132,8 +132,9 @@ func (b Boxes) draw(f *frame) {
 type Labels struct {
 	Points []XY
 	Texts  []string
-	Avoid  []XY // marks that no label may cover
-	Right  bool // only ever to the right of the point, as at the end of a bar
+	Avoid  []XY       // marks that no label may cover
+	Lines  []Segments // level or upright strokes, of which a label crosses as few as it can
+	Right  bool       // only ever to the right of the point, as at the end of a bar
 }
 
 func (l Labels) draw(f *frame) {
@@ -141,21 +142,44 @@ func (l Labels) draw(f *frame) {
 	for _, p := range f.all(l.Avoid) {
 		taken = append(taken, box{p.X - 3, p.Y - 3, p.X + 3, p.Y + 3})
 	}
-	for i, p := range f.all(l.Points) {
-		text := shorten(l.Texts[i], 0.6*(f.right-f.left))
-		width := TextWidth(text)
-		offsets := []XY{{6, 0}, {-6 - width, 0}, {-width / 2, -12}, {-width / 2, 12}, {-3 - width, -11}, {3, 11}, {3, -11}, {-3 - width, 11}}
-		if l.Right {
-			offsets = offsets[:1]
-		}
-		for _, offset := range offsets {
-			b := box{p.X + offset.X, p.Y + offset.Y - 7, p.X + offset.X + width, p.Y + offset.Y + 7}
-			inside := b.left >= f.left && b.right <= f.right+8 && b.top >= f.top-6 && b.bottom <= f.bottom
-			if inside && !slices.ContainsFunc(taken, b.overlaps) {
-				f.text(label{text: text, at: XY{b.left, p.Y + offset.Y + textMiddle}})
-				taken = append(taken, b)
-				break
-			}
+	var strokes []box
+	for _, s := range l.Lines {
+		for i := range s.From {
+			a, b := f.at(s.From[i]), f.at(s.To[i])
+			strokes = append(strokes, box{min(a.X, b.X), min(a.Y, b.Y), max(a.X, b.X), max(a.Y, b.Y)})
 		}
 	}
+	for i, p := range f.all(l.Points) {
+		text := shorten(l.Texts[i], 0.6*(f.right-f.left))
+		free := slices.DeleteFunc(l.places(p, TextWidth(text)), func(b box) bool {
+			inside := b.left >= f.left && b.right <= f.right+8 && b.top >= f.top-6 && b.bottom <= f.bottom
+			return !inside || slices.ContainsFunc(taken, b.overlaps)
+		})
+		if len(free) > 0 {
+			best := slices.MinFunc(free, func(a, b box) int { return cmp.Compare(a.crossings(strokes), b.crossings(strokes)) })
+			f.text(label{text: text, at: XY{best.left, (best.top+best.bottom)/2 + textMiddle}})
+			taken = append(taken, best)
+		}
+	}
+}
+
+// places are where a label may stand around its point, the best first.
+func (l Labels) places(p XY, width float64) (places []box) {
+	offsets := []XY{{6, 0}, {-6 - width, 0}, {-width / 2, -12}, {-width / 2, 12}, {-3 - width, -11}, {3, 11}, {3, -11}, {-3 - width, 11}}
+	if l.Right {
+		offsets = offsets[:1]
+	}
+	for _, offset := range offsets {
+		places = append(places, box{p.X + offset.X, p.Y + offset.Y - 7, p.X + offset.X + width, p.Y + offset.Y + 7})
+	}
+	return places
+}
+
+func (b box) crossings(strokes []box) (n int) {
+	for _, stroke := range strokes {
+		if b.overlaps(stroke) {
+			n++
+		}
+	}
+	return n
 }

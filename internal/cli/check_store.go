@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/expgrid/expgrid/internal/coordinator"
 	"github.com/expgrid/expgrid/internal/coordinator/store"
 	"github.com/expgrid/expgrid/internal/prose"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
@@ -71,8 +70,6 @@ func (env *environment) checkStore(ctx context.Context) (summary store.Summary, 
 	})
 	return summary, err
 }
-
-func (l *location) storePath() string { return filepath.Join(l.data, coordinator.StoreFile) }
 
 func countStudies(n int64) string {
 	if n == 1 {

@@ -14,12 +14,6 @@ import (
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
-// hasCoordinator is false if connecting would have to make a store.
-func (l *location) hasCoordinator() bool {
-	_, err := os.Stat(l.storePath())
-	return l.remote() || !os.IsNotExist(err)
-}
-
 // quietLog is for a coordinator or worker that a command starts for itself.
 func quietLog() *slog.Logger {
 	return slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelError}))
@@ -68,4 +62,12 @@ func (env *environment) needStore() error {
 		return nil
 	}
 	return badInput(fmt.Errorf("there is no store in %s; run a study first, or name another folder with --data", env.data))
+}
+
+// withAdmin is withStudies for an administrator's commands.
+func (env *environment) withAdmin(ctx context.Context, do func(pb.AdminServiceClient) error) error {
+	if err := env.needStore(); err != nil {
+		return err
+	}
+	return env.withConnection(ctx, func(conn *host.Connection) error { return do(pb.NewAdminServiceClient(conn)) })
 }

@@ -23,16 +23,14 @@ func designCommand(env *environment) *cobra.Command {
 natural units. Nothing is run or stored. STUDY may be - for standard input.`,
 		Example: `  expgrid design study.yaml > points.csv
   expgrid design study.yaml --describe`,
-		Args: func(_ *cobra.Command, args []string) error {
+		Args: func(cmd *cobra.Command, args []string) error {
 			switch {
-			case len(args) != 1:
-				return badInput(errors.New("design takes one study file, or - for standard input"))
 			case asJSON && !describe:
-				return badInput(errors.New("the points are printed as CSV; --json goes with --describe"))
+				return errors.New("the points are printed as CSV; --json goes with --describe")
 			case coded && describe:
-				return badInput(errors.New("--describe prints no points to code; leave out --coded"))
+				return errors.New("--describe prints no points to code; leave out --coded")
 			}
-			return nil
+			return studyArgument(cmd, args)
 		},
 		RunE: func(cmd *cobra.Command, args []string) error {
 			s, err := env.loadStudy(args[0])

@@ -3,7 +3,6 @@ package cli
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"io"
 	"slices"
 	"strings"
@@ -67,10 +66,7 @@ func (d *checkedDesign) describe(ctx context.Context, w io.Writer, asJSON bool) 
 		_, err := io.WriteString(w, description.text())
 		return err
 	}
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(description)
+	return printJSON(w, description)
 }
 
 func (d *checkedDesign) checkFormulas(ctx context.Context, description *designDescription) error {

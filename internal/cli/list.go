@@ -42,7 +42,7 @@ func listCommand(env *environment) *cobra.Command {
 			rows := [][]string{{"ID", "NAME", "OWNER", "SUBMITTED", "STATE", "PROGRESS"}}
 			for _, s := range studies {
 				s.Reason = prose.Clip(s.Reason, longestReason)
-				rows = append(rows, []string{s.ID, s.Name, s.Owner, s.Submitted.Local().Format(time.DateTime)[:16], s.State, s.Progress()})
+				rows = append(rows, []string{s.ID, s.Name, s.Owner, toTheMinute(s.Submitted), s.State, s.Progress()})
 			}
 			var page prose.Page
 			page.List(rows)
@@ -66,3 +66,5 @@ func listStudies(ctx context.Context, client pb.StudyServiceClient, unfinished b
 		}
 	}
 }
+
+func toTheMinute(t time.Time) string { return t.Local().Format("2006-01-02 15:04") }

@@ -6,11 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
 	"google.golang.org/grpc"
 
+	"github.com/expgrid/expgrid/internal/coordinator"
 	"github.com/expgrid/expgrid/internal/rpc"
 )
 
@@ -105,4 +107,12 @@ func readAuthorities(path string) (*x509.CertPool, error) {
 		err = fmt.Errorf("%s holds no PEM certificate", path)
 	}
 	return pool, err
+}
+
+func (l *location) storePath() string { return filepath.Join(l.data, coordinator.StoreFile) }
+
+// hasCoordinator is false if connecting would have to make a store.
+func (l *location) hasCoordinator() bool {
+	_, err := os.Stat(l.storePath())
+	return l.remote() || !os.IsNotExist(err)
 }

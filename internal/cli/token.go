@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"strconv"
@@ -25,14 +24,6 @@ func tokenCommand(env *environment) *cobra.Command {
 	}
 	cmd.AddCommand(tokenCreateCommand(env), tokenListCommand(env), tokenRevokeCommand(env), tokenWeightCommand(env))
 	return cmd
-}
-
-// withAdmin is withStudies for an administrator's commands.
-func (env *environment) withAdmin(ctx context.Context, do func(pb.AdminServiceClient) error) error {
-	if err := env.needStore(); err != nil {
-		return err
-	}
-	return env.withConnection(ctx, func(conn *host.Connection) error { return do(pb.NewAdminServiceClient(conn)) })
 }
 
 func tokenCreateCommand(env *environment) *cobra.Command {
@@ -109,7 +100,7 @@ func printTokens(cmd *cobra.Command, tokens []tokenStatus) error {
 		if auth.Role(t.Role) == auth.Worker {
 			weight = "-"
 		}
-		rows = append(rows, []string{t.Name, t.Role, weight, t.Created.Local().Format("2006-01-02 15:04")})
+		rows = append(rows, []string{t.Name, t.Role, weight, toTheMinute(t.Created)})
 	}
 	var page prose.Page
 	page.List(rows)

@@ -19,7 +19,7 @@ func version() string {
 	}
 	if info, ok := debug.ReadBuildInfo(); ok {
 		for _, module := range append(info.Deps, &info.Main) {
-			if module.Path == "github.com/expgrid/expgrid" && module.Version != "" && module.Version != "(devel)" {
+			if module.Path == modulePath && module.Version != "" && module.Version != "(devel)" {
 				return module.Version
 			}
 		}

@@ -204,7 +204,7 @@ func (m *model) interactionPanel(across, by int) (p *chart.Panel, extent []float
 // meansFigure compares a few points on a response that has no metamodel.
 func (s *study) meansFigure(response string) *figure {
 	const most = 32
-	if r := s.ranges[response]; r == nil || r.lowest.mean == r.highest.mean || s.PointCount > most || s.isSensitivityDesign() {
+	if r := s.ranges[response]; r == nil || r.lowest.mean == r.highest.mean || s.PointCount > most || s.IsSensitivityDesign() {
 		return nil
 	}
 	var c curve

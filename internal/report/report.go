@@ -60,20 +60,6 @@ type grid struct {
 	shown, saved table.Sheet
 }
 
-// An origin is what is needed to repeat the work.
-type origin struct {
-	Facts   [][2]string
-	Command string
-	Files   [][2]string // the name and the text of each
-	Remark  string
-}
-
-func (o *origin) add(term, text string) {
-	if text != "" {
-		o.Facts = append(o.Facts, [2]string{term, text})
-	}
-}
-
 func newReport(title string) *Report {
 	return &Report{Title: title, names: map[string]bool{allTables: true}}
 }

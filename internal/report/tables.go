@@ -95,7 +95,7 @@ func (s *study) addTables(r *Report) {
 }
 
 func (s *study) pointTables(r *Report) tableGroup {
-	group := tableGroup{Title: "Points", Open: !s.isSensitivityDesign()}
+	group := tableGroup{Title: "Points", Open: !s.IsSensitivityDesign()}
 	means := s.PointTables(anyWidth)
 	if len(means) == 0 {
 		return group

@@ -10,6 +10,8 @@ import (
 	"github.com/expgrid/expgrid/internal/prose"
 )
 
+const mostOptimaInFull = 6
+
 // ManyOptima tells that the optimisations are summed up, and not given one by one.
 func (f *FollowUp) ManyOptima() bool { return len(f.Optima) > mostOptimaInFull }
 

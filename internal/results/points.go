@@ -1,12 +1,9 @@
 package results
 
 import (
-	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strconv"
-	"unicode/utf8"
 
 	"github.com/expgrid/expgrid/internal/analysis"
 	"github.com/expgrid/expgrid/internal/prose"
@@ -121,14 +118,6 @@ func (p Point) precisionFlag() string {
 	return "yes"
 }
 
-// SettingText gives a factor's value as a table shows it.
-func SettingText(value any) string {
-	if x, ok := value.(float64); ok {
-		return prose.Digits(x, 6)
-	}
-	return fmt.Sprint(value)
-}
-
 func (r *Results) responseColumns() (columns []column) {
 	for _, name := range r.Shown {
 		summaries := make([]*Summary, len(r.Points))
@@ -141,45 +130,6 @@ func (r *Results) responseColumns() (columns []column) {
 	}
 	return columns
 }
-
-// intervals gives each mean with its half-width. They have as many decimals as
-// the narrowest interval deserves, so that they line up, but at most one more than the median one.
-// An interval that is too narrow for that keeps digits of its own.
-func intervals(summaries []*Summary) []string {
-	narrowest, largest := math.Inf(1), 0.0
-	var halves []float64
-	for _, s := range summaries {
-		if s != nil && s.Mean.Defined() {
-			largest = max(largest, math.Abs(float64(s.Mean)))
-			halves = append(halves, s.halfWidth())
-		}
-	}
-	isNoise := func(half float64) bool { return half > 1e-13*largest } // and not rounding
-	halves = slices.DeleteFunc(halves, func(half float64) bool { return !isNoise(half) })
-	if slices.Sort(halves); len(halves) > 0 {
-		narrowest = max(halves[0], halves[len(halves)/2]/10)
-	}
-	decimals := max(0, 1-int(math.Floor(math.Log10(min(narrowest, 1e9)))))
-	aligned := !math.IsInf(narrowest, 1) && decimals <= 8 && largest < 1e9
-	cells := make([]string, len(summaries))
-	for i, s := range summaries {
-		switch {
-		case s == nil || !s.Mean.Defined():
-			cells[i] = "missing"
-		case aligned && !isNoise(s.halfWidth()): // as wide as its neighbours, so that the means line up
-			cells[i] = fmt.Sprintf("%.*f%*s", decimals, s.Mean, utf8.RuneCountInString(fmt.Sprintf(" ± %.*f", decimals, narrowest)), "")
-		case aligned && s.halfWidth() >= narrowest/10:
-			cells[i] = fmt.Sprintf("%.*f ± %.*f", decimals, s.Mean, decimals, s.halfWidth())
-		case isNoise(s.halfWidth()):
-			cells[i] = prose.Digits(float64(s.Mean), 6) + " ± " + prose.Digits(s.halfWidth(), 2)
-		default:
-			cells[i] = prose.Digits(float64(s.Mean), 7)
-		}
-	}
-	return cells
-}
-
-func (s *Summary) halfWidth() float64 { return float64(s.Upper95-s.Lower95) / 2 }
 
 func tableOf(title string, columns []column) analysis.Table {
 	t := analysis.Table{Title: title, Cells: make([][]string, len(columns[0].cells))}

@@ -3,10 +3,17 @@
 // a key, once released, keeps its name and meaning.
 package results
 
-import "github.com/expgrid/expgrid/internal/analysis"
+import (
+	"math"
+
+	"github.com/expgrid/expgrid/internal/analysis"
+)
 
 // A Number is null in JSON when it is undefined.
 type Number = analysis.Number
+
+// Undefined is the Number that JSON shows as null.
+func Undefined() Number { return Number(math.NaN()) }
 
 // Results is all that is known of a study.
 type Results struct {
@@ -74,4 +81,12 @@ type Summary struct {
 	Upper95 Number `json:"upper95"`
 
 	Percentiles []Percentile `json:"percentiles,omitempty"`
+}
+
+// FollowUp is what the stages after the design have found.
+type FollowUp struct {
+	Validation []Validation `json:"validation,omitempty"`
+	// Optima holds every optimisation, in the file's order, and Optimum the first again.
+	Optimum *Optimum   `json:"optimum,omitempty"`
+	Optima  []*Optimum `json:"optima,omitempty"`
 }

@@ -67,6 +67,11 @@ func (s Sensitivity) Size() float64 {
 	return float64(s.Total)
 }
 
+// IsSensitivityDesign tells that the points mean nothing one by one.
+func (f *Findings) IsSensitivityDesign() bool {
+	return slices.ContainsFunc(f.Sensitivity, func(s Sensitivity) bool { return s.Method != MethodMetamodel })
+}
+
 // A Ranking is the factors of one response by one method, the largest first.
 type Ranking []Sensitivity
 
@@ -100,7 +105,11 @@ func (r Ranking) Table() analysis.Table {
 	}
 	for _, s := range r {
 		if s.MorrisEffects != nil {
-			t.Cells = append(t.Cells, []string{s.Factor, digits4(s.MuStar), span(s.MuStarLower95, s.MuStarUpper95, digits4), digits4(s.Sigma), digits4(s.Mu)})
+			sigma := s.Sigma
+			if sigma < 1e-12*r[0].MuStar { // only rounding is left
+				sigma = 0
+			}
+			t.Cells = append(t.Cells, []string{s.Factor, digits4(s.MuStar), span(s.MuStarLower95, s.MuStarUpper95, digits4), digits4(sigma), digits4(s.Mu)})
 			continue
 		}
 		t.Cells = append(t.Cells, []string{
@@ -109,24 +118,6 @@ func (r Ranking) Table() analysis.Table {
 		})
 	}
 	return t
-}
-
-func digits4(x Number) string { return prose.Digits(float64(x), 4) }
-
-func share(x Number) string {
-	if text := fmt.Sprintf("%.3f", x); text != "-0.000" {
-		return text
-	}
-	return "0.000"
-}
-
-func percent(x Number) string { return prose.Digits(100*float64(x), 2) + "%" }
-
-func span(lower, upper Number, format func(Number) string) string {
-	if !lower.Defined() || !upper.Defined() {
-		return "unbounded"
-	}
-	return format(lower) + " to " + format(upper)
 }
 
 // Sentences say what the table means.

@@ -1,7 +1,6 @@
 package results
 
 import (
-	"math"
 	"strings"
 	"time"
 
@@ -48,7 +47,7 @@ func StatusOf(study *pb.Study) Status {
 		PointCount:   study.Points, Owner: study.Owner, Priority: study.Priority,
 		Model: study.Model, ModelVersion: study.ModelVersion,
 		Submitted: study.Submitted.AsTime(), SlotSeconds: study.SlotTime.AsDuration().Seconds(),
-		Rate: Number(math.NaN()), SecondsLeft: Number(math.NaN()), Nondeterminism: study.Nondeterminism,
+		Rate: Undefined(), SecondsLeft: Undefined(), Nondeterminism: study.Nondeterminism,
 	}
 	if study.Finished != nil {
 		status.Finished = study.Finished.AsTime()

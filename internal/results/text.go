@@ -3,9 +3,7 @@ package results
 import (
 	"fmt"
 	"io"
-	"slices"
 	"strings"
-	"time"
 
 	"github.com/expgrid/expgrid/internal/analysis"
 	"github.com/expgrid/expgrid/internal/prose"
@@ -14,12 +12,17 @@ import (
 // BriefPoints is how many points the brief text shows.
 const BriefPoints = 32
 
+// briefRows is how many factors of a ranking, or curves of a series, the brief text shows.
+const briefRows = 12
+
+// briefSeries is how many series it shows.
+const briefSeries = 4
+
 // WriteText prints results for a terminal: in a screen or two, or in full.
 func WriteText(w io.Writer, r *Results, full bool) error {
 	var page prose.Page
 	r.writeHeading(&page)
-	// The points of a sensitivity design mean nothing one by one.
-	if full || !slices.ContainsFunc(r.Sensitivity, func(s Sensitivity) bool { return s.Method != MethodMetamodel }) {
+	if full || !r.IsSensitivityDesign() {
 		r.writePoints(&page)
 	}
 	if r.Precision != nil {
@@ -69,25 +72,6 @@ func (r *Results) writeHeading(page *prose.Page) {
 	}
 }
 
-// String gives "15,000 replications", or "200 of 15,000 replications (3 failed)".
-func (r Replications) String() string {
-	text := prose.Counted(r.Total, "replication")
-	if r.Done != r.Total {
-		text = prose.Whole(r.Done) + " of " + text
-	}
-	var among []string
-	if r.Failed > 0 {
-		among = append(among, prose.Whole(r.Failed)+" failed")
-	}
-	if r.Reused > 0 {
-		among = append(among, prose.Whole(r.Reused)+" reused")
-	}
-	if among != nil {
-		text += " (" + strings.Join(among, ", ") + ")"
-	}
-	return text
-}
-
 func (r *Results) writeTexts(page *prose.Page) {
 	var entries [][2]string
 	for i, point := range r.Points {
@@ -115,49 +99,60 @@ func (r *Results) writeFailures(page *prose.Page) {
 	}
 }
 
-// Progress says how far a study is, how fast it goes and why it waits.
-func (s Status) Progress() string {
-	parts := []string{s.Replications.String()}
-	if s.Rate.Defined() {
-		parts = append(parts, prose.Rate(float64(s.Rate)))
+func (r *Results) writeSeries(page *prose.Page, full bool) {
+	for i, group := range r.SeriesGroups() {
+		if i == briefSeries && !full {
+			page.Paragraph("  ", "  ", "--full gives the other series.")
+			return
+		}
+		writeSection(page, group.Table(), group.Sentences(), full)
 	}
-	if s.SecondsLeft.Defined() && s.Replications.Done < s.Replications.Total {
-		parts = append(parts, prose.Duration(max(time.Second, seconds(float64(s.SecondsLeft)).Round(time.Second)))+" left")
-	}
-	if s.State == "paused" {
-		parts = append(parts, "paused")
-	}
-	if s.Reason != "" {
-		parts = append(parts, s.Reason)
-	}
-	return strings.Join(parts, ", ")
 }
 
-func seconds(n float64) time.Duration { return time.Duration(n * float64(time.Second)) }
+func (r *Results) writeSensitivity(page *prose.Page, full bool) {
+	for _, ranking := range r.Rankings() {
+		writeSection(page, ranking.Table(), ranking.Sentences(), full)
+	}
+}
 
-// WriteStatus prints a status for a terminal.
-func WriteStatus(w io.Writer, s Status) error {
-	var entries [][2]string
-	add := func(term, text string) {
-		if text != "" {
-			entries = append(entries, [2]string{term, text})
+func writeSection(page *prose.Page, t analysis.Table, sentences []string, full bool) {
+	page.WriteString("\n")
+	if hidden := len(t.Cells) - briefRows; hidden > 3 && !full {
+		t.Cells = t.Cells[:briefRows]
+		sentences = append([]string{fmt.Sprintf("--full gives %d more rows.", hidden)}, sentences...)
+	}
+	page.Table(t.Title, t.Header, t.Cells)
+	if sentences != nil {
+		page.Paragraph("  ", "  ", strings.Join(sentences, " "))
+	}
+}
+
+func (r *Results) writeFollowUp(page *prose.Page, full bool) {
+	section := func(title string, findings []string, tables []analysis.Table) {
+		page.WriteString("\n")
+		page.Paragraph("", "  ", title)
+		for _, finding := range findings {
+			page.Paragraph("- ", "  ", finding)
+		}
+		for _, t := range tables {
+			page.WriteString("\n")
+			page.Table(t.Title, t.Header, t.Cells)
 		}
 	}
-	add("Study", fmt.Sprintf("%s (%s), of %s", s.Name, s.ID, s.Owner))
-	add("State", s.State)
-	add("Progress", s.Progress())
-	if s.State == "interrupted" {
-		add("To go on", "run the same command again, or: expgrid resume "+s.ID)
+	for i := range r.Validation {
+		v := &r.Validation[i]
+		section(v.Title(), v.Findings, v.Tables())
 	}
-	add("Design", fmt.Sprintf("%s of %s, version %.16s", prose.Counted(s.PointCount, "point"), s.Model, s.ModelVersion))
-	add("Submitted", s.Submitted.Local().Format(time.DateTime))
-	if !s.Finished.IsZero() {
-		add("Finished", s.Finished.Local().Format(time.DateTime))
+	if r.ManyOptima() {
+		t := r.OptimaTable(prose.Fits)
+		if len(t.Cells) > briefRows+3 && !full {
+			t.Title, t.Cells = fmt.Sprintf("The first %d; --full gives them all", briefRows), t.Cells[:briefRows]
+		}
+		// The mean losses are among the study's notes.
+		section(r.OptimaTitle(), r.OptimaSentences()[len(r.MeanLosses()):], []analysis.Table{t})
+		return
 	}
-	add("Slot time", prose.Duration(seconds(s.SlotSeconds)))
-	add("Digest", s.Digest)
-	add("Not deterministic", s.Nondeterminism)
-	var page prose.Page
-	page.Definitions("", entries)
-	return page.Print(w)
+	for _, o := range r.Optima {
+		section(r.TitleOf(o), o.Findings, o.Tables(prose.Fits))
+	}
 }

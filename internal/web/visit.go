@@ -11,6 +11,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/expgrid/expgrid/internal/auth"
+	"github.com/expgrid/expgrid/internal/prose"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
@@ -125,7 +126,7 @@ func (v *visit) fail(err error) {
 
 func (v *visit) explain(refused refusal) error {
 	if refused.code != http.StatusUnauthorized {
-		title := capital(strings.ToLower(http.StatusText(refused.code)))
+		title := prose.Capital(strings.ToLower(http.StatusText(refused.code)))
 		return v.page(refused.code, "refusal", title, struct{ Title, Message string }{title, refused.message})
 	}
 	var form signInForm

@@ -46,7 +46,7 @@ func TestEachStudyGetsThePlotsThatSuitIt(t *testing.T) {
 	}{
 		"optimum":  {"optimum", []string{">wear &lt;= 6</text>", ">optimum</text>", "plot-validation-output", "They start at the optimum"}},
 		"sobol":    {"sobol-y", []string{">first order</text>", ">x3</text>"}},
-		"morris":   {"morris-y", []string{">a</text>"}},
+		"morris":   {"morris-y", []string{">a</text>", "5 to 5</td><td>0</td>"}},
 		"series":   {"series-d", []string{">90%</text>", ">load = 1.5</text>"}},
 		"plan":     {"plan-plan", []string{">component 2</text>", "expected_cost is 145."}},
 		"failures": {"pareto-y", []string{"of 100 replications failed", "not a finite number", `data-min="1"`}},

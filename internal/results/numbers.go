@@ -1,0 +1,99 @@
+package results
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"unicode/utf8"
+
+	"github.com/expgrid/expgrid/internal/prose"
+)
+
+// WithMargin gives a value and the half-width of its interval, to the digits that this deserves.
+func WithMargin(value, lower, upper Number) string {
+	s := Summary{Mean: value, SE: upper - lower, Lower95: lower, Upper95: upper}
+	return intervals([]*Summary{&s})[0]
+}
+
+// Percent gives a share to three digits, and "" if it is undefined.
+func Percent(share Number) string {
+	if !share.Defined() {
+		return ""
+	}
+	return prose.Digits(100*float64(share), 3) + "%"
+}
+
+// SettingsText gives the named factors as "a = 1, b = x".
+func SettingsText(names []string, factors map[string]any) string {
+	const most = 8
+	parts := make([]string, len(names))
+	for i, name := range names {
+		parts[i] = fmt.Sprintf("%s = %s", name, SettingText(factors[name]))
+	}
+	return prose.List(parts, most)
+}
+
+// SettingText gives a factor's value as a table shows it.
+func SettingText(value any) string {
+	if x, ok := value.(float64); ok {
+		return prose.Digits(x, 6)
+	}
+	return fmt.Sprint(value)
+}
+
+func digits4(x Number) string { return prose.Digits(float64(x), 4) }
+
+func share(x Number) string {
+	if text := fmt.Sprintf("%.3f", x); text != "-0.000" {
+		return text
+	}
+	return "0.000"
+}
+
+func percent(x Number) string { return prose.Digits(100*float64(x), 2) + "%" }
+
+func span(lower, upper Number, format func(Number) string) string {
+	if !lower.Defined() || !upper.Defined() {
+		return "unbounded"
+	}
+	return format(lower) + " to " + format(upper)
+}
+
+// intervals gives each mean with its half-width. They have as many decimals as
+// the narrowest interval deserves, so that they line up, but at most one more than the median one.
+// An interval that is too narrow for that keeps digits of its own.
+func intervals(summaries []*Summary) []string {
+	narrowest, largest := math.Inf(1), 0.0
+	var halves []float64
+	for _, s := range summaries {
+		if s != nil && s.Mean.Defined() {
+			largest = max(largest, math.Abs(float64(s.Mean)))
+			halves = append(halves, s.halfWidth())
+		}
+	}
+	isNoise := func(half float64) bool { return half > 1e-13*largest } // and not rounding
+	halves = slices.DeleteFunc(halves, func(half float64) bool { return !isNoise(half) })
+	if slices.Sort(halves); len(halves) > 0 {
+		narrowest = max(halves[0], halves[len(halves)/2]/10)
+	}
+	decimals := max(0, 1-int(math.Floor(math.Log10(min(narrowest, 1e9)))))
+	aligned := !math.IsInf(narrowest, 1) && decimals <= 8 && largest < 1e9
+	cells := make([]string, len(summaries))
+	for i, s := range summaries {
+		switch {
+		case s == nil || !s.Mean.Defined():
+			cells[i] = "missing"
+		case aligned && !isNoise(s.halfWidth()): // as wide as its neighbours, so that the means line up
+			cells[i] = fmt.Sprintf("%.*f%*s", decimals, s.Mean, utf8.RuneCountInString(fmt.Sprintf(" ± %.*f", decimals, narrowest)), "")
+		case aligned && s.halfWidth() >= narrowest/10:
+			cells[i] = fmt.Sprintf("%.*f ± %.*f", decimals, s.Mean, decimals, s.halfWidth())
+		case isNoise(s.halfWidth()):
+			cells[i] = prose.Digits(float64(s.Mean), 6) + " ± " + prose.Digits(s.halfWidth(), 2)
+		default:
+			cells[i] = prose.Digits(float64(s.Mean), 7)
+		}
+	}
+	return cells
+}
+
+func (s *Summary) halfWidth() float64 { return float64(s.Upper95-s.Lower95) / 2 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -44,7 +43,7 @@ func checkStoreFile(ctx context.Context, path string) (store.Summary, error) {
 		return store.Summary{}, badInput(err)
 	case !info.Mode().IsRegular():
 		return store.Summary{}, badInput(fmt.Errorf("%s is not a file; name a data folder with --data", path))
-	case filepath.Ext(path) == ".yaml" || filepath.Ext(path) == ".yml" || filepath.Ext(path) == ".json":
+	case isStudyFileName(path):
 		return store.Summary{}, badInput(fmt.Errorf("check examines a store; \"expgrid design %s\" checks a study file", path))
 	}
 	summary, err := store.Check(ctx, path)

@@ -45,10 +45,10 @@ func runInView(ctx context.Context, w io.Writer, point replicate.Point, replicat
 	}
 	fmt.Fprintln(w)
 	if len(result.Failures) == 0 {
-		return result, took, printEntries(w, "Responses, after "+roundedTime(took), responsesOf(result))
+		return result, took, printEntries(w, "Responses, after "+prose.Duration(took), responsesOf(result))
 	}
 	var page prose.Page
-	page.Paragraph("", "  ", fmt.Sprintf("Failed after %s: %s", roundedTime(took), result.Failures[0].Message))
+	page.Paragraph("", "  ", fmt.Sprintf("Failed after %s: %s", prose.Duration(took), result.Failures[0].Message))
 	if log := result.Failures[0].Log; log != "" && !isProgram {
 		page.Verbatim("  ", log)
 	}
@@ -83,17 +83,6 @@ func responsesOf(b *pb.Block) map[string]string {
 		}
 	}
 	return responses
-}
-
-func roundedTime(d time.Duration) string {
-	if d >= time.Minute {
-		return prose.Duration(d)
-	}
-	unit := time.Nanosecond
-	for d >= 1000*unit {
-		unit *= 10
-	}
-	return d.Round(unit).String()
 }
 
 func describePlace(point, replication int64, setting string) string {

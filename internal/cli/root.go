@@ -32,7 +32,7 @@ func Run(args []string, models []sim.Model, functions map[string]expression.Func
 	if err != nil && !env.parsed {
 		err = usageError(cmd, err)
 	}
-	return reportExit(ctx, err, os.Stderr)
+	return reportExit(ctx, explainFileForID(cmd, err), os.Stderr)
 }
 
 func rootCommand(env *environment) *cobra.Command {
@@ -91,18 +91,3 @@ func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
 		root.AddCommand(cmd)
 	}
 }
-
-// oneArgument demands exactly one, and says what it is.
-func oneArgument(what string) cobra.PositionalArgs {
-	return func(cmd *cobra.Command, args []string) error {
-		if len(args) != 1 {
-			return fmt.Errorf("%s takes %s", cmd.Name(), what)
-		}
-		return nil
-	}
-}
-
-var (
-	studyArgument = oneArgument("one study file, or - for standard input")
-	idArgument    = oneArgument(`the id or the name of one study; "expgrid list" shows them`)
-)

@@ -79,7 +79,7 @@ func (t trial) run(ctx context.Context, env *environment, path string, w io.Writ
 	whole := time.Duration(min(float64(each)*float64(total)/float64(min(int64(t.slots), total)), longest))
 	var page prose.Page
 	page.Paragraph("", "", fmt.Sprintf("Estimate for the whole study: %s at %s each take about %s on %s, if every point costs the same as this one.",
-		prose.Counted(total, "replication"), roundedTime(each), roundedTime(whole), prose.Counted(int64(t.slots), "slot")))
+		prose.Counted(total, "replication"), prose.Duration(each), prose.Duration(whole), prose.Counted(int64(t.slots), "slot")))
 	fmt.Fprintln(w)
 	return page.Print(w)
 }

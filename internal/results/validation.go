@@ -51,7 +51,7 @@ func (v *Validation) Tables() []analysis.Table {
 		return nil
 	}
 	digits := func(x Number) string { return prose.Digits(float64(x), 3) }
-	t := analysis.Table{Title: "Errors of the metamodel", Header: []string{"error", "absolute", "relative"}, Cells: [][]string{
+	t := analysis.Table{Title: "Misses of the metamodel", Header: []string{"miss", "absolute", "relative"}, Cells: [][]string{
 		{"mean", digits(v.MeanMiss), Percent(v.MeanRelativeMiss)},
 		{"worst", digits(v.MaxMiss), Percent(v.MaxRelativeMiss)},
 		{"root mean square", digits(v.RMSMiss), ""},

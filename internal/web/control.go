@@ -27,10 +27,5 @@ func control(v *visit) error {
 	if err != nil {
 		return err
 	}
-	return v.showChanged(response.GetStudy())
-}
-
-func (v *visit) showChanged(study *pb.Study) error {
-	v.site.unfinished.forget()
-	return v.goTo("/studies/" + study.Id)
+	return v.goTo("/studies/" + response.GetStudy().Id)
 }

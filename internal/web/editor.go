@@ -88,7 +88,7 @@ func submit(v *visit) error {
 			Source: &pb.Source{Name: editorFile, Text: []byte(view.Text)}, Fresh: view.Fresh, RequestId: view.RequestID,
 		})
 		if err == nil {
-			return v.showChanged(response.Study)
+			return v.goTo("/studies/" + response.Study.Id)
 		}
 		refused := refusalOf(err)
 		code, view.Fault = refused.code, faultOf(refused.message)

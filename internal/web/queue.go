@@ -4,12 +4,13 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"time"
 
+	"github.com/expgrid/expgrid/internal/results"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
 const (
+	queueLength   = 100
 	latestLength  = 20
 	historyLength = 50
 )
@@ -34,18 +35,13 @@ func showQueue(v *visit) error {
 	if err != nil {
 		return err
 	}
-	var unfinished *pb.ListStudiesResponse
-	if token := v.r.FormValue("page"); token != "" {
-		unfinished, err = scanUnfinished(ctx, v.studies, token)
-	} else {
-		unfinished, err = v.site.unfinished.list(ctx, v.studies, latest.Studies, time.Now())
-	}
+	unfinished, err := v.studies.ListStudies(ctx, &pb.ListStudiesRequest{Unfinished: true, PageSize: queueLength, PageToken: v.r.FormValue("page")})
 	if err != nil {
 		return err
 	}
 	view := queueView{Owners: v.byOwner(unfinished.Studies), Older: unfinished.NextPageToken, HasMore: latest.NextPageToken != ""}
 	for _, study := range latest.Studies {
-		if hasEnded(study) {
+		if results.Ended(study.State) {
 			view.Finished = append(view.Finished, v.viewOf(study))
 		}
 	}

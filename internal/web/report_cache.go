@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/expgrid/expgrid/internal/report"
+	"github.com/expgrid/expgrid/internal/results"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
@@ -52,7 +53,7 @@ func (e *edition) serves(study *pb.Study, now time.Time) bool {
 	if e.err != nil {
 		return resting
 	}
-	return e.Revision == revisionOf(study) || resting && !hasEnded(study)
+	return e.Revision == revisionOf(study) || resting && !results.Ended(study.State)
 }
 
 // A reportCache shares reports between viewers. It takes a study's status as proof

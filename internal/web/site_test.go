@@ -25,18 +25,11 @@ import (
 	"github.com/expgrid/expgrid/sim/repairable"
 )
 
-// A countedStore is a real coordinator without workers. It counts the costly calls.
+// A countedStore is a real coordinator without workers. It counts the analyses that it is asked for.
 type countedStore struct {
 	grpc.ClientConnInterface
-	client          pb.StudyServiceClient
-	scans, analyses atomic.Int64
-}
-
-func (s *countedStore) Invoke(ctx context.Context, method string, request, reply any, options ...grpc.CallOption) error {
-	if list, ok := request.(*pb.ListStudiesRequest); ok && list.Unfinished {
-		s.scans.Add(1)
-	}
-	return s.ClientConnInterface.Invoke(ctx, method, request, reply, options...)
+	client   pb.StudyServiceClient
+	analyses atomic.Int64
 }
 
 func (s *countedStore) NewStream(ctx context.Context, d *grpc.StreamDesc, method string, options ...grpc.CallOption) (grpc.ClientStream, error) {

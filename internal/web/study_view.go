@@ -19,7 +19,7 @@ type studyView struct {
 }
 
 func (v *visit) viewOf(study *pb.Study) studyView {
-	view := studyView{Status: results.StatusOf(study), Ended: hasEnded(study)}
+	view := studyView{Status: results.StatusOf(study), Ended: results.Ended(study.State)}
 	if v.caller.MayChange(study.Owner) {
 		view.Actions = actionsFor(study)
 	}

@@ -35,11 +35,10 @@ type Config struct {
 
 type site struct {
 	Config
-	templates  *template.Template
-	examples   func() []example
-	sessions   sessions
-	unfinished unfinishedIndex
-	reports    *reportCache
+	templates *template.Template
+	examples  func() []example
+	sessions  sessions
+	reports   *reportCache
 }
 
 var errNoPage = refusal{http.StatusNotFound, "there is no such page"}

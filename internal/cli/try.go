@@ -118,12 +118,16 @@ func (t trial) locate(s *study.Study) (point replicate.Point, setting string, to
 
 // warmCost times a few more replications where the first one's time is mostly start-up.
 func warmCost(ctx context.Context, point replicate.Point, first time.Duration) time.Duration {
-	const worthRepeating, enough, most = 3 * time.Second, 100 * time.Millisecond, 4096
-	// A program in stream mode may take any time to load its packages, and does so only once.
-	if program, ok := point.Model.(*external.Model); ok && !program.Streams() || !ok && first > worthRepeating {
+	const patience, enough, most = 6 * time.Second, 100 * time.Millisecond, 4096
+	longestStartUp := patience / 2
+	program, isProgram := point.Model.(*external.Model)
+	if isProgram {
+		longestStartUp = 30 * time.Second // it may have packages to load or compile
+	}
+	if first > longestStartUp || isProgram && !program.Streams() {
 		return first
 	}
-	ctx, cancel := context.WithTimeout(ctx, 2*worthRepeating)
+	ctx, cancel := context.WithTimeout(ctx, first+patience)
 	defer cancel()
 	var runner replicate.Runner
 	runner.Run(ctx, point, 0, 1, nil) // a program's first process has ended, and this starts the next

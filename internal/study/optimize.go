@@ -1,10 +1,8 @@
 package study
 
 import (
-	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
 	"github.com/expgrid/expgrid/internal/suggest"
@@ -55,18 +53,18 @@ type Optimization struct {
 	StepSize     float64
 }
 
-// Problem is equal for two optimisations that differ only in how they are solved.
-func (o *Optimization) Problem() string {
-	parts := []string{fmt.Sprint(o.Maximize), o.Objective.Text}
-	for _, c := range o.Constraints {
-		parts = append(parts, fmt.Sprint(c.Quantity.Text, c.Relation, c.Limit))
+// SameProblem reports whether two optimisations differ only in how they are solved.
+// An ascent has open bounds of its own, so it need only fix the same values.
+func (o *Optimization) SameProblem(other *Optimization) bool {
+	ascent := o.Method == ByAscent || other.Method == ByAscent
+	sameConstraint := func(a, b Constraint) bool {
+		return a.Quantity.Text == b.Quantity.Text && a.Relation == b.Relation && a.Limit == b.Limit
 	}
-	for j, r := range o.Region {
-		if r.Fixed() {
-			parts = append(parts, fmt.Sprint(j, r.Low))
-		}
+	sameRange := func(a, b Range) bool {
+		return ascent && !a.Fixed() && !b.Fixed() || a.Low == b.Low && a.High == b.High && a.Integer == b.Integer && slices.Equal(a.Levels, b.Levels)
 	}
-	return strings.Join(parts, "\n")
+	return o.Maximize == other.Maximize && o.Objective.Text == other.Objective.Text &&
+		slices.EqualFunc(o.Constraints, other.Constraints, sameConstraint) && slices.EqualFunc(o.Region, other.Region, sameRange)
 }
 
 // Reads lists the measured responses that the objective and the constraints use.

@@ -23,6 +23,8 @@ type Range struct {
 	// Levels, if not nil, are the only settings, in ascending order. A
 	// categorical factor always has them.
 	Levels []float64
+	// Stated tells that the file fixes or bounds the factor, and does not leave it its own range.
+	Stated bool
 }
 
 // Fixed reports whether there is just one setting.
@@ -153,6 +155,9 @@ func (c *compiler) readRegion(node, fixed *Node, number int, method Method, g *g
 	})
 	if err == nil {
 		err = c.readFixed(fixed, number, region, g)
+	}
+	for j, name := range c.factorNames() {
+		region[j].Stated = fixed.Get(name) != nil || node.Get("bounds").Get(name) != nil
 	}
 	if err == nil && !slices.ContainsFunc(region, func(r Range) bool { return !r.Fixed() }) {
 		err = node.Errorf("every factor is held fixed, so there is nothing to choose; free at least one")

@@ -78,8 +78,7 @@ optimize:
 	if x := o.Objective.Func()([]float64{-1, 3, 1}, nil); !math.IsNaN(x) {
 		t.Errorf("a setting that the model refuses gives %v", x)
 	}
-	problem := func(i int) string { return s.Optimizations[i].Problem() }
-	if len(s.Optimizations) != 4 || problem(0) != problem(1) || problem(0) == problem(2) || s.Optimizations[3].Method != study.ByMetamodel {
+	if len(s.Optimizations) != 4 || !o.SameProblem(&s.Optimizations[1]) || o.SameProblem(&s.Optimizations[2]) || s.Optimizations[3].Method != study.ByMetamodel {
 		t.Errorf("got %+v", s.Optimizations)
 	}
 }

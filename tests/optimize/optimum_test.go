@@ -76,6 +76,16 @@ optimize:
 	}
 }
 
+func TestSearchKeepsADipThatTheDesignFound(t *testing.T) {
+	t.Parallel()
+	r, _ := run(t, `
+model: {expressions: {y: x / 100 - 5 * exp(-(x - 42.5)^2 / 4)}}
+factors: {x: {low: 0, high: 100, levels: 51}}
+optimize: {minimize: y, method: search}
+`)
+	at(t, r.Optimum, 0.01, map[string]any{"x": 42.496})
+}
+
 func TestTroubleIsSaidPlainly(t *testing.T) {
 	t.Parallel()
 	const slope = "model: {expressions: {y: '2 * a - b + normal(0, 0.1)'}}\nfactors: {a: [0, 1], b: [0, 1]}\nreplications: 10\nanalysis: y ~ a + b\n"

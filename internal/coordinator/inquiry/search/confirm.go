@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/expgrid/expgrid/internal/results"
+	"github.com/expgrid/expgrid/internal/study"
 )
 
 const (
@@ -39,7 +40,7 @@ func (s *solver) confirm(c *choice) error {
 		}
 		s.state(c.best, samples[0])
 		better := s.compareRivals(samples[0], samples[1:])
-		if better < 0 || s.out.Method == "metamodel" || round == mostConfirmations {
+		if better < 0 || s.by(study.ByMetamodel) || round == mostConfirmations {
 			return nil
 		}
 		s.remark("The first choice, %s, did not stand up to fresh replications, so the rival that beat it was confirmed anew.",
@@ -60,6 +61,7 @@ func (s *solver) report(predicted float64, e estimate) results.Estimate {
 func (s *solver) state(t *trial, fresh *Sample) {
 	o := s.out
 	o.Status, o.Rivals, o.Ties, o.Replications, o.Failed = results.OptimumFound, nil, nil, 0, 0
+	s.safe, s.beaten = nil, nil
 	expected := t
 	if s.expected != nil {
 		expected = s.expected(t.setting)
@@ -67,23 +69,23 @@ func (s *solver) state(t *trial, fresh *Sample) {
 	if s.winner, s.fresh = t.setting, fresh; fresh != nil {
 		s.winner, o.Replications, o.Failed = fresh.Setting, fresh.Done, fresh.Failed
 	}
-	measure := func(f function, exact bool) (results.Estimate, estimate) {
+	measure := func(f function, reads []int) (results.Estimate, estimate) {
 		e := estimate{value: math.NaN()}
 		if fresh != nil && fresh.usable() {
-			e = fresh.estimate(f, exact)
+			e = fresh.estimate(f, reads)
 		}
 		return s.report(f(expected.setting, expected.means), e), e
 	}
-	o.Estimate, _ = measure(s.objective, s.Objective.Reads == nil)
+	o.Estimate, _ = measure(s.objective, s.Objective.Reads)
 	o.Responses = map[string]results.Estimate{}
 	for _, response := range s.Reads() {
-		o.Responses[s.study.Measured[response]], _ = measure(func(_, means []float64) float64 { return means[response] }, false)
+		o.Responses[s.study.Measured[response]], _ = measure(func(_, means []float64) float64 { return means[response] }, []int{response})
 	}
 	held := true
 	for i := range s.limits {
 		l, c := &s.limits[i], &o.Constraints[i]
 		var e estimate
-		if c.Estimate, e = measure(l.quantity, l.exact()); !math.IsNaN(e.value) {
+		if c.Estimate, e = measure(l.quantity, l.Quantity.Reads); !math.IsNaN(e.value) {
 			c.Verdict = l.verdict(e, s.usual)
 		} else {
 			c.Verdict = ""
@@ -103,7 +105,7 @@ func (s *solver) compareRivals(winner *Sample, rivals []*Sample) (better int) {
 	objective := s.objectiveOf(winner)
 	fallen := !s.assess(winner).usable() || s.verdict(winner, s.usual) == results.Violated
 	var best *trial
-	better, s.safe = -1, nil
+	better = -1
 	for i, sample := range rivals {
 		t, e := s.assess(sample), s.objectiveOf(sample)
 		d := e.less(objective)

@@ -46,15 +46,31 @@ func NewPredictor(m *analysis.Metamodel, factors []study.Factor) Predictor {
 	}
 }
 
-// Restrict narrows a region to the values that a metamodel knows of each factor under factor().
-func Restrict(region []study.Range, m *analysis.Metamodel, factors []study.Factor) []study.Range {
-	region = slices.Clone(region)
+// KnownLevels returns, by factor, the only settings at which a metamodel has a
+// value: the levels that gave results, or the values under factor(). It is nil
+// for a factor that may have any.
+func KnownLevels(m *analysis.Metamodel, factors []study.Factor) [][]float64 {
+	known := make([][]float64, len(factors))
 	for _, in := range m.Inputs {
-		j := slices.IndexFunc(factors, func(f study.Factor) bool { return f.Name == in.Name })
-		if j < 0 || in.Values == nil {
+		j := slices.IndexFunc(factors, func(f study.Factor) bool { return f.Name == in.Name && !in.Block })
+		if j < 0 {
 			continue
 		}
-		if known := slices.DeleteFunc(slices.Clone(in.Values), func(x float64) bool { return !region[j].Holds(x) }); len(known) > 0 {
+		known[j] = slices.Clone(in.Values)
+		for level, label := range factors[j].Labels() {
+			if in.Used && slices.Contains(in.Levels, label) {
+				known[j] = append(known[j], float64(level))
+			}
+		}
+	}
+	return known
+}
+
+// Restrict narrows a region to a metamodel's known levels.
+func Restrict(region []study.Range, m *analysis.Metamodel, factors []study.Factor) []study.Range {
+	region = slices.Clone(region)
+	for j, known := range KnownLevels(m, factors) {
+		if known = slices.DeleteFunc(known, func(x float64) bool { return !region[j].Holds(x) }); len(known) > 0 {
 			region[j] = study.RangeOf(known...)
 		}
 	}

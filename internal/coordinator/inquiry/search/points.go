@@ -37,16 +37,20 @@ func surveyDesign(lab Lab, factors int) (*design, error) {
 	})
 }
 
-// eligible reports whether a point of the design is within the bounds. Where the
-// file sets none, points beyond a factor's range count too, such as axial ones.
-func (s *solver) eligible(setting []float64) bool {
+// eligible reports whether a point of the design may be chosen, and whether it is
+// within the region. Where the file sets no bounds, a point beyond a factor's
+// range may be chosen too, such as an axial one.
+func (s *solver) eligible(setting []float64) (eligible, within bool) {
+	within = true
 	for j, r := range s.Region {
-		low, high := s.study.Factors[j].Bounds()
-		if !r.Holds(setting[j]) && (r.Levels != nil || r.Low != low || r.High != high) {
-			return false
+		if r.Holds(setting[j]) {
+			continue
+		}
+		if within = false; r.Stated {
+			return false, false
 		}
 	}
-	return true
+	return true, within
 }
 
 // rankDesign finds the best points to start from, and the best that is eligible.
@@ -58,9 +62,9 @@ func (s *solver) rankDesign() error {
 		if t.usable() {
 			s.starts = among(s.starts, t, startPoints)
 		}
-		if s.eligible(sample.Setting) {
+		if eligible, within := s.eligible(sample.Setting); eligible {
 			s.bestPoint, s.points = bestOf(s.bestPoint, t), s.points+1
-			if size <= mostEnumerated {
+			if within && size <= mostEnumerated {
 				covered[Key(sample.Setting)] = true
 			}
 		}
@@ -79,7 +83,7 @@ func (s *solver) onPoints() (*choice, error) {
 	}
 	screen := s.newScreen(s.bestPoint, s.points)
 	err := s.lab.Design(func(sample *Sample) {
-		if s.eligible(sample.Setting) {
+		if eligible, _ := s.eligible(sample.Setting); eligible {
 			screen.add(s.assess(sample))
 		}
 	})
@@ -111,7 +115,7 @@ func (c *screen) add(t *trial) {
 	if t.feasible() && c.limits != nil && bestOf(c.safe, t) == t && c.verdict(t.sample, c.usual) == results.Held {
 		c.safe = t
 	}
-	distinct := func(other *trial) bool { return c.out.Method == "points" || c.space.apart(other.setting, t.setting) }
+	distinct := func(other *trial) bool { return c.by(study.ByPoints) || c.space.apart(other.setting, t.setting) }
 	if slices.Equal(t.setting, c.best.setting) || !distinct(c.best) || c.verdict(t.sample, c.level) == results.Violated {
 		return
 	}
@@ -143,7 +147,7 @@ func (s *solver) amongTried() *choice {
 	if best == nil {
 		return &choice{}
 	}
-	if escaping := s.space.escaping(best.setting, farthest); escaping != nil && best.feasible() && s.out.Method == "search" {
+	if escaping := s.space.escaping(best.setting, farthest); escaping != nil && best.feasible() && s.by(study.BySearch) {
 		return &choice{unbounded: true, escaping: escaping}
 	}
 	screen := s.newScreen(best, len(s.tried))

@@ -38,16 +38,31 @@ func newProblem(o *study.Optimization, typical []*Sample) *problem {
 		p.sign = -1
 	}
 	for _, c := range o.Constraints {
-		l := limit{Constraint: c, quantity: c.Quantity.Func(), size: math.Abs(c.Limit)}
-		for _, s := range typical {
-			if x := math.Abs(l.quantity(s.Setting, s.means())); x > l.size {
-				l.size = x
-			}
-		}
-		l.size = cmp.Or(l.size, 1)
+		l := limit{Constraint: c, quantity: c.Quantity.Func()}
+		l.size = cmp.Or(max(math.Abs(c.Limit), l.usualDistance(typical)), 1)
 		p.limits = append(p.limits, l)
 	}
 	return p
+}
+
+// usualDistance is the lower quartile of how far the samples lie from the limit.
+// The farther ones tell nothing of a quantity that spans orders of magnitude.
+func (l *limit) usualDistance(samples []*Sample) float64 {
+	var distances []float64
+	for _, s := range samples {
+		if d := math.Abs(l.quantity(s.Setting, s.means()) - l.Limit); d > 0 {
+			distances = append(distances, d)
+		}
+	}
+	if distances == nil {
+		return 0
+	}
+	slices.Sort(distances)
+	if l.Limit == 0 { // a sample may lie on it but for rounding, which would leave no size at all
+		i, _ := slices.BinarySearch(distances, 1e-15*distances[len(distances)-1])
+		distances = distances[i:]
+	}
+	return distances[len(distances)/4]
 }
 
 func (l *limit) exact() bool { return l.Quantity.Reads == nil }
@@ -157,7 +172,7 @@ func among(best []*trial, t *trial, most int) []*trial {
 }
 
 func (p *problem) objectiveOf(s *Sample) estimate {
-	return s.estimate(p.objective, p.Objective.Reads == nil)
+	return s.estimate(p.objective, p.Objective.Reads)
 }
 
 // verdict is the worst of those on a sample's constraints.
@@ -165,7 +180,7 @@ func (p *problem) verdict(s *Sample, at level) string {
 	worst := results.Held
 	for i := range p.limits {
 		l := &p.limits[i]
-		switch l.verdict(s.estimate(l.quantity, l.exact()), at) {
+		switch l.verdict(s.estimate(l.quantity, l.Quantity.Reads), at) {
 		case results.Violated:
 			return results.Violated
 		case results.Unclear:

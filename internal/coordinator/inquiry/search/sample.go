@@ -27,6 +27,7 @@ type batches struct {
 	origin      float64 // the first value, which makes the mean of equal values exact
 	sum, count  float64
 	sums, sizes []float64
+	filled      int // how many of the sizes are above 0
 	perPoint    bool
 }
 
@@ -46,6 +47,9 @@ func (s *Sample) Add(response int, replication int64, value float64) {
 		b.origin, b.sums, b.sizes = value, make([]float64, s.batches()), make([]float64, s.batches())
 	}
 	i := replication % int64(len(b.sums))
+	if b.sizes[i] == 0 {
+		b.filled++
+	}
 	b.sum, b.count = b.sum+(value-b.origin), b.count+1
 	b.sums[i], b.sizes[i] = b.sums[i]+(value-b.origin), b.sizes[i]+1
 }
@@ -78,11 +82,17 @@ type estimate struct {
 	exact bool
 	// without holds the value with each batch left out in turn.
 	without []float64
+	// filled is the fewest batches in which a response that it reads has values.
+	filled int
 }
 
-func (s *Sample) estimate(f function, exact bool) estimate {
+// estimate is given the responses that f reads.
+func (s *Sample) estimate(f function, reads []int) estimate {
 	means := s.means()
-	e := estimate{value: f(s.Setting, means), exact: exact || s.Deterministic}
+	e := estimate{value: f(s.Setting, means), exact: reads == nil || s.Deterministic, filled: mostBatches}
+	for i := 0; !e.exact && i < len(reads); i++ {
+		e.filled = min(e.filled, s.responses[reads[i]].filled)
+	}
 	for batch := 0; !e.exact && batch < s.batches(); batch++ {
 		for i, b := range s.responses {
 			if b.perPoint { // its noise is unknown, which is not to say none
@@ -102,7 +112,7 @@ func (e estimate) se() float64 {
 	if e.exact {
 		return 0
 	}
-	if n < 2 {
+	if e.filled < 2 {
 		return math.NaN()
 	}
 	var sum, ss float64
@@ -119,7 +129,7 @@ func (e estimate) se() float64 {
 // less returns the difference of two estimates, batch by batch, which is valid
 // whether or not they share random numbers.
 func (e estimate) less(other estimate) estimate {
-	d := estimate{value: e.value - other.value, exact: e.exact && other.exact}
+	d := estimate{value: e.value - other.value, exact: e.exact && other.exact, filled: min(e.filled, other.filled)}
 	at := func(e estimate, i int) float64 {
 		if i < len(e.without) {
 			return e.without[i]
@@ -128,9 +138,6 @@ func (e estimate) less(other estimate) estimate {
 	}
 	for i := range max(len(e.without), len(other.without)) {
 		d.without = append(d.without, at(e, i)-at(other, i))
-	}
-	if !e.exact && !other.exact && min(len(e.without), len(other.without)) < 2 {
-		d.without = nil
 	}
 	if d.se() <= 1e-13*math.Abs(e.value) { // the noise cancels, but for rounding
 		d.exact = true
@@ -148,7 +155,7 @@ func newLevel(tail float64) level { return level{tail, map[int]float64{}} }
 
 // margin is the half-width of an estimate's interval, or NaN if it has none.
 func (l level) margin(e estimate) float64 {
-	se, df := e.se(), len(e.without)-1
+	se, df := e.se(), e.filled-1
 	if !(se > 0) {
 		return se
 	}

@@ -118,6 +118,9 @@ func (all *shared) newSolver(o *study.Optimization) *solver {
 	return s
 }
 
+// by reports whether a method is the one that was used.
+func (s *solver) by(method study.Method) bool { return s.out.Method == string(method) }
+
 func (s *solver) named(setting []float64) map[string]any {
 	factors := make(map[string]any, len(setting))
 	for j, x := range setting {
@@ -150,10 +153,10 @@ func (s *solver) solve() error {
 			return err
 		}
 	}
-	if s.Method == study.ByDefault && s.out.Method == string(study.ByMetamodel) && s.searchable() && (s.violated() || s.beaten != nil) {
+	if s.Method == study.ByDefault && s.by(study.ByMetamodel) && s.searchable() && (s.violated() || s.beaten != nil) {
 		return s.searchAfterAll()
 	}
-	if s.out.Method == string(study.BySearch) {
+	if s.by(study.BySearch) {
 		for _, t := range s.leaders {
 			s.out.Path = append(s.out.Path, s.step(t, math.NaN()))
 		}
@@ -250,9 +253,9 @@ func (s *solver) defaultMethod(metamodels []*metamodel, lacking string) study.Me
 func compareMethods(solvers []*solver) error {
 	for _, s := range solvers {
 		i := slices.IndexFunc(solvers, func(other *solver) bool {
-			return other.out.Method == string(study.BySearch) && other.confirmed() && other.Problem() == s.Problem()
+			return other.by(study.BySearch) && other.confirmed() && s.SameProblem(other.Optimization)
 		})
-		if i < 0 || !s.confirmed() || s.out.Method == string(study.BySearch) {
+		if i < 0 || !s.confirmed() || s.by(study.BySearch) {
 			continue
 		}
 		if err := s.lossAgainst(solvers[i], i); err != nil && !errors.Is(err, ErrStopped) {

@@ -90,12 +90,24 @@ func TestJackknifeGivesTheErrorOfAMeanAndOfARatio(t *testing.T) {
 		s.Add(0, int64(r), y)
 		s.Add(1, int64(r), 3*y)
 	}
-	mean := s.estimate(func(_, means []float64) float64 { return means[0] }, false)
+	mean := s.estimate(func(_, means []float64) float64 { return means[0] }, []int{0})
 	// Four of the five batches have a value, which the jackknife does not know.
 	if want := math.Sqrt(38.0 / 9 * 4 / 5); mean.value != 4 || math.Abs(mean.se()-want) > 1e-12 {
 		t.Errorf("the mean is %v with the error %v, want 4 and %v", mean.value, mean.se(), want)
 	}
-	if ratio := s.estimate(func(_, means []float64) float64 { return means[1] / means[0] }, false); ratio.value != 3 || ratio.se() > 1e-14 {
+	if ratio := s.estimate(func(_, means []float64) float64 { return means[1] / means[0] }, []int{0, 1}); ratio.value != 3 || ratio.se() > 1e-14 {
 		t.Errorf("the ratio is %v with the error %v", ratio.value, ratio.se())
+	}
+}
+
+func TestARareResponseHasFewDegreesOfFreedom(t *testing.T) {
+	s := NewSample(nil, 1)
+	s.Done = 1000
+	for r, y := range []float64{1, 2, 6} {
+		s.Add(0, int64(r), y)
+	}
+	mean := s.estimate(func(_, means []float64) float64 { return means[0] }, []int{0})
+	if got := newLevel(0.025).margin(mean) / mean.se(); math.Abs(got-4.302653) > 1e-6 {
+		t.Errorf("the interval reaches %v standard errors, want Student's t for 2 degrees of freedom", got)
 	}
 }

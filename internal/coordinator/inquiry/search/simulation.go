@@ -15,6 +15,8 @@ const (
 	scanPoints   = 7
 	firstShare   = 0.25 // of each range, as the radius of the first stencil
 	polishPoints = 12
+
+	bySurfaces = "sequential response surfaces on the simulation"
 )
 
 // try simulates settings on the search's common random numbers, so that a
@@ -65,6 +67,9 @@ func (s *solver) search() error {
 	for _, t := range s.starts {
 		starts = append(starts, s.space.project(t.setting))
 	}
+	if s.bestPoint.usable() { // the best of all may lie out of bounds
+		starts = append(starts, s.space.project(s.bestPoint.setting))
+	}
 	if combinations(levelled) > mostSeparate {
 		return s.alternate(starts, levelled)
 	}
@@ -104,9 +109,11 @@ func (s *solver) refine(starts [][]float64) (best *trial, err error) {
 	axes := s.space.where(isNumeric)
 	if len(axes) == 1 && !axes[0].open() {
 		s.out.Algorithm = "golden-section search of the simulation"
-		best, err = s.section(starts[0], &axes[0])
+		if best, err = s.section(starts[0], &axes[0]); err == nil {
+			best, err = s.checkDesign(best, axes)
+		}
 	} else if best, err = s.improve(nil, starts...); err == nil && axes != nil && best.usable() {
-		s.out.Algorithm = "sequential response surfaces on the simulation"
+		s.out.Algorithm = bySurfaces
 		best, err = s.climb(best, axes)
 	}
 	if err != nil || !best.usable() || s.space.where(isInteger) == nil {
@@ -155,6 +162,21 @@ func (s *solver) section(base []float64, a *axis) (*trial, error) {
 		return t.value, nil
 	}, node(i-1), node(i+1), tolerance)
 	return best, err
+}
+
+// checkDesign tries the design's best value of the one axis, which may lie in a
+// dip that the scan stepped over, and searches about it if it is better.
+func (s *solver) checkDesign(found *trial, axes []axis) (*trial, error) {
+	if !s.bestPoint.usable() {
+		return found, nil
+	}
+	a := &axes[0]
+	best, err := s.improve(found, with(found.setting, a.index, a.Nearest(s.bestPoint.setting[a.index])))
+	if err != nil || best == found || found.usable() && !s.space.apart(best.setting, found.setting) {
+		return best, err
+	}
+	s.out.Algorithm = bySurfaces
+	return s.climb(best, axes)
 }
 
 // survey simulates a stencil, and returns its surface and the best of its trials.

@@ -44,6 +44,27 @@ func (p programme) terms(setting []float64) []float64 {
 // between their ends, or else the least infeasible. It is nil if the programme
 // is undefined everywhere.
 func (p programme) minimise(ctx context.Context, base []float64, axes []axis, ends func(*axis) (low, high float64)) (setting []float64, proven bool) {
+	setting, proven, met := p.minimiseOnce(ctx, base, axes, ends)
+	// The minimiser lets a constraint be missed by a share of its spread between
+	// the ends. Where that is too much, closer ends make it less.
+	for _, share := range []float64{1e-1, 1e-2, 1e-3} {
+		if !met || p.predict(setting).feasible() {
+			break
+		}
+		var closer []float64
+		closer, _, met = p.minimiseOnce(ctx, setting, axes, func(a *axis) (float64, float64) {
+			low, high := ends(a)
+			from, to := a.near(setting[a.index], share)
+			return max(low, min(from, high)), min(high, max(to, low))
+		})
+		if met {
+			setting, proven = closer, false
+		}
+	}
+	return setting, proven
+}
+
+func (p programme) minimiseOnce(ctx context.Context, base []float64, axes []axis, ends func(*axis) (low, high float64)) (setting []float64, proven, met bool) {
 	variables := make([]optimize.Variable, len(axes))
 	for i := range axes {
 		switch a, v := &axes[i], &variables[i]; {
@@ -80,10 +101,10 @@ func (p programme) minimise(ctx context.Context, base []float64, axes []axis, en
 	}
 	result, err := optimize.Minimize(ctx, optimize.Problem{Objective: functions[0], Variables: variables, Constraints: functions[1:]})
 	if err != nil && !errors.Is(err, optimize.ErrInfeasible) {
-		return nil, false
+		return nil, false, false
 	}
 	place(result.X, (*axis).from)
-	return setting, result.Proven
+	return setting, result.Proven, err == nil
 }
 
 // A plane is a programme that is linear. A numeric axis has one column, for its

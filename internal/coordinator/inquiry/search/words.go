@@ -110,7 +110,7 @@ func (s *solver) sayConfirmation() {
 		switch {
 		case s.fresh.responses[response].perPoint && !s.fresh.Deterministic:
 			s.say("%s has one value for all the replications of a setting, so its noise is not known, and no setting can be ruled out by it.", name)
-		case o.Method == string(study.ByMetamodel) && miss > s.plausibleMiss(response, e):
+		case s.by(study.ByMetamodel) && miss > s.plausibleMiss(response, e):
 			s.say("The metamodel of %s is off by %s there, more than noise explains.%s", name, prose.Digits(miss, 2), advice)
 			advice = ""
 		}
@@ -119,7 +119,7 @@ func (s *solver) sayConfirmation() {
 
 // expectation says where the figure that was expected came from.
 func (s *solver) expectation() string {
-	if s.out.Method == string(study.ByMetamodel) {
+	if s.by(study.ByMetamodel) {
 		return "the metamodels predicted"
 	}
 	return "the earlier estimate was"
@@ -163,7 +163,7 @@ func (s *solver) sayEdges() {
 	var edges []string
 	for _, a := range s.space.where(isNumeric) {
 		x, span, bounds := s.winner[a.index], s.design.spans[a.index], a.Range
-		if s.out.Method == string(study.ByPoints) && a.ownRange() {
+		if s.by(study.ByPoints) && !a.Stated {
 			bounds = span
 		}
 		near := 1e-3 * a.width
@@ -189,15 +189,9 @@ func (s *solver) sayEdges() {
 			s.out.Outside = append(s.out.Outside, f.Name)
 		}
 	}
-	if s.out.Outside != nil && s.out.Method == string(study.ByMetamodel) {
+	if s.out.Outside != nil && s.by(study.ByMetamodel) {
 		s.say("It lies outside the design in %s, where the metamodel is a guess.", prose.List(s.out.Outside, mostNamed))
 	}
-}
-
-// ownRange reports whether the file leaves an axis its factor's own range.
-func (a *axis) ownRange() bool {
-	low, high := a.factor.Bounds()
-	return a.Low == low && a.High == high
 }
 
 func (s *solver) sayRivals() {

@@ -104,3 +104,16 @@ analysis: [{formula: y ~ block + a * b, sensitivity: true}]`).Sensitivity
 	near(t, "the first order of a", got[0].FirstOrder, 1.0/8, 0.005)
 	near(t, "the total of b", got[1].Total, 7.0/8, 0.005)
 }
+
+// The levels that are left have a variance of 1, and so has x.
+func TestIndicesOfAMetamodelThatLacksALevel(t *testing.T) {
+	t.Parallel()
+	got := runFailing(t, harness.New(t), `
+model: {expressions: {y: 'x + (k == "a" ? sqrt(-1) : k == "b" ? -1 : 1)'}}
+factors: {k: [a, b, c], x: [-1, 1]}
+analysis: [{formula: y ~ k + x, sensitivity: true}]`)
+	if len(got.Sensitivity) != 2 {
+		t.Fatalf("got the notes %q", got.Notes)
+	}
+	near(t, "the total of k", got.Sensitivity[0].Total, 0.5, 0.005)
+}

@@ -86,3 +86,12 @@ analysis: [twice ~ slope]`)
 	says(t, text(shell, got.ID), "At point 2, interval lies at an end of the series curve")
 	near(t, "the exported fit", export(t, shell, got.ID, "--series=curve")["fit"][9], 6, 1e-5)
 }
+
+func TestAFactorMayShareItsNameWithAColumnOfASeries(t *testing.T) {
+	t.Parallel()
+	shell := harness.New(t)
+	got := run(shell, "model: ramp\nparameters: {length: 1}\nfactors: {n: {levels: [7], sets: level}}\nreplications: 3")
+	if c := export(t, shell, got.ID, "--series=curve"); !slices.Equal(c["n"], []float64{7}) || !slices.Equal(c["n_2"], []float64{3}) {
+		t.Errorf("got %v", c)
+	}
+}

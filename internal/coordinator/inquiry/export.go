@@ -111,11 +111,14 @@ func exportFrame(out *table.CSVWriter, setting []any, names []string, failures b
 		columns[i] = f.values(name)
 	}
 	for row, replication := range f.replications {
+		message, failed := f.failures[row]
+		if failed && !failures { // it was stored after the header was written
+			continue
+		}
 		for _, cell := range setting {
 			out.Value(cell)
 		}
 		out.Int(replication)
-		message, failed := f.failures[row]
 		for i, values := range columns {
 			if values != nil && !failed {
 				out.Number(values[min(row, len(values)-1)])

@@ -30,7 +30,7 @@ func (q Inquiry) ExportSeries(ctx context.Context, name string, w io.Writer) err
 	if spec.Pool {
 		return r.exportPool(ctx, spec, w)
 	}
-	out := table.NewCSVWriter(w, append(q.settingHeader(), seriesHeader(spec)...))
+	out := table.NewCSVWriter(w, distinct(append(q.settingHeader(), seriesHeader(spec)...)))
 	err = r.eachPoint(ctx, 0, r.points.Len(), func(p *pointResults) error {
 		var c *curve
 		if i := slices.IndexFunc(p.curves, func(c *curve) bool { return c.spec == spec }); i >= 0 {

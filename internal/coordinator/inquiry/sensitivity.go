@@ -9,6 +9,7 @@ import (
 	"github.com/expgrid/expgrid/doe/design"
 	"github.com/expgrid/expgrid/doe/sensitivity"
 	"github.com/expgrid/expgrid/internal/analysis"
+	"github.com/expgrid/expgrid/internal/coordinator/inquiry/search"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/study"
 )
@@ -167,28 +168,19 @@ func (q Inquiry) metamodelIndices(ctx context.Context, m *analysis.Metamodel) (*
 	if err != nil {
 		return nil, err
 	}
-	sources := make([]int, len(m.Inputs))
-	for i, input := range m.Inputs {
-		sources[i] = slices.IndexFunc(factors, func(f study.Factor) bool { return f.Name == input.Name })
-	}
-	y, setting := make([]float64, plan.Len()), make([]float64, len(m.Inputs))
+	predict, known := search.NewPredictor(m, factors), search.KnownLevels(m, factors)
+	y, setting := make([]float64, plan.Len()), make([]float64, len(factors))
 	var shares []float64
 	for point := range y {
 		shares = plan.Point(point, shares)
-		for i, j := range sources {
-			switch values := m.Inputs[i].Values; {
-			case j < 0:
-				setting[i] = math.NaN() // averaged over the blocks
-			case values != nil:
-				setting[i] = values[min(int(shares[j]*float64(len(values))), len(values)-1)]
-			default:
-				setting[i] = factors[j].Quantile(shares[j])
+		for j, share := range shares {
+			if known[j] != nil {
+				setting[j] = factors[j].Draw(study.Range{Levels: known[j]}, share)
+			} else {
+				setting[j] = factors[j].Quantile(share)
 			}
 		}
-		if y[point], err = m.Value(setting); err != nil {
-			return nil, err
-		}
-		if point%1024 == 0 && ctx.Err() != nil {
+		if y[point] = predict(setting); point%1024 == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
 	}

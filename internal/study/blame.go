@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
 	"github.com/expgrid/expgrid/sim"
@@ -15,7 +16,11 @@ func (s *Study) Describe(setting []float64) string {
 	const most = 8
 	var parts []string
 	for i := range min(len(setting), most) {
-		parts = append(parts, s.Factors[i].Name+" = "+s.Factors[i].Label(setting[i]))
+		label := s.Factors[i].Label(setting[i])
+		if strings.ContainsFunc(label, unicode.IsControl) {
+			label = strconv.Quote(label)
+		}
+		parts = append(parts, s.Factors[i].Name+" = "+label)
 	}
 	if len(setting) > most {
 		parts = append(parts, "and "+strconv.Itoa(len(setting)-most)+" more")

@@ -98,6 +98,7 @@ var faults = [][2]string{
 	{onShop + "factors: {shape: [1, 2]}\n§design: fractional", "needs runs, resolution or generators"},
 	{onShop + "factors: {shape: [1, 2]}\n§design: box-behnken", "3 to 7"},
 	{onShop + "factors: {shape: [1, 2]}\ndesign: {type: central-composite, alpha: §rotateable}", `did you mean "rotatable"?`},
+	{onShop + "factors: {shape: [1, 2]}\ndesign: {type: central-composite, alpha: §'1.5'}", "remove the quotes"},
 	{onShop + "factors: {§shape: [1, 2, 3]}\ndesign: plackett-burman", "has 3 levels"},
 	{onShop + "factors: {shape: [1, 2]}\ndesign: {type: plackett-burman, foldover: §shap}", `did you mean "shape"?`},
 	{onShop + "factors: {shape: [1, 2]}\ndesign: §{type: saltelli}", `needs a value for "samples"`},
@@ -135,6 +136,9 @@ func TestTableErrorsNameTheLine(t *testing.T) {
 		{"shape,crews\n1,1\n2,1\n1O,1\n", "t.csv:4: ", `"1O" is text`},
 		{"shape,crews\n1,1\n\n-2,1\n", "t.csv:4: ", "must be above 0"},
 		{"shape,policy\n1,fifo\n2,FIFO\n", "t.csv:3: ", "spell them alike"},
+		{"shape,policy\n1,f\u00e9\n2,fe\u0301\n", "t.csv:3: ", `"f\u00e9" and "fe\u0301"; spell them alike`},
+		{"shape,block\n1,Mon\n2,MON\n", "t.csv:3: ", `the blocks have both "Mon" and "MON"`},
+		{"policy\nfifo\n\"a\nb\"\n", "t.csv:3: ", `at the point policy = "a\nb"`},
 		{"shape,crew\n1,1\n", "t.csv: ", `did you mean "crews"?`},
 	} {
 		expectError(t, source(onShop+"design: {file: t.csv}", c[0]), c[1], c[2])

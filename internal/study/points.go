@@ -1,9 +1,12 @@
 package study
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
 	"github.com/expgrid/expgrid/internal/suggest"
@@ -95,7 +98,7 @@ func (c *compiler) fillTable(columns []listedColumn) error {
 		case i >= 0:
 			err = c.Factors[i].readListed(column, t.rows)
 		case names[j] == BlockName:
-			t.fillBlocks(column)
+			err = t.fillBlocks(column)
 			c.Blocked = t.blocks != nil
 		default:
 			err = c.inferFactor(column)
@@ -180,19 +183,19 @@ func (c *compiler) inferFactor(column listedColumn) error {
 
 func (f *Factor) inferLevels() error {
 	f.Categorical = true
-	index, spelling := map[string]int{}, map[string]string{}
+	index, spelt := map[string]int{}, spellings{}
 	for row := range f.listed {
 		cell := f.cell(row)
 		level := levelOf(cell)
 		i, ok := index[level.Label]
 		if !ok {
-			if other, ok := spelling[strings.ToLower(level.Label)]; ok {
-				return cell.Errorf("factor %q has both %.60q and %.60q; spell them alike, or declare its levels under factors", f.Name, other, level.Label)
+			if both, ok := spelt.clash(level.Label); ok {
+				return cell.Errorf("factor %q has both %s; spell them alike, or declare its levels under factors", f.Name, both)
 			}
 			if i = len(f.Levels); i == maxLevels {
 				return cell.Errorf("factor %q has more than the limit of %d levels", f.Name, maxLevels)
 			}
-			index[level.Label], spelling[strings.ToLower(level.Label)] = i, level.Label
+			index[level.Label] = i
 			f.Levels = append(f.Levels, level)
 		}
 		f.listed[row] = float64(i)
@@ -206,12 +209,31 @@ func (f *Factor) inferLevels() error {
 	return f.settle()
 }
 
-func (t *pointTable) fillBlocks(column listedColumn) {
-	index := map[string]int{}
+// spellings catches two labels that differ only in letter case or Unicode form.
+type spellings map[string]string
+
+// clash notes a new label. If an earlier one is like it, it quotes the two.
+func (s spellings) clash(label string) (both string, found bool) {
+	key := strings.ToLower(norm.NFKC.String(label))
+	earlier, found := s[key]
+	switch s[key] = label; {
+	case !found:
+		return "", false
+	case norm.NFC.String(earlier) == norm.NFC.String(label): // they look the same
+		return fmt.Sprintf("%+.60q and %+.60q", earlier, label), true
+	}
+	return fmt.Sprintf("%.60q and %.60q", earlier, label), true
+}
+
+func (t *pointTable) fillBlocks(column listedColumn) error {
+	index, spelt := map[string]int{}, spellings{}
 	t.block = make([]float64, t.rows)
 	for row := range t.block {
 		name := label(column.cell(row))
 		if _, ok := index[name]; !ok {
+			if both, ok := spelt.clash(name); ok {
+				return column.cell(row).Errorf("the blocks have both %s; spell them alike, or give them different names", both)
+			}
 			index[name], t.blocks = len(t.blocks), append(t.blocks, name)
 		}
 		t.block[row] = float64(index[name])
@@ -219,6 +241,7 @@ func (t *pointTable) fillBlocks(column listedColumn) {
 	if len(t.blocks) == 1 {
 		t.block, t.blocks = nil, nil
 	}
+	return nil
 }
 
 func (t *pointTable) design() (Design, error) {

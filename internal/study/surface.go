@@ -1,6 +1,8 @@
 package study
 
 import (
+	"cmp"
+
 	"github.com/expgrid/expgrid/doe/design"
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
 	"github.com/expgrid/expgrid/internal/suggest"
@@ -35,7 +37,11 @@ func readAlpha(node *Node) (design.Composite, error) {
 	}
 	alpha, err := node.Finite()
 	if err != nil || alpha <= 0 {
-		return design.Composite{}, node.Errorf("alpha must be a number above 0 or a rule, not %s%s", node.Describe(), suggest.Hint(node.Raw, alphaRules))
+		hint := suggest.Hint(node.Raw, alphaRules)
+		if node.Kind == yamlnode.Text {
+			hint = cmp.Or(yamlnode.NumberHint(node.Raw), hint)
+		}
+		return design.Composite{}, node.Errorf("alpha must be a number above 0 or a rule, not %s%s", node.Describe(), hint)
 	}
 	return design.Composite{Alpha: alpha}, nil
 }

@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	fewestLanes = 3       // fewer replications than this run faster one by one
+	fewestLanes = 3       // fewer replications than this run faster in plain Go
 	mostOutages = 1 << 22 // held for one batch: 32 MiB
 )
 
@@ -23,7 +23,7 @@ type pooler interface {
 	PoolIndicator(name string, length int, zeros []sim.Span)
 }
 
-// vectorSimulation adds a batch method to the plain simulation.
+// vectorSimulation gives the plain simulation a faster batch method.
 type vectorSimulation struct {
 	*simulation
 	kernel kernel
@@ -34,7 +34,7 @@ type vectorSimulation struct {
 func (v *vectorSimulation) ReplicateBatch(b sim.Batch) error {
 	pooled, canPool := b.(pooler)
 	if b.Len() < fewestLanes || v.observations > 0 && !canPool {
-		return v.replicateEach(b)
+		return v.simulation.ReplicateBatch(b)
 	}
 	if v.lanes == nil {
 		v.lanes = newLanes(&v.parameters)
@@ -50,15 +50,6 @@ func (v *vectorSimulation) ReplicateBatch(b sim.Batch) error {
 	}
 	if v.observations > 0 {
 		pooled.PoolIndicator("up", v.observations, v.pool)
-	}
-	return nil
-}
-
-func (v *vectorSimulation) replicateEach(b sim.Batch) error {
-	for i := range b.Len() {
-		if err := v.Replicate(b.At(i)); err != nil {
-			b.Fail(i, err)
-		}
 	}
 	return nil
 }

@@ -14,7 +14,7 @@ const (
 	maxCycles = 64 // in one call, since assembly cannot be pre-empted
 )
 
-// A kernel does [unit.cycle] in each of the first count lanes, until all are
+// A kernel does [cycle] in each of the first count lanes, until all are
 // past the horizon or for at most the given number of cycles, which it returns.
 // A lane past the horizon goes on cycling, which changes none of its responses.
 // For a curve it writes count outages a cycle, empty ones included.

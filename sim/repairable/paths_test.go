@@ -124,11 +124,12 @@ func TestGoldenDigests(t *testing.T) {
 				t.Errorf("%s on the %s path: digest %s, want %s", g.name, path, got, g.digest)
 			}
 			simulation, _ := m.Prepare(resolve(t, g.parameters))
-			if _, vector := simulation.(sim.Batcher); vector != (g.vector && m.kernel != nil) {
+			if _, vector := simulation.(*vectorSimulation); vector != (g.vector && m.kernel != nil) {
 				t.Errorf("%s on the %s path: vector code is used: %v", g.name, path, vector)
 			}
 		}
 		simtest.CheckDeterminism(t, New(), c)
+		simtest.CheckDeterminism(t, model{}, c)
 	}
 }
 

@@ -18,8 +18,6 @@ const (
 	pmTimeSource
 )
 
-const cyclesBetweenChecks = 1 << 14 // of the context
-
 type parameters struct {
 	life                          weibull
 	kijima1, pmByUptime           bool
@@ -53,109 +51,81 @@ func (p *parameters) hazardLeftBy(a float64) float64 {
 	return 0
 }
 
-// simulation runs one replication at a time. It is the definition of the model:
-// the vector kernels must match it bit for bit.
-type simulation struct {
-	parameters
-	outages []sim.Span // reused
-}
-
 // unit is the state of one replication.
 type unit struct {
-	*simulation
+	*parameters
 	lives, ageFactors, repairTimes, pmTimes random.Stream
 
 	clock  float64 // when it last came up
 	age    float64 // virtual age V at that time
 	hazard float64 // (V/scale)**shape
 
+	failureHazard, log2FailureAge, failureAge float64 // at which it will next fail, but for PM
+
 	downtime, failures, pms float64 // after the warm-up
+	outages                 []sim.Span
 }
 
-func (s *simulation) Responses() []sim.Response {
-	all := responses()
-	curve := len(all) - 1
-	if s.observations == 0 {
-		return all[:curve]
+// cycle runs each unit until it fails or is due for PM, and brings it up again.
+// Each step goes through them all, so that the CPU overlaps their logarithms.
+func cycle(units []*unit) {
+	for _, u := range units {
+		u.failureHazard = math.FMA(log2(u.lives.Uniform()), -math.Ln2, u.hazard) // adds a unit exponential
 	}
-	step := s.horizon / float64(s.observations)
-	all[curve].Start, all[curve].Step, all[curve].Optional = step, step, false
-	return all
+	for _, u := range units {
+		u.log2FailureAge = u.life.log2AgeAt(u.failureHazard)
+	}
+	for _, u := range units {
+		u.failureAge = exp2(u.log2FailureAge)
+	}
+	for _, u := range units {
+		u.failOrMaintain()
+	}
 }
 
-func (s *simulation) Replicate(r sim.Replication) error {
-	s.outages = s.outages[:0]
-	u := unit{
-		simulation: s,
-		lives:      r.Stream(lifeSource), ageFactors: r.Stream(ageFactorSource),
-		repairTimes: r.Stream(repairTimeSource), pmTimes: r.Stream(pmTimeSource),
-	}
-	for events := int64(0); u.clock <= s.horizon; events++ {
-		if events == s.maxEvents {
-			return s.tooManyEvents(u.clock)
-		}
-		if events%cyclesBetweenChecks == 0 {
-			if err := r.Context().Err(); err != nil {
-				return err
-			}
-		}
-		u.cycle()
-	}
-	r.Set("availability", s.availability(u.downtime))
-	r.Set("failures", u.failures)
-	r.Set("pm_count", u.pms)
-	if s.observations > 0 {
-		r.SetIndicator("up", s.observations, s.outages)
-	}
-	return nil
-}
-
-// cycle runs the unit until it fails or is due for PM, and brings it up again.
-func (u *unit) cycle() {
-	failureHazard := math.FMA(log2(u.lives.Uniform()), -math.Ln2, u.hazard) // adds a unit exponential
-	failureAge := u.life.ageAt(failureHazard)
+func (u *unit) failOrMaintain() {
 	dueAge := u.pmAge
 	if u.pmByUptime {
 		dueAge += u.age
 	}
-	if failureAge <= dueAge {
-		u.fail(max(failureAge-u.age, 0), failureHazard)
+	if u.failureAge <= dueAge {
+		u.fail(max(u.failureAge-u.age, 0))
 	} else {
 		u.maintain(max(dueAge-u.age, 0))
 	}
 }
 
-func (u *unit) fail(uptime, failureHazard float64) {
+func (u *unit) fail(uptime float64) {
 	if u.stop(uptime, u.repairTime.Sample(&u.repairTimes)) {
 		u.failures++
 	}
 	a := u.ageFactor.Sample(&u.ageFactors)
 	if u.kijima1 {
-		u.repairLatestWear(a, uptime, failureHazard)
+		u.repairLatestWear(a, uptime)
 	} else {
-		u.repairAllWear(a, uptime, failureHazard)
+		u.repairAllWear(a, uptime)
 	}
 }
 
 // repairLatestWear is Kijima's first model.
-func (u *unit) repairLatestWear(a, uptime, failureHazard float64) {
+func (u *unit) repairLatestWear(a, uptime float64) {
 	u.age = math.FMA(a, uptime, u.age)
 	if u.agesUnderflow {
-		ageRatio := numeric.Pow(u.hazard/failureHazard, u.life.inverseShape) // of the old age to the failure age
-		u.hazard = float64(failureHazard * u.hazardLeftBy(math.FMA(1-a, ageRatio, a)))
+		ageRatio := numeric.Pow(u.hazard/u.failureHazard, u.life.inverseShape) // of the old age to the failure age
+		u.hazard = float64(u.failureHazard * u.hazardLeftBy(math.FMA(1-a, ageRatio, a)))
 		return
 	}
 	u.hazard = u.life.hazardAt(u.age)
 }
 
 // repairAllWear is Kijima's second model. Carrying the hazard saves a power.
-func (u *unit) repairAllWear(a, uptime, failureHazard float64) {
+func (u *unit) repairAllWear(a, uptime float64) {
 	u.age = math.FMA(a, uptime, float64(a*u.age))
 	left := u.hazardFactor
 	if !u.ageFactor.IsConstant() {
 		left = u.hazardLeftBy(a)
 	}
-	u.hazard = float64(left * failureHazard)
+	u.hazard = float64(left * u.failureHazard)
 }
 
 func (u *unit) maintain(uptime float64) {
@@ -178,6 +148,19 @@ func (u *unit) stop(uptime, duration float64) (measured bool) {
 		}
 	}
 	return u.warmup < start && start <= u.horizon
+}
+
+func (u *unit) report(r sim.Replication) error {
+	if u.clock <= u.horizon {
+		return u.tooManyEvents(u.clock)
+	}
+	r.Set("availability", u.availability(u.downtime))
+	r.Set("failures", u.failures)
+	r.Set("pm_count", u.pms)
+	if u.observations > 0 {
+		r.SetIndicator("up", u.observations, u.outages)
+	}
+	return nil
 }
 
 // observedBy counts the observation points up to time t.

@@ -13,8 +13,8 @@ func newWeibull(shape, scale float64) weibull {
 	return weibull{shape, min(1/shape, math.MaxFloat64), float64(numeric.Log(scale) * math.Log2E)}
 }
 
-func (w *weibull) ageAt(hazard float64) float64 {
-	return exp2(math.FMA(log2(hazard), w.inverseShape, w.log2Scale))
+func (w *weibull) log2AgeAt(hazard float64) float64 {
+	return math.FMA(log2(hazard), w.inverseShape, w.log2Scale)
 }
 
 func (w *weibull) hazardAt(age float64) float64 {

@@ -12,7 +12,7 @@ import (
 // latency. Four fill the registers of AVX2, and eight gain nothing with AVX-512.
 const chains = 4
 
-// kernel emits unit.cycle of package repairable as a sequence of stages. Each
+// kernel emits cycle of package repairable as a sequence of stages. Each
 // passes over all the lanes, so its iterations do not wait for one another.
 func (g *generator) kernel(name string) {
 	g.Function(name)

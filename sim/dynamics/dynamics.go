@@ -48,7 +48,7 @@ type totals struct {
 }
 
 func (s *simulation) Replicate(r sim.Replication) error {
-	const weeksBetweenPolls = 4096
+	const weeksBetweenPolls = 16 // a quantile of gamma repair hours can take milliseconds
 	var (
 		stream = r.Stream(0)
 		sys    = s.newSystem()

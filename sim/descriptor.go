@@ -37,9 +37,9 @@ const (
 
 // A Parameter documents and constrains one input of a model.
 type Parameter struct {
-	Name string
+	Name string        // without dots, which lead into maps and lists
 	Kind ParameterKind // Number if empty
-	Doc  string
+	Doc  string        // one line
 
 	// Default is a number, bool or string, or a slice or map of such values. A
 	// parameter without one must be given, unless it is Optional.
@@ -69,9 +69,9 @@ const (
 
 // A Response documents one output of a model.
 type Response struct {
-	Name string
+	Name string       // heads a column of the results, so not "replication"
 	Kind ResponseKind // Scalar if empty
-	Doc  string
+	Doc  string       // one line
 
 	// Main responses are printed and analysed unless the study says otherwise.
 	// If a model marks none, all its scalars are.

@@ -1,11 +1,30 @@
 // Package sim is the contract between a simulation model and the grid.
 //
 // A [Model] describes itself and prepares a [Simulation] for each point of a
-// design. The grid then calls Replicate once for each replication. The result
-// must be a function of the parameters and of the replication's streams alone:
-// no clock, no map order, no other source of randomness. For the same bits on
-// every CPU, take Exp, Log and Pow from package numeric, and write
-// float64(a*b)+c where the compiler could fuse a*b+c.
+// design. The grid then calls Replicate once for each replication. Test a model
+// with package [github.com/expgrid/expgrid/sim/simtest], and build it into a
+// program with [github.com/expgrid/expgrid.Main].
+//
+// # Same study, same bits
+//
+// A result must be a function of the parameters and of the replication's streams
+// alone: no clock, no map order, no other source of randomness. For the same bits
+// on every CPU, take Exp, Log and Pow from package
+// [github.com/expgrid/expgrid/sim/numeric], and write float64(a*b)+c where the
+// compiler could fuse a*b+c.
+//
+// # Models that only workers have
+//
+// A coordinator that was built without a model learns its [Descriptor] from a
+// worker, and nothing else. An error from Prepare then fails the point's
+// replications instead of refusing the study, a [Deterministic] point is run as
+// often as any other, and a study can name only the responses in the descriptor.
+//
+// # Compatibility
+//
+// Structs may gain fields, so write their literals with field names. [Replication]
+// and [Batch] may gain methods, so a stand-in for either should embed it. The
+// interfaces that a model implements will not change.
 package sim
 
 import (
@@ -46,7 +65,8 @@ type Batcher interface {
 
 // A Responder is a simulation whose responses depend on the parameters.
 type Responder interface {
-	// Responses replaces the descriptor's list at this point.
+	// Responses replaces the descriptor's list at this point. List in the
+	// descriptor too, as Optional, those that only some points have.
 	Responses() []Response
 }
 
@@ -58,8 +78,8 @@ type Deterministic interface {
 	Deterministic() bool
 }
 
-// A Replication is one seeded run. The grid implements it, and may add methods.
-// It is valid only during the call that it is passed to.
+// A Replication is one seeded run. The grid implements it. It is valid only
+// during the call that it is passed to.
 type Replication interface {
 	// Context ends when the result is no longer wanted. A run that can take
 	// seconds should look at it now and then, and return its error.
@@ -68,17 +88,20 @@ type Replication interface {
 	// Number counts the replications of a point from 0.
 	Number() int64
 
-	// Stream returns the start of a substream. Give each source of randomness
-	// its own number, from 0 up, so that common random numbers stay in step.
+	// Stream returns the start of a substream, the same on every call: take it
+	// once and keep it. Give each source of randomness its own number, from 0 up,
+	// so that common random numbers stay in step.
 	Stream(source int) random.Stream
 
-	// Set records a [Scalar] response.
+	// Set records a [Scalar] response. The replication fails if one that is not
+	// Optional is never set, or if the model does not declare the name.
 	Set(name string, value float64)
 
 	// SetText records a [Text] response of at most 64 KiB.
 	SetText(name, text string)
 
-	// SetSeries records a [Series] response. The values are copied.
+	// SetSeries records a [Series] response of at most 200,000 finite values,
+	// which are copied. Its length may differ between replications.
 	SetSeries(name string, values []float64)
 
 	// SetIndicator records a [Series] that is 0 within the spans and 1 elsewhere,
@@ -90,8 +113,8 @@ type Replication interface {
 // A Span covers the indices from Start up to, but not including, End.
 type Span struct{ Start, End int32 }
 
-// A Batch is a run of consecutive replications. The grid implements it, and may
-// add methods.
+// A Batch is a run of consecutive replications. The grid implements it. It is valid
+// only during the call that it is passed to.
 type Batch interface {
 	// Len is the number of replications, from 1 to a few hundred.
 	Len() int

@@ -7,7 +7,7 @@ import (
 )
 
 // A Range is an interval of numbers. An infinite end is a legal value unless
-// that end is open.
+// that end is open. Most are made by [Above], [AtLeast] or [Between].
 type Range struct {
 	Min, Max         float64
 	OpenMin, OpenMax bool

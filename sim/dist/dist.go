@@ -1,5 +1,8 @@
 // Package dist provides the probability distributions that models take as
 // parameters. Samples, quantiles and means have the same bits on every CPU.
+//
+// A model usually gets one from its parameters, as a study file describes it, and
+// calls [Distribution.Sample] with one of the replication's streams.
 package dist
 
 import (

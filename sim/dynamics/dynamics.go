@@ -6,7 +6,7 @@ package dynamics
 
 import "github.com/expgrid/expgrid/sim"
 
-// New returns the model "dynamics".
+// New returns the model named "dynamics".
 func New() sim.Model { return model{} }
 
 type model struct{}

@@ -10,7 +10,7 @@ import (
 )
 
 // Three units, each with its own repair team, of which two must be up.
-func ExampleNew() {
+func Example() {
 	stage := map[string]any{"units": 3, "teams": 3, "down_at": 2, "mttf": 50, "mttr": 10}
 	result, err := simtest.Run(context.Background(), line.New(), simtest.Case{
 		Parameters: map[string]any{"flowlines": []any{[]any{stage}}, "method": "exact"},

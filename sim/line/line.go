@@ -1,11 +1,11 @@
-// Package line is the built-in model "line": flowlines of unreliable stages
-// with buffers, repair teams and periodic service, whose items are joined into
-// one product. docs/models/line.md gives its rules.
+// Package line simulates flowlines of unreliable stages with buffers, repair
+// teams and periodic service, whose items are joined into one product. See
+// docs/models/line.md.
 package line
 
 import "github.com/expgrid/expgrid/sim"
 
-// New returns the model.
+// New returns the model named "line".
 func New() sim.Model { return model{} }
 
 type model struct{}

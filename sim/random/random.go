@@ -3,6 +3,7 @@
 // A stream is a function of a key, a replication number and a source number,
 // and yields the same bits on every CPU. A model takes one source for each
 // cause of randomness, so that a change to one leaves the others' draws alone.
+// It gets them from its replication; [New] is for tests and other programs.
 // The streams are not fit for cryptography.
 package random
 

@@ -8,7 +8,7 @@ import (
 	"github.com/expgrid/expgrid/sim/simtest"
 )
 
-func ExampleNew() {
+func Example() {
 	result, err := simtest.Run(context.Background(), repairable.New(), simtest.Case{
 		Parameters:   map[string]any{"shape": 3, "pm_age": 0.5, "pm_time": 0.01},
 		Replications: 1000,

@@ -19,7 +19,7 @@ const (
 	genetic   = "genetic"
 )
 
-// New returns the model "schedule".
+// New returns the model named "schedule".
 func New() sim.Model { return &model{} }
 
 type model struct{ solved memo }

@@ -1,4 +1,9 @@
-// Package simtest runs a model in a test, as the grid would.
+// Package simtest runs a model in a test, as the grid would: with the same
+// checks, random streams and digest, but with no store and no workers.
+//
+// Use [MustRun] to compare a model's means with known values, and
+// [CheckDeterminism] to catch state that leaks between replications. A test that
+// pins [Result.Digest] shows when the model's version must change.
 package simtest
 
 import (
@@ -71,7 +76,7 @@ func MustRun(t testing.TB, model sim.Model, c Case) *Result {
 
 // CheckDeterminism fails the test unless the case gives the same bits when it is
 // run again, when every replication has a simulation of its own, and with and
-// without the model's batch method.
+// without the model's batch method. Give the case ten replications or more.
 func CheckDeterminism(t testing.TB, model sim.Model, c Case) {
 	t.Helper()
 	want := MustRun(t, model, c)

@@ -9,6 +9,7 @@ import (
 	"github.com/expgrid/expgrid/internal/coordinator/dispatch"
 	"github.com/expgrid/expgrid/internal/coordinator/stage"
 	"github.com/expgrid/expgrid/internal/coordinator/store"
+	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
@@ -59,7 +60,7 @@ func TestResumingAStudyAsItEndsDoesNotRunItAgain(t *testing.T) {
 		e := c.paused(false)
 		commit, outcomes := make(chan struct{}), make(chan error, 2)
 		go func() {
-			outcomes <- c.store.UpdateRecord(e.serial, func(record *pb.StudyRecord) {
+			outcomes <- c.store.UpdateRecord(e.serial, func(record *storepb.StudyRecord) {
 				<-commit
 				record.Study.State = pb.State_STATE_DONE
 			})

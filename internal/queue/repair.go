@@ -62,7 +62,7 @@ func (p *Publisher) replaceStream(ctx context.Context) error {
 	defer cancel()
 	_, err := p.js().StreamNameBySubject(asking, p.subject("*")) // only the cluster's leader answers
 	if err != nil && !errors.Is(err, jetstream.ErrStreamNotFound) {
-		return nil //nolint:nilerr // the stream may get a leader first
+		return nil // the stream may get a leader first
 	}
 	_ = p.js().DeleteStream(asking, p.stream) // a stream without a leader goes without an answer
 	p.dropped, p.disturbed = time.Now(), true

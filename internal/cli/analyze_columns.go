@@ -68,7 +68,7 @@ func (r *analyzeRequest) choose(t *table.Table) (*analyzeData, error) {
 	if err := columns.markOptions(&r.options); err != nil {
 		return nil, err
 	}
-	if r.commonStreams == "" && len(r.options.Compare) == 0 {
+	if len(r.options.Compare) == 0 {
 		columns.groupRows(r.parsed)
 	}
 	fitted, err := columns.read(data)

@@ -58,7 +58,7 @@ func (d *analyzeData) asStudy(response *formula.Expr, ranges map[string][2]float
 func (s *analyzeStudy) gather(numbers []float64, valueAt func(row int) float64) {
 	var rows []int
 	for row, number := range numbers {
-		missing := func(c analysis.Column) bool { return math.IsNaN(c.Values[row]) }
+		missing := func(c analysis.Column) bool { return math.IsNaN(c.At(row)) }
 		if !math.IsNaN(number) && !slices.ContainsFunc(s.settings, missing) {
 			rows = append(rows, row)
 		}
@@ -85,7 +85,7 @@ func (s *analyzeStudy) gather(numbers []float64, valueAt func(row int) float64) 
 func (s *analyzeStudy) pointOf(row int) int {
 	key := make([]byte, 0, 128)
 	for _, c := range s.settings {
-		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(c.Values[row]+0))
+		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(c.At(row)+0))
 	}
 	alike := s.pointsAt[string(key)]
 	if alike == nil {
@@ -99,7 +99,7 @@ func (s *analyzeStudy) pointOf(row int) int {
 		alike.points = append(alike.points, len(s.Count))
 		s.Count, s.Mean, s.SS = append(s.Count, 0), append(s.Mean, 0), append(s.SS, 0)
 		for i, c := range s.settings {
-			s.Factors[i].Values = append(s.Factors[i].Values, c.Values[row])
+			s.Factors[i].Values = append(s.Factors[i].Values, c.At(row))
 		}
 	}
 	alike.seen++

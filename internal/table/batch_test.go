@@ -17,7 +17,7 @@ func loaded(from source, separator byte) []string {
 	if err := t.load(from); err != nil {
 		return []string{err.Error()}
 	}
-	state := append(t.Notes, fmt.Sprint(t.rows, t.jumps))
+	state := append(slices.Clone(t.Notes), fmt.Sprint(t.rows, t.jumps))
 	for _, c := range t.columns {
 		state = append(state, fmt.Sprint(c.counts, c.lastCode, c.misses))
 		mapCells(c, func(cell []byte) string { return string(cell) }, func(_ int, _ []byte, text string) { state = append(state, text) })

@@ -144,6 +144,9 @@ func (c *compiler) readRegion(node, fixed *Node, number int, method Method, g *g
 	for j := range region {
 		if method == ByAscent && region[j].Levels == nil && !region[j].Fixed() { // it is meant to leave the design
 			region[j].Low, region[j].High = math.Inf(-1), math.Inf(1)
+			if c.Factors[j].Log && region[j].Integer { // or it would be rounded to 0
+				region[j].Low = 1
+			}
 		}
 	}
 	err := c.eachFactorEntry(node.Get("bounds"), func(j int, entry yamlnode.Entry) (err error) {

@@ -191,6 +191,18 @@ optimize: {minimize: y, method: ascent, steps: 7, pivot: a, step_size: 3, bounds
 	says(t, text, "Step 5 of 7 is the best", "Path of steepest descent")
 }
 
+func TestDescentKeepsToALogScaleAndToASingleLevel(t *testing.T) {
+	t.Parallel()
+	r, _ := run(t, `
+model: {expressions: {y: log(n) + x}}
+factors: {n: {low: 1, high: 100, integer: true, scale: log}, x: [5]}
+optimize: {minimize: y, method: ascent, bounds: {x: [0, 9]}}
+`)
+	if at(t, r.Optimum, 0, map[string]any{"n": 1.0, "x": 5.0}); r.Replications.Failed != 0 {
+		t.Errorf("got the path %+v", r.Optimum.Path)
+	}
+}
+
 func TestABudgetLeavesTheBestSoFar(t *testing.T) {
 	t.Parallel()
 	r, text := run(t, hill+"budget: {replications: 1100}\noptimize: {maximize: y, method: search}")

@@ -3,6 +3,7 @@ package inquiry
 import (
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -93,15 +94,10 @@ func (q Inquiry) checkGiven(given map[string]bool) error {
 	if len(given) == 0 || !q.Study.Descriptor.AnyResponses {
 		return nil
 	}
-	var names []string
-	for name := range given {
-		names = append(names, name)
-	}
-	slices.Sort(names)
 	for _, goal := range q.Study.Precision.Targets {
-		if !given[goal.Response] {
+		if name := sourceOf(q.Study, goal.Response); !given[name] {
 			return fmt.Errorf("a precision is set for %q, but no point gave that response in its first %d replications%s",
-				goal.Response, q.Study.Replications, suggest.Hint(goal.Response, names))
+				name, q.Study.Replications, suggest.Hint(name, slices.Sorted(maps.Keys(given))))
 		}
 	}
 	return nil
@@ -122,14 +118,22 @@ func spreadOf(s *study.Study, p *pointSummary, name string) spread {
 	_, hasInterval := p.estimates[name]
 	found := spread{n: float64(summary.N), mean: float64(summary.Mean), halfWidth: float64(summary.Upper95-summary.Lower95) / 2, none: isFigure && !hasInterval}
 	found.unvaried = found.halfWidth == 0
+	if source := sourceOf(s, name); source != name { // ties can close a percentile's interval although the response varies
+		found.unvaried = p.summary(source).SD == 0
+	}
+	return found
+}
+
+// sourceOf returns the response that a percentile is of, and any other name as it is.
+func sourceOf(s *study.Study, name string) string {
 	for _, percentiles := range s.Percentiles {
 		for i := range percentiles.Percents {
-			if percentiles.Name(i) == name { // ties can close its interval although the response varies
-				found.unvaried = p.summary(percentiles.Response).SD == 0
+			if percentiles.Name(i) == name {
+				return percentiles.Response
 			}
 		}
 	}
-	return found
+	return name
 }
 
 func (s spread) allowed(goal study.Target) float64 {

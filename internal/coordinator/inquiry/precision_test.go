@@ -2,6 +2,7 @@ package inquiry
 
 import (
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"github.com/expgrid/expgrid/internal/study"
@@ -73,5 +74,17 @@ func TestLongStoppingRuleKeepsItsCoverage(t *testing.T) {
 		if t.Logf("%s: %.1f%% cover, with %.0f replications", c.name, 100*covered/studies, spent/studies); covered < floor*studies {
 			t.Errorf("%s: under %v", c.name, floor)
 		}
+	}
+}
+
+func TestAPercentileOfAMisspeltResponseDoesNotRunToTheMax(t *testing.T) {
+	s := &study.Study{
+		Percentiles: []study.Percentiles{{Response: "wiat", Percents: []float64{95}}},
+		Precision:   &study.Precision{Targets: []study.Target{{Response: "wiat_p95"}}},
+	}
+	s.Descriptor.AnyResponses = true
+	err := Inquiry{Study: s}.checkGiven(map[string]bool{"wait": true, "wiat_p95": true})
+	if err == nil || !strings.Contains(err.Error(), `did you mean "wait"?`) {
+		t.Errorf("got %v", err)
 	}
 }

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -24,7 +25,7 @@ func (s *solver) ascend(metamodels []*metamodel) error {
 		a := &axes[i]
 		a.log = a.factor.Log // even if it is rounded afterwards
 		low, high := a.designed()
-		a.width, start[a.index] = high-low, min(max(a.exactly(low/2+high/2), a.Low), a.High)
+		a.width, start[a.index] = cmp.Or(high-low, a.width), min(max(a.exactly(low/2+high/2), a.Low), a.High)
 	}
 	for _, a := range s.space.where(func(a *axis) bool { return a.factor.Categorical }) {
 		best := p.predict(start)

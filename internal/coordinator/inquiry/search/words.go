@@ -146,6 +146,9 @@ func (s *solver) sayConstraints() {
 		switch value := confirmedText(c.Estimate); c.Verdict {
 		case results.Held:
 			s.say("The constraint %s held, at %s.", c.Text, value)
+			if c.SE == 0 && !s.fresh.Deterministic {
+				s.say("It had that value in every fresh replication, so an event rarer than about 3 in %s may have been missed.", prose.Whole(s.fresh.Done))
+			}
 		case results.Unclear:
 			s.say("The constraint %s is too close to call, at %s.", c.Text, value)
 		case results.Violated:

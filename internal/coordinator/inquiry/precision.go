@@ -12,15 +12,8 @@ import (
 	"github.com/expgrid/expgrid/internal/suggest"
 )
 
-const (
-	// A point grows at most this much on one estimate of its variance.
-	mostGrowth = 4
-	// A variance of n values is inflated by (caution + skewCaution*skewness^2)/n,
-	// and by (earlyCaution/n)^2 while the skewness cannot yet be seen.
-	// A rule that takes it as it is stops just when it is too small by chance (Chow
-	// and Robbins, 1965), and for a skewed response the mean is then off too.
-	caution, skewCaution, earlyCaution = 4, 10, 40
-)
+// A point grows at most this much on one estimate of its variance.
+const mostGrowth = 4
 
 // A Forecaster is a [Lab] that wants to know how large the design is likely to grow.
 type Forecaster interface {
@@ -101,69 +94,6 @@ func (q Inquiry) checkGiven(given map[string]bool) error {
 		}
 	}
 	return nil
-}
-
-// A spread is what the stopping rule knows of a response at a point.
-type spread struct {
-	n, mean, halfWidth float64
-	skewness           float64
-	unvaried           bool // every value is the same
-	rare               bool
-	none               bool // no number of replications would give it an interval
-}
-
-func spreadOf(s *study.Study, p *pointSummary, name string) spread {
-	summary := p.summary(name)
-	_, isFigure := p.figures[name]
-	_, hasInterval := p.estimates[name]
-	found := spread{n: float64(summary.N), mean: float64(summary.Mean), halfWidth: float64(summary.Upper95-summary.Lower95) / 2, none: isFigure && !hasInterval}
-	found.unvaried = found.halfWidth == 0
-	if source := sourceOf(s, name); source != name { // ties can close a percentile's interval although the response varies
-		found.unvaried = p.summary(source).SD == 0
-	}
-	return found
-}
-
-// sourceOf returns the response that a percentile is of, and any other name as it is.
-func sourceOf(s *study.Study, name string) string {
-	for _, percentiles := range s.Percentiles {
-		for i := range percentiles.Percents {
-			if percentiles.Name(i) == name {
-				return percentiles.Response
-			}
-		}
-	}
-	return name
-}
-
-func (s spread) allowed(goal study.Target) float64 {
-	if goal.Relative { // so that the error is within that share of the true mean too
-		return math.Abs(s.mean) * goal.HalfWidth / (1 + goal.HalfWidth)
-	}
-	return goal.HalfWidth
-}
-
-func (s spread) meets(goal study.Target) bool {
-	if goal.Relative {
-		return !s.unvaried && s.halfWidth <= goal.HalfWidth*math.Abs(s.mean)
-	}
-	return !s.unvaried && s.halfWidth <= goal.HalfWidth
-}
-
-// need is the count at which the goal should be met, for a point that has had so many.
-func (s spread) need(goal study.Target, done float64) float64 {
-	excess := s.halfWidth / s.allowed(goal)
-	need := float64(done * float64(excess*excess))
-	margin := caution + float64(skewCaution*s.skewness*s.skewness) + earlyCaution*earlyCaution/s.n
-	switch {
-	case s.unvaried || math.IsNaN(need):
-		return math.Inf(1)
-	case s.rare:
-		return max(need, 2*done)
-	case need*(1+margin/s.n) > done:
-		return max(need, done+1)
-	}
-	return need
 }
 
 // A rule moves points along checkpoints that follow from the study file alone.

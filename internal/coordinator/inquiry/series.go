@@ -2,14 +2,10 @@ package inquiry
 
 import (
 	"maps"
-	"math"
 	"slices"
 
-	"github.com/expgrid/expgrid/doe/stats"
 	"github.com/expgrid/expgrid/internal/results"
-	"github.com/expgrid/expgrid/internal/series"
 	"github.com/expgrid/expgrid/internal/study"
-	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 	"github.com/expgrid/expgrid/sim"
 )
 
@@ -19,9 +15,6 @@ const (
 	curveValues   = 200
 	unaskedCurves = 4
 )
-
-// bandValues bounds the memory for the percentiles of a series.
-const bandValues = 4 << 20
 
 // readSeries works out the curves that the study asks for, and their figures.
 func (r *reader) readSeries(p *pointResults) error {
@@ -76,75 +69,6 @@ func axis(responses []sim.Response, name string) (start, step float64) {
 		}
 	}
 	return 1, 1
-}
-
-// sumWhere adds up the traces of the replications that meet a condition.
-func (r *reader) sumWhere(p *pointResults, spec *study.Series, prepared study.Prepared) (*series.Sums, map[int64]bool, error) {
-	where, err := r.study.BindAt(spec.Where, prepared)
-	if err != nil {
-		return nil, nil, err
-	}
-	kept, sums := map[int64]bool{}, &series.Sums{}
-	err = r.frames(p, &frame{}, func(f *frame) error {
-		for row, x := range f.evaluate(where) {
-			if x != 0 && !math.IsNaN(x) && f.replications[row] < spec.Traces {
-				kept[f.replications[row]] = true
-			}
-		}
-		return nil
-	})
-	if err != nil {
-		return nil, nil, err
-	}
-	if p.end > spec.Traces {
-		p.remark("where sees only the traced replications of " + spec.Name + ", which are not all; raise traces")
-	}
-	return sums, kept, r.traces(p, spec, kept, sums.Add)
-}
-
-func (r *reader) traces(p *pointResults, spec *study.Series, kept map[int64]bool, visit func([]float64)) error {
-	return r.blocks(p, spec.Traces, func(b *pb.Block) error {
-		for _, s := range b.Series {
-			for _, trace := range s.Traces {
-				if s.Name == spec.Of && trace.Replication < spec.Traces && (kept == nil || kept[trace.Replication]) {
-					visit(trace.Values)
-				}
-			}
-		}
-		return nil
-	})
-}
-
-// bands returns a curve's bands at some ascending indices, and the replications behind them.
-func (r *reader) bands(p *pointResults, c *curve, indices []int) (bands []results.Band, replications int64, err error) {
-	for _, percent := range c.spec.Bands {
-		bands = append(bands, results.Band{Percent: percent})
-	}
-	if bands == nil {
-		return nil, 0, nil
-	}
-	for some := range slices.Chunk(indices, max(1, bandValues/int(min(c.spec.Traces, p.done)))) {
-		columns := make([][]float64, len(some))
-		replications = 0
-		err := r.traces(p, c.spec, c.kept, func(values []float64) {
-			replications++
-			for j := 0; j < len(some) && some[j] < len(values); j++ {
-				columns[j] = append(columns[j], values[some[j]])
-			}
-		})
-		if err != nil {
-			return nil, 0, err
-		}
-		for _, column := range columns {
-			slices.Sort(column)
-			for i := range bands {
-				band := &bands[i]
-				band.Lower = append(band.Lower, results.Number(stats.Quantile(column, (100-band.Percent)/200)))
-				band.Upper = append(band.Upper, results.Number(stats.Quantile(column, (100+band.Percent)/200)))
-			}
-		}
-	}
-	return bands, replications, nil
 }
 
 // spreadOut returns at most so many indices below n, evenly from the first to the last.
@@ -221,45 +145,4 @@ func (r *reader) seriesNamed(name string) *study.Series {
 		}
 	}
 	return nil
-}
-
-// A pool is a series summed over points. Its axis is that of the first.
-type pool struct {
-	sums        *series.Sums
-	start, step float64
-	mixed       bool // other points have other axes
-}
-
-type pools map[string]*pool
-
-func (all *pools) add(name string, more *pool) {
-	if more.sums == nil {
-		return
-	}
-	if *all == nil {
-		*all = pools{}
-	}
-	if (*all)[name] == nil {
-		(*all)[name] = &pool{sums: &series.Sums{}, start: more.start, step: more.step}
-	}
-	total := (*all)[name]
-	total.sums.Merge(more.sums)
-	total.mixed = total.mixed || more.mixed || total.start != more.start || total.step != more.step
-}
-
-func (all *pools) merge(more pools) {
-	for name, p := range more {
-		all.add(name, p)
-	}
-}
-
-// curve returns nil if no point gave the series, or their times differ.
-func (p *pool) curve(s *study.Study, spec *study.Series) (c *curve, err error) {
-	if p == nil || p.mixed {
-		return nil, nil
-	}
-	if c = newCurve(spec, p.sums, p.start, p.step); c != nil && spec.Transform != nil {
-		c.transform, err = s.BindCurve(spec, spec.Transform, study.Prepared{}) // it reads no parameter
-	}
-	return c, err
 }

@@ -1,0 +1,47 @@
+package inquiry
+
+import (
+	"github.com/expgrid/expgrid/internal/series"
+	"github.com/expgrid/expgrid/internal/study"
+)
+
+// A pool is a series summed over points. Its axis is that of the first.
+type pool struct {
+	sums        *series.Sums
+	start, step float64
+	mixed       bool // other points have other axes
+}
+
+type pools map[string]*pool
+
+func (all *pools) add(name string, more *pool) {
+	if more.sums == nil {
+		return
+	}
+	if *all == nil {
+		*all = pools{}
+	}
+	if (*all)[name] == nil {
+		(*all)[name] = &pool{sums: &series.Sums{}, start: more.start, step: more.step}
+	}
+	total := (*all)[name]
+	total.sums.Merge(more.sums)
+	total.mixed = total.mixed || more.mixed || total.start != more.start || total.step != more.step
+}
+
+func (all *pools) merge(more pools) {
+	for name, p := range more {
+		all.add(name, p)
+	}
+}
+
+// curve returns nil if no point gave the series, or their times differ.
+func (p *pool) curve(s *study.Study, spec *study.Series) (c *curve, err error) {
+	if p == nil || p.mixed {
+		return nil, nil
+	}
+	if c = newCurve(spec, p.sums, p.start, p.step); c != nil && spec.Transform != nil {
+		c.transform, err = s.BindCurve(spec, spec.Transform, study.Prepared{}) // it reads no parameter
+	}
+	return c, err
+}

@@ -188,7 +188,7 @@ optimize: {minimize: y, method: ascent, steps: 7, pivot: a, step_size: 3, bounds
 		t.Fatalf("got %+v", path)
 	}
 	at(t, r.Optimum, 0, map[string]any{"a": 16.0, "b": -100.0, "n": 0.0})
-	says(t, text, "Step 5 of 7 is the best", "Path of steepest descent")
+	says(t, text, "Step 5 of 7 is the best", "Path of steepest descent", "the metamodels predicted")
 }
 
 func TestDescentKeepsToALogScaleAndToASingleLevel(t *testing.T) {

@@ -119,7 +119,7 @@ func (s *solver) sayConfirmation() {
 
 // expectation says where the figure that was expected came from.
 func (s *solver) expectation() string {
-	if s.by(study.ByMetamodel) {
+	if s.by(study.ByMetamodel) || s.by(study.ByAscent) {
 		return "the metamodels predicted"
 	}
 	return "the earlier estimate was"

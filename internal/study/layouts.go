@@ -166,16 +166,14 @@ func sampled(sample func(factors, samples int, seed uint64) (*design.Design, err
 func (c *compiler) readMorris(f *yamlnode.Fields) {
 	f.Require("trajectories")
 	trajectories, seed := f.Int("trajectories", 0, 1, MaxPoints), yamlnode.Field(f, "seed", c.Seed, readSeed)
-	c.MorrisLevels = f.Int("levels", 4, 2, 1000)
-	grid := float64(c.MorrisLevels)
+	levels := f.Int("levels", 4, 2, 1000)
+	grid := float64(levels)
 	setting := func(f *Factor, u float64) float64 {
 		if len(f.Levels) > 0 || f.Distribution != nil {
 			return f.Quantile((float64(u*(grid-1)) + 0.5) / grid)
 		}
 		return f.Natural(float64(2*u) - 1)
 	}
-	c.setLayout(func() (*design.Design, error) {
-		return design.Morris(len(c.Factors), trajectories, c.MorrisLevels, seed)
-	},
+	c.setLayout(func() (*design.Design, error) { return design.Morris(len(c.Factors), trajectories, levels, seed) },
 		func(d *design.Design) (Design, error) { return c.scaled(d, c.indices(anyFactor), setting), nil })
 }

@@ -56,8 +56,6 @@ type Study struct {
 	Kind    Kind // of the design
 	// Blocked tells that the design has blocks, which formulas call [BlockName].
 	Blocked bool
-	// MorrisLevels is the size of the grid of a [Morris] design.
-	MorrisLevels int
 
 	Responses   []Response // the computed ones
 	Ratios      []Ratio

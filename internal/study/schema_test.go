@@ -9,10 +9,10 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/expgrid/expgrid/internal/analysis"
+	"github.com/expgrid/expgrid/internal/study/yamlnode"
 	"github.com/expgrid/expgrid/internal/testenv"
 )
 
@@ -34,7 +34,7 @@ func readDoc(t *testing.T, name string) []byte {
 
 func readManual(t *testing.T) string {
 	t.Helper()
-	return string(readDoc(t, "study-file.md")) + string(readDoc(t, "overnight.md"))
+	return string(readDoc(t, "study-file.md")) + string(readDoc(t, "overnight.md")) + string(readDoc(t, "optimization.md"))
 }
 
 func TestSchemaAndManualHaveTheReadersKeys(t *testing.T) {
@@ -61,6 +61,9 @@ func TestSchemaAndManualHaveTheReadersKeys(t *testing.T) {
 	same("budget", keys(root.Defs["budget"]), budgetKeys)
 	same("ratio", keys(root.Defs["ratio"]), ratioKeys)
 	same("series", keys(root.Defs["series"]), seriesKeys)
+	same("optimize", keys(root.Defs["optimization"]), optimizeKeys)
+	same("bounds", keys(root.Defs["bound"]), boundKeys)
+	same("validate", keys(root.Defs["validation"]), validateKeys)
 	same("comparison", keys(root.Defs["comparison"]), compareKeys)
 	same("method", root.Defs["analysis"].Properties["method"].Enum, append([]string{"auto"}, analysis.Methods()...))
 	same("alpha", root.Defs["design-alpha"].AnyOf[1].Enum, alphaRules)
@@ -79,18 +82,36 @@ jsonschema.Draft202012Validator.check_schema(schema)
 print(json.dumps([jsonschema.Draft202012Validator(schema).is_valid(study) for study in studies]))
 `
 
-func TestSchemaTakesTheManualsStudiesAndRefusesSlips(t *testing.T) {
+func TestSchemaTakesTheManualAndTheExamplesAndRefusesSlips(t *testing.T) {
 	python := testenv.Python(t, "jsonschema")
 	var texts []string
 	for _, block := range regexp.MustCompile("(?s)```yaml\n(.*?)```").FindAllStringSubmatch(readManual(t), -1) {
-		texts = append(texts, strings.ReplaceAll(block[1], "inf", `"inf"`)) // JSON has no infinity
+		texts = append(texts, block[1])
 	}
+	examples, err := filepath.Glob(filepath.Join(testenv.Root(t), "examples", "*", "*.yaml"))
+	if err != nil || examples == nil {
+		t.Fatalf("found the examples %v, %v", examples, err)
+	}
+	for _, path := range examples {
+		source, err := readFile(path, yamlnode.MaxSize)
+		if err != nil {
+			t.Fatal(err)
+		}
+		texts = append(texts, string(source))
+	}
+	emptied := "extends: base.yaml\n"
+	for _, key := range slices.DeleteFunc(slices.Clone(topKeys), func(key string) bool { return slices.Contains([]string{"extends", "model", "name", "$schema"}, key) }) {
+		emptied += key + ":\n"
+	}
+	texts = append(texts, emptied)
 	good := len(texts)
 	texts = append(texts, "seed: 1", "{model: m, replicatons: 1}", "{model: m, factors: {a: {lo: 1}}}", "{model: m, design: {type: saltelli}}",
-		"{model: m, design: {type: factorial, alpha: 2}}", "{model: m, analysis: [{formula: y ~ a, on: mean}]}")
+		"{model: m, design: {type: factorial, alpha: 2}}", "{model: m, analysis: [{formula: y ~ a, on: mean}]}",
+		"{model: m, optimize: {minimize: y, bounds: {a: {lo: 1}}}}")
 	var studies []any
+	infinity := regexp.MustCompile(`\binf\b`) // which JSON lacks
 	for _, text := range texts {
-		root, err := Source{Text: []byte(text)}.parse()
+		root, err := parseText("s.yaml", infinity.ReplaceAll([]byte(text), []byte(`"inf"`)))
 		if err != nil {
 			t.Fatal(err)
 		}

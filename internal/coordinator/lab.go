@@ -59,7 +59,8 @@ func (l *lab) Stage(number int32, streams params.Streams, settings [][]float64) 
 	if points, err := stage.Open(l.c.store, id); !errors.Is(err, store.ErrNotFound) {
 		return points, err
 	}
-	writer := stage.NewWriter(l.c.store, id, l.study, streams)
+	batch := l.c.store.NewBatch()
+	writer := stage.NewWriter(batch, id, l.study, streams)
 	for _, setting := range settings {
 		prepared, err := l.study.Prepare(setting)
 		if err == nil {
@@ -69,7 +70,11 @@ func (l *lab) Stage(number int32, streams params.Streams, settings [][]float64) 
 			return nil, err
 		}
 	}
-	return writer.Finish()
+	writer.Finish()
+	if err := batch.Commit(); err != nil {
+		return nil, err
+	}
+	return stage.Open(l.c.store, id)
 }
 
 // Simulate implements inquiry.Lab.

@@ -75,7 +75,7 @@ func (c *Coordinator) conductToEnd(ctx context.Context, r *run) {
 		err := c.conduct(ctx, r)
 		if err != nil && ctx.Err() == nil && !store.IsWriteFault(err) {
 			c.log.Warn("study failed", "study", r.id, "error", err)
-			err = c.finish(r, pb.State_STATE_FAILED, func(study *pb.Study) { study.Reason = err.Error() })
+			err = r.finish(c.store.NewBatch(), pb.State_STATE_FAILED, func(study *pb.Study) { study.Reason = err.Error() })
 		}
 		if ctx.Err() != nil || !store.IsWriteFault(err) {
 			return
@@ -105,21 +105,22 @@ func (c *Coordinator) conduct(ctx context.Context, r *run) (err error) {
 	}
 	defer l.startClock(ctx, l.spent)()
 	var conclusion *inquiry.Conclusion
-	err = c.store.WriteDocument(r.serial, pointsDocument, func(points io.Writer) (err error) {
+	batch := c.store.NewBatch()
+	err = batch.WriteDocument(r.serial, pointsDocument, func(points io.Writer) (err error) {
 		conclusion, err = q.Conduct(ctx, l, points)
 		return err
 	})
 	if err != nil {
 		return err
 	}
-	err = c.store.WriteDocument(r.serial, findingsDocument, func(w io.Writer) error {
+	err = batch.WriteDocument(r.serial, findingsDocument, func(w io.Writer) error {
 		return json.NewEncoder(w).Encode(conclusion.Findings)
 	})
 	if err != nil {
 		return err
 	}
 	c.log.Info("study done", "study", r.id, "digest", conclusion.Digest)
-	return c.finish(r, pb.State_STATE_DONE, func(study *pb.Study) {
+	return r.finish(batch, pb.State_STATE_DONE, func(study *pb.Study) {
 		study.Digest, study.Reason = conclusion.Digest, l.cutShort
 		counts := study.Replications
 		if counts.Total = max(l.asked(), counts.Done); l.cutShort != "" {
@@ -128,13 +129,15 @@ func (c *Coordinator) conduct(ctx context.Context, r *run) (err error) {
 	})
 }
 
-func (c *Coordinator) finish(r *run, state pb.State, change func(*pb.Study)) error {
-	err := c.store.UpdateRecord(r.serial, func(record *storepb.StudyRecord) {
+// finish commits the batch together with the end of the study.
+func (r *run) finish(batch *store.Batch, state pb.State, change func(*pb.Study)) error {
+	batch.UpdateRecord(r.serial, func(record *storepb.StudyRecord) {
 		if record.Study.State != pb.State_STATE_CANCELLED {
 			record.Study.State, record.Study.Finished = state, timestamppb.Now()
 			change(record.Study)
 		}
 	})
+	err := batch.Commit()
 	r.over.Store(err == nil)
 	return err
 }

@@ -15,8 +15,9 @@ func TestASketchFollowsItsStudy(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer s.Close()
-	e := &entry{}
-	if e.serial, err = s.Reserve(&storepb.Definition{}); err != nil {
+	batch := s.NewBatch()
+	e := &entry{serial: batch.Reserve(&storepb.Definition{})}
+	if err := batch.Commit(); err != nil {
 		t.Fatal(err)
 	}
 	addStage := func(number int32, identity params.Identity) {
@@ -24,7 +25,8 @@ func TestASketchFollowsItsStudy(t *testing.T) {
 			Blocks: []int32{0}, StreamKeys: make([]byte, len(params.StreamKey{})), Identities: identity[:], Deterministic: []bool{false},
 		}
 		header := &storepb.Stage{Points: 1, Complete: true}
-		if err := s.PutPoints(store.StageID{Serial: e.serial, Stage: number}, header, 0, []*storepb.PointChunk{chunk}); err != nil {
+		batch.PutPoints(store.StageID{Serial: e.serial, Stage: number}, header, 0, []*storepb.PointChunk{chunk})
+		if err := batch.Commit(); err != nil {
 			t.Fatal(err)
 		}
 	}

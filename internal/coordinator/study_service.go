@@ -68,7 +68,7 @@ func (s *studyService) ListStudies(_ context.Context, request *pb.ListStudiesReq
 		size = min(size, int(request.PageSize))
 	}
 	response := &pb.ListStudiesResponse{}
-	listed := func(e *entry) bool { return e.serial < before && !(request.Unfinished && e.over.Load()) }
+	listed := func(e *entry) bool { return e.serial < before && (!request.Unfinished || !e.over.Load()) }
 	for _, e := range s.studies.where(listed) {
 		if len(response.Studies) == size {
 			response.NextPageToken = strconv.FormatUint(e.serial+1, 10)

@@ -112,15 +112,14 @@ func (c *Coordinator) storeNew(ctx context.Context, compiled *study.Study, sourc
 		return err
 	}
 	definition := &storepb.Definition{Source: source, Model: descriptor.ToProto(compiled.Descriptor), Blocks: design.Blocks()}
-	if record.Serial, err = c.store.Reserve(definition); err != nil {
-		return err
-	}
+	batch := c.store.NewBatch()
+	record.Serial = batch.Reserve(definition)
 	defer func() {
 		if err != nil {
 			err = errors.Join(err, c.store.Delete(record.Serial))
 		}
 	}()
-	writer := stage.NewWriter(c.store, store.StageID{Serial: record.Serial}, compiled, inquiry.Streams(compiled))
+	writer := stage.NewWriter(batch, store.StageID{Serial: record.Serial}, compiled, inquiry.Streams(compiled))
 	err = compiled.Check(design, func(i int, setting []float64, prepared study.Prepared) error {
 		record.Study.Points++
 		if prepared.Deterministic {
@@ -133,8 +132,7 @@ func (c *Coordinator) storeNew(ctx context.Context, compiled *study.Study, sourc
 	if err != nil {
 		return err
 	}
-	if _, err := writer.Finish(); err != nil {
-		return err
-	}
-	return c.store.Publish(record)
+	writer.Finish()
+	batch.Publish(record)
+	return batch.Commit()
 }

@@ -10,7 +10,6 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"golang.org/x/sync/errgroup"
 	"google.golang.org/grpc"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
@@ -64,18 +63,15 @@ func openStore(t testing.TB, paused, done int) *countedStore {
 }
 
 func addRecords(t testing.TB, db *store.Store, state pb.State, count int) {
-	var group errgroup.Group
-	group.SetLimit(500)
+	batch := db.NewBatch()
 	for range count {
-		group.Go(func() error {
-			serial := must(db.Reserve(&storepb.Definition{}))
-			return db.Publish(&storepb.StudyRecord{Serial: serial, Study: &pb.Study{
-				Id: fmt.Sprintf("%012x", serial), Name: fmt.Sprint("sweep-", serial), Owner: fmt.Sprint("user", serial%7), State: state,
-				Model: "repairable", Points: 10, Replications: &pb.Replications{Total: 1000, Done: 1000}, Submitted: timestamppb.Now(),
-			}})
-		})
+		serial := batch.Reserve(&storepb.Definition{})
+		batch.Publish(&storepb.StudyRecord{Serial: serial, Study: &pb.Study{
+			Id: fmt.Sprintf("%012x", serial), Name: fmt.Sprint("sweep-", serial), Owner: fmt.Sprint("user", serial%7), State: state,
+			Model: "repairable", Points: 10, Replications: &pb.Replications{Total: 1000, Done: 1000}, Submitted: timestamppb.Now(),
+		}})
 	}
-	if err := group.Wait(); err != nil {
+	if err := batch.Commit(); err != nil {
 		t.Fatal(err)
 	}
 }

@@ -111,7 +111,7 @@ func (c *jobs) closeIdle(idle time.Duration) {
 	c.mu.Unlock()
 	for _, closer := range closers {
 		if err := closer.Close(); err != nil {
-			c.config.Log.Warn("closing a model", "error", err)
+			c.config.Log.Error("closing a model", "error", err)
 		}
 	}
 }

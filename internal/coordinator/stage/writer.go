@@ -20,7 +20,7 @@ var ErrTooLarge = errors.New("the parameters that vary between points are too la
 
 // A Writer lays out a stage, point by point.
 type Writer struct {
-	store   *store.Store
+	batch   *store.Batch
 	id      store.StageID
 	streams params.Streams
 	varying []string
@@ -31,10 +31,11 @@ type Writer struct {
 	stored  int64
 }
 
-// NewWriter starts a stage of a study that has its place in the store.
-func NewWriter(s *store.Store, id store.StageID, compiled *study.Study, streams params.Streams) *Writer {
+// NewWriter starts a stage of a study that has its place in the store, or in the batch.
+// A large stage commits the batch as it goes.
+func NewWriter(batch *store.Batch, id store.StageID, compiled *study.Study, streams params.Streams) *Writer {
 	return &Writer{
-		store: s, id: id, streams: streams, varying: compiled.Varying(),
+		batch: batch, id: id, streams: streams, varying: compiled.Varying(),
 		header: &storepb.Stage{Factors: int32(len(compiled.Factors))}, repeats: map[uint64]uint32{},
 	}
 }
@@ -48,7 +49,8 @@ func (w *Writer) Add(setting []float64, block int, prepared study.Prepared) erro
 	w.header.ParameterBytes = max(w.header.ParameterBytes, size)
 	if w.header.Points%chunkPoints == 0 {
 		if len(w.chunks)*chunkPoints*(8*len(setting)+keySize+identitySize) > flushBytes {
-			if err := w.flush(); err != nil {
+			w.flush()
+			if err := w.batch.Commit(); err != nil {
 				return err
 			}
 		}
@@ -70,16 +72,15 @@ func (w *Writer) Add(setting []float64, block int, prepared study.Prepared) erro
 	return nil
 }
 
-func (w *Writer) flush() error {
-	err := w.store.PutPoints(w.id, w.header, w.stored, w.chunks)
+func (w *Writer) flush() {
+	w.batch.PutPoints(w.id, w.header, w.stored, w.chunks)
 	w.stored, w.chunks = w.stored+int64(len(w.chunks)), nil
-	return err
 }
 
-// Finish stores the rest, and returns the stage for reading.
-func (w *Writer) Finish() (*Points, error) {
+// Finish adds the rest to the batch, which the caller commits.
+func (w *Writer) Finish() {
 	w.header.Complete = true
-	return &Points{ID: w.id, store: w.store, header: w.header}, w.flush()
+	w.flush()
 }
 
 // EncodeVarying returns the named parameters as a task carries them.

@@ -35,9 +35,10 @@ func scratchStore(t *testing.T) *Store {
 }
 
 func emptyStudy(t fataler, s *Store) StageID {
-	serial, err := s.Reserve(&storepb.Definition{})
-	succeed(t, err)
-	succeed(t, s.Publish(&storepb.StudyRecord{Serial: serial, Study: &pb.Study{Replications: &pb.Replications{}}}))
+	batch := s.NewBatch()
+	serial := batch.Reserve(&storepb.Definition{})
+	batch.Publish(&storepb.StudyRecord{Serial: serial, Study: &pb.Study{Replications: &pb.Replications{}}})
+	succeed(t, batch.Commit())
 	return StageID{Serial: serial}
 }
 
@@ -173,13 +174,43 @@ func TestDeleteFailuresKeepsTheSuccesses(t *testing.T) {
 func TestSweepRemovesOnlyUnpublishedStudies(t *testing.T) {
 	s := scratchStore(t)
 	kept := emptyStudy(t, s)
-	orphan, err := s.Reserve(&storepb.Definition{})
-	succeed(t, errors.Join(err, s.Sweep()))
+	batch := s.NewBatch()
+	orphan := batch.Reserve(&storepb.Definition{})
+	succeed(t, errors.Join(batch.Commit(), s.Sweep()))
 	if _, err := s.Definition(orphan); !errors.Is(err, ErrNotFound) {
 		t.Errorf("the orphan: %v", err)
 	}
-	_, err = s.Definition(kept.Serial)
+	_, err := s.Definition(kept.Serial)
 	succeed(t, err)
+}
+
+func TestNoSerialIsGivenTwice(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "store")
+	s, err := Open(path)
+	succeed(t, err)
+	early, late := s.NewBatch(), s.NewBatch()
+	early.Reserve(&storepb.Definition{})
+	last := late.Reserve(&storepb.Definition{})
+	succeed(t, errors.Join(late.Commit(), early.Commit(), s.Delete(last), s.Close()))
+	s, err = Open(path)
+	succeed(t, err)
+	defer s.Close()
+	if next := emptyStudy(t, s).Serial; next != last+1 {
+		t.Errorf("serial %d follows %d", next, last)
+	}
+}
+
+func TestAFailedBatchStoresNothing(t *testing.T) {
+	s := scratchStore(t)
+	batch := s.NewBatch()
+	serial := batch.Reserve(&storepb.Definition{})
+	batch.UpdateRecord(serial+1, func(*storepb.StudyRecord) {})
+	if err := batch.Commit(); !errors.Is(err, ErrNotFound) {
+		t.Fatalf("the commit gave %v", err)
+	}
+	if _, err := s.Definition(serial); !errors.Is(err, ErrNotFound) {
+		t.Errorf("its definition: %v", err)
+	}
 }
 
 func TestADocumentReplacesALongerOne(t *testing.T) {
@@ -188,10 +219,12 @@ func TestADocumentReplacesALongerOne(t *testing.T) {
 	noise := make([]byte, 2*documentChunk+5)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(noise)
 	for _, want := range []string{string(noise), "short"} {
-		succeed(t, s.WriteDocument(serial, "d", func(w io.Writer) error {
+		batch := s.NewBatch()
+		succeed(t, batch.WriteDocument(serial, "d", func(w io.Writer) error {
 			_, err := io.Copy(w, strings.NewReader(want))
 			return err
 		}))
+		succeed(t, batch.Commit())
 		r, err := s.ReadDocument(serial, "d")
 		succeed(t, err)
 		if got, err := io.ReadAll(r); err != nil || string(got) != want {

@@ -15,10 +15,10 @@ var documentsBucket = []byte("documents")
 const documentChunk = 1 << 20
 
 // WriteDocument stores, compressed, a text of any length that belongs to a study.
-// It replaces one of the same name. A crash can leave it incomplete, so a record
-// must say whether it is to be trusted.
-func (s *Store) WriteDocument(serial uint64, name string, write func(io.Writer) error) error {
-	chunks := &chunkWriter{store: s, serial: serial, name: []byte(name)}
+// It replaces one of the same name. A long one commits the batch as it goes, and a
+// crash can leave it incomplete, so a record must say whether it is to be trusted.
+func (b *Batch) WriteDocument(serial uint64, name string, write func(io.Writer) error) error {
+	chunks := &chunkWriter{batch: b, serial: serial, name: []byte(name)}
 	packed := packers.Get().(*gzip.Writer)
 	defer packers.Put(packed)
 	packed.Reset(chunks)
@@ -28,7 +28,8 @@ func (s *Store) WriteDocument(serial uint64, name string, write func(io.Writer) 
 	if err := packed.Close(); err != nil {
 		return err
 	}
-	return chunks.flush()
+	chunks.flush()
+	return nil
 }
 
 // packers are kept, since making their megabyte each was much of the cost of a small study.
@@ -38,7 +39,7 @@ var packers = sync.Pool{New: func() any {
 }}
 
 type chunkWriter struct {
-	store  *Store
+	batch  *Batch
 	serial uint64
 	name   []byte
 	next   int64
@@ -47,7 +48,8 @@ type chunkWriter struct {
 
 func (w *chunkWriter) Write(data []byte) (int, error) {
 	if len(w.chunk) >= documentChunk {
-		if err := w.flush(); err != nil {
+		w.flush()
+		if err := w.batch.Commit(); err != nil {
 			return 0, err
 		}
 	}
@@ -55,11 +57,12 @@ func (w *chunkWriter) Write(data []byte) (int, error) {
 	return len(data), nil
 }
 
-func (w *chunkWriter) flush() error {
-	value := seal(w.chunk)
-	err := w.store.update(func(t *transaction) error {
+func (w *chunkWriter) flush() {
+	value, number := seal(w.chunk), w.next
+	w.next, w.chunk = w.next+1, nil
+	w.batch.add(func(t *transaction) error {
 		documents, err := t.makeBucket(w.serial, documentsBucket)
-		if err == nil && w.next == 0 {
+		if err == nil && number == 0 {
 			err = remove(documents, w.name)
 		}
 		if err != nil {
@@ -69,12 +72,8 @@ func (w *chunkWriter) flush() error {
 		if err != nil {
 			return err
 		}
-		return put(bucket, key(w.next), value)
+		return put(bucket, key(number), value)
 	})
-	if err == nil {
-		w.next, w.chunk = w.next+1, nil
-	}
-	return err
 }
 
 // ReadDocument returns a text stored by WriteDocument.

@@ -58,5 +58,3 @@ func (e Extent) count(record *storepb.StudyRecord, sign int64) {
 		counts.Reused += sign * e.Count
 	}
 }
-
-func number(k []byte, i int) int64 { return int64(binary.BigEndian.Uint64(k[8*i:])) }

@@ -31,8 +31,8 @@ func (id StageID) bucket(tx *bolt.Tx, inner ...[]byte) *bolt.Bucket {
 
 // PutPoints stores chunks of a stage's points, numbered from first, and the
 // stage's header as it then stands.
-func (s *Store) PutPoints(id StageID, stage *storepb.Stage, first int64, chunks []*storepb.PointChunk) error {
-	return s.update(func(t *transaction) error {
+func (b *Batch) PutPoints(id StageID, stage *storepb.Stage, first int64, chunks []*storepb.PointChunk) {
+	b.add(func(t *transaction) error {
 		points, err := t.makeBucket(id.Serial, id.path(pointsBucket)...)
 		if err != nil {
 			return err

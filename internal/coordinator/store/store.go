@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"os"
 	"runtime/debug"
+	"sync/atomic"
 	"time"
 
 	bolt "go.etcd.io/bbolt"
@@ -42,6 +43,8 @@ var (
 type Store struct {
 	db     *bolt.DB
 	writer writer
+	// lastSerial is ahead of the stored sequence while a batch holds a reservation.
+	lastSerial atomic.Uint64
 }
 
 // Open opens a store, or makes one. It leaves a file that is damaged, or of a
@@ -69,12 +72,12 @@ func open(path string, depth scrutiny) (*Store, error) {
 		return nil, explain(path, err)
 	}
 	db.AllocSize = 1 << 20 // the default would pad every small store to 16 MiB
-	if err := guard(func() error { return prepare(db) }); err != nil {
+	s := &Store{db: db}
+	if err := guard(s.prepare); err != nil {
 		db.Close()
 		return nil, explain(path, err)
 	}
 	removeScratch(path)
-	s := &Store{db: db}
 	s.writer.start(db)
 	return s, nil
 }
@@ -138,19 +141,23 @@ func isDamage(err error) bool {
 	return !isPath && !isErrno && !errors.Is(err, ErrDamaged)
 }
 
-// prepare lays out a new store.
-func prepare(db *bolt.DB) error {
+// prepare lays out a new store, or finds its place in an old one.
+func (s *Store) prepare() error {
 	blank := false
-	err := db.View(func(tx *bolt.Tx) error {
+	err := s.db.View(func(tx *bolt.Tx) error {
 		if blank = isBlank(tx); blank {
 			return nil
 		}
-		return checkFormat(tx)
+		if err := checkFormat(tx); err != nil {
+			return err
+		}
+		s.lastSerial.Store(tx.Bucket(dataBucket).Sequence())
+		return nil
 	})
 	if err != nil || !blank {
 		return err
 	}
-	return db.Update(func(tx *bolt.Tx) error {
+	return s.db.Update(func(tx *bolt.Tx) error {
 		for _, name := range [][]byte{metaBucket, recordsBucket, dataBucket} {
 			if _, err := tx.CreateBucket(name); err != nil {
 				return err
@@ -176,11 +183,5 @@ func (s *Store) view(read func(*bolt.Tx) error) error {
 	return guard(func() error { return s.db.View(read) })
 }
 
-// key joins numbers so that keys sort as the numbers do.
-func key(numbers ...int64) []byte {
-	k := make([]byte, 0, 8*len(numbers))
-	for _, n := range numbers {
-		k = binary.BigEndian.AppendUint64(k, uint64(n))
-	}
-	return k
-}
+// key makes keys that sort as their numbers do.
+func key(n int64) []byte { return binary.BigEndian.AppendUint64(nil, uint64(n)) }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"encoding/binary"
 	"errors"
 
 	bolt "go.etcd.io/bbolt"
@@ -13,23 +14,25 @@ var definitionKey = []byte("definition")
 
 // Reserve makes room for a study's data and returns its serial number. The study
 // exists only from Publish on; until then Sweep removes the room again.
-func (s *Store) Reserve(definition *storepb.Definition) (serial uint64, err error) {
-	err = s.update(func(t *transaction) error {
-		if serial, err = t.Bucket(dataBucket).NextSequence(); err != nil {
+func (b *Batch) Reserve(definition *storepb.Definition) (serial uint64) {
+	serial = b.store.lastSerial.Add(1)
+	b.add(func(t *transaction) error {
+		all := t.Bucket(dataBucket)
+		if err := all.SetSequence(max(all.Sequence(), serial)); err != nil {
 			return err
 		}
-		data, err := t.Bucket(dataBucket).CreateBucket(key(int64(serial)))
+		data, err := all.CreateBucket(key(int64(serial)))
 		if err != nil {
 			return err
 		}
 		return putMessage(data, definitionKey, definition)
 	})
-	return serial, err
+	return serial
 }
 
 // Publish stores the record of a reserved study.
-func (s *Store) Publish(record *storepb.StudyRecord) error {
-	return s.update(func(t *transaction) error {
+func (b *Batch) Publish(record *storepb.StudyRecord) {
+	b.add(func(t *transaction) error {
 		t.records[record.Serial] = proto.CloneOf(record)
 		return nil
 	})
@@ -41,7 +44,7 @@ func (s *Store) Sweep() error {
 	err := s.view(func(tx *bolt.Tx) error {
 		return tx.Bucket(dataBucket).ForEachBucket(func(k []byte) error {
 			if _, err := get(tx.Bucket(recordsBucket), k); errors.Is(err, ErrNotFound) {
-				orphans = append(orphans, uint64(number(k, 0)))
+				orphans = append(orphans, binary.BigEndian.Uint64(k))
 			}
 			return nil
 		})
@@ -84,7 +87,14 @@ func (s *Store) Record(serial uint64) (*storepb.StudyRecord, error) {
 
 // UpdateRecord changes a study's record. Change may be called more than once.
 func (s *Store) UpdateRecord(serial uint64, change func(*storepb.StudyRecord)) error {
-	return s.update(func(t *transaction) error {
+	b := s.NewBatch()
+	b.UpdateRecord(serial, change)
+	return b.Commit()
+}
+
+// UpdateRecord is [Store.UpdateRecord] as part of a batch.
+func (b *Batch) UpdateRecord(serial uint64, change func(*storepb.StudyRecord)) {
+	b.add(func(t *transaction) error {
 		record, err := t.record(serial)
 		if err == nil {
 			change(record)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/expgrid/expgrid/internal/custom"
+	"github.com/expgrid/expgrid/internal/descriptor"
 	"github.com/expgrid/expgrid/internal/expression"
 	"github.com/expgrid/expgrid/internal/shipping"
 	"github.com/expgrid/expgrid/internal/study"
@@ -26,8 +27,8 @@ func newEnvironment(models []sim.Model, functions map[string]expression.Function
 	env := &environment{models: models, examples: examples, catalog: study.Catalog{Functions: functions}}
 	for _, model := range models {
 		d := model.Describe()
-		if d.Name == "" || d.Version == "" {
-			return nil, fmt.Errorf("the descriptor of the model %T needs a name and a version", model)
+		if err := descriptor.Check(d); err != nil {
+			return nil, fmt.Errorf("the descriptor of the model %T: %w", model, err)
 		}
 		if slices.Contains(env.catalog.Names, d.Name) {
 			return nil, fmt.Errorf("two models are named %q", d.Name)

@@ -2,13 +2,13 @@ package coordinator
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
 	"github.com/expgrid/expgrid/internal/auth"
+	"github.com/expgrid/expgrid/internal/descriptor"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
@@ -74,8 +74,10 @@ func (s *workerService) greet(stream pb.WorkerService_WorkServer) (*pb.Hello, er
 	if hello.GetSlots() < 1 || hello.Slots > mostSlots {
 		return nil, status.Errorf(codes.InvalidArgument, "a session opens with a hello of 1 to %d slots", mostSlots)
 	}
-	if slices.ContainsFunc(hello.Models, func(m *pb.Model) bool { return m.Name == "" || m.Version == "" }) {
-		return nil, status.Error(codes.InvalidArgument, "every model needs a name and a version")
+	for _, model := range hello.Models {
+		if err := descriptor.Check(descriptor.FromProto(model)); err != nil {
+			return nil, status.Errorf(codes.InvalidArgument, "the model %.80q: %v", model.Name, err)
+		}
 	}
 	return hello, s.rpcError(s.models.learn(hello.Models))
 }

@@ -67,7 +67,7 @@ func (r *run) sample() error {
 		point := original(r.given, int(row))
 		values, err := r.study.Sample(point, each)
 		if err != nil {
-			return fmt.Errorf("sampling point %d: %w", point+1, err)
+			return fmt.Errorf("sampling point %d: %w", point, err)
 		}
 		for _, v := range values[:min(each, len(values))] {
 			if finite(v) {
@@ -184,6 +184,10 @@ func (r *run) findUnusual() {
 	// Below the high leverage, only a residual beyond this can be that far out.
 	high, leverages := 3*float64(s.Rank)/s.N, r.model.Leverages()
 	ordinary := 0.99 * outlying * math.Sqrt((1-high)*s.ResidualSS/(s.ResidualDF-1+outlying*outlying))
+	firstIndex := 0
+	if r.study == nil {
+		firstIndex = 1
+	}
 	var found []Unusual
 	trim := func() {
 		slices.SortStableFunc(found, func(a, b Unusual) int { return cmp.Compare(b.Cook, a.Cook) })
@@ -197,7 +201,7 @@ func (r *run) findUnusual() {
 		influence := r.model.Influence(row, e)
 		t := math.Abs(influence.Studentized)
 		if t > outlying || influence.Leverage > high {
-			found = append(found, Unusual{original(r.raw.given, i) + 1, Number(v), Number(v - e), Number(influence.Leverage),
+			found = append(found, Unusual{original(r.raw.given, i) + firstIndex, Number(v), Number(v - e), Number(influence.Leverage),
 				Number(influence.Studentized), undefined, Number(influence.Cook)})
 		}
 		if len(found) > 10*maxUnusual {

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -97,7 +98,11 @@ func (r *run) noteResiduals() {
 	}
 	if i := slices.IndexFunc(a.Unusual, func(u Unusual) bool { return u.P < significant }); i >= 0 && !r.onMeans() {
 		u := a.Unusual[i]
-		r.note("Data row %d is an outlier: %s where the model gives %s.", u.Index, u.Observed.digits(6), u.Fitted.digits(4))
+		what := fmt.Sprint("Data row ", u.Index, " is")
+		if r.study != nil {
+			what = fmt.Sprint("Point ", u.Index, " has")
+		}
+		r.note("%s an outlier: %s where the model gives %s.", what, u.Observed.digits(6), u.Fitted.digits(4))
 	}
 }
 

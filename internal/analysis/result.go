@@ -299,7 +299,7 @@ type BoxCox struct {
 // Unusual is a row of a table, or a point of a study, that lies far from the
 // fit or has much pull on it.
 type Unusual struct {
-	Index       int    `json:"index"` // of the row or point as given, from 1
+	Index       int    `json:"index"` // of a table's data row, from 1, or of a study's point, from 0
 	Observed    Number `json:"observed"`
 	Fitted      Number `json:"fitted"`
 	Leverage    Number `json:"leverage"`

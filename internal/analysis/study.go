@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/expgrid/expgrid/doe/linear"
+	"github.com/expgrid/expgrid/internal/prose"
 )
 
 // OfStudy analyses one response of a study. Data that hold too little, or
@@ -51,6 +52,7 @@ func (r *run) loadStudy(s *Study) (err error) {
 	if r.sums.Columns, r.ranges, err = designColumns(s.Factors, points, r.given); err != nil {
 		return err
 	}
+	r.narrowRanges()
 	r.sums.Count, r.sums.Mean, r.sums.SS = pick(s.Count, r.given), pick(s.Mean, r.given), pick(s.SS, r.given)
 	if slices.ContainsFunc(r.sums.SS, func(ss float64) bool { return ss < 0 }) {
 		r.sums.SS = slices.Clone(r.sums.SS)
@@ -74,6 +76,31 @@ func (r *run) loadStudy(s *Study) (err error) {
 		r.note("Every replication of a point gave the same value, so each point counts once.")
 	}
 	return nil
+}
+
+// narrowRanges codes a factor over the settings that have values, if much of its
+// range has none. Its effects would otherwise be those of an extrapolation.
+func (r *run) narrowRanges() {
+	if len(r.given) == 0 {
+		return
+	}
+	for i, f := range r.study.Factors {
+		s := r.ranges[i]
+		if f.Levels != nil || s.min == s.max {
+			continue
+		}
+		margin := (s.high - s.low) / 10
+		if s.min > max(s.low, slices.Min(f.Values))+margin {
+			s.low = s.min
+		}
+		if s.max < min(s.high, slices.Max(f.Values))-margin {
+			s.high = s.max
+		}
+		if s != r.ranges[i] && s.low < s.high {
+			r.ranges[i], r.sums.Columns[i].Coding = s, codingOf(s, f.Log)
+			r.note("%s is coded from %s to %s, since the points beyond have no values.", f.Name, prose.Digits(s.low, 6), prose.Digits(s.high, 6))
+		}
+	}
 }
 
 // infiniteAsLevels makes a factor categorical if it has an infinite setting,

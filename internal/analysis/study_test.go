@@ -326,3 +326,22 @@ func TestAnyStudyIsPresentable(t *testing.T) {
 		}
 	})
 }
+
+func TestEffectsStayWhereThereAreValues(t *testing.T) {
+	x := Factor{Name: "x", Values: []float64{-50, 1, 2, 4, 8}, Low: -50, High: 8}
+	s := Study{Factors: []Factor{x}, Count: []float64{0, 9, 9, 9, 9}, Mean: []float64{0, 2, 4, 8, 16}, SS: []float64{0, 1, 1, 1, 1}}
+	wantText(t, analyse(t, s, Options{Formula: "y ~ x"}), "going from 1 to 8 raises y by 14", "x is coded from 1 to 8")
+}
+
+func TestAnOutlierIsNamedByItsPoint(t *testing.T) {
+	rng := random(1)
+	s := simulate(grid(2, 2, 2, 2, 2), 1, func(point, _ int) float64 {
+		if point == 7 {
+			return 50
+		}
+		return rng.NormFloat64()
+	})
+	if a := analyse(t, s, Options{Formula: "y ~ linear"}); len(a.Unusual) != 1 || a.Unusual[0].Index != 7 {
+		t.Errorf("the unusual values are %+v", a.Unusual)
+	}
+}

@@ -7,10 +7,17 @@ import (
 	"sync/atomic"
 )
 
-// For calls do with each number below n, and returns when all calls have.
+// For calls do with each number below n, and returns when all calls have. A
+// panic reaches the caller, so that a server can recover from it.
 func For(n int, do func(i int)) {
 	var taken atomic.Int64
+	var panicked atomic.Pointer[any]
 	work := func() {
+		defer func() {
+			if cause := recover(); cause != nil {
+				panicked.Store(&cause)
+			}
+		}()
 		for i := int(taken.Add(1)) - 1; i < n; i = int(taken.Add(1)) - 1 {
 			do(i)
 		}
@@ -21,4 +28,7 @@ func For(n int, do func(i int)) {
 	}
 	work()
 	helpers.Wait()
+	if cause := panicked.Load(); cause != nil {
+		panic(*cause)
+	}
 }

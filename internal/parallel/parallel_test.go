@@ -10,7 +10,16 @@ func TestEachNumberIsTakenOnce(t *testing.T) {
 		calls := make([]int, n)
 		For(n, func(i int) { calls[i]++ })
 		if !slices.Equal(calls, slices.Repeat([]int{1}, n)) {
-			t.Errorf("%d numbers gave the calls %v", n, calls)
+			t.Errorf("of %d numbers, the calls were %v", n, calls)
 		}
 	}
+}
+
+func TestAPanicReachesTheCaller(t *testing.T) {
+	defer func() {
+		if cause := recover(); cause != "boom" {
+			t.Errorf("recovered %v", cause)
+		}
+	}()
+	For(100, func(int) { panic("boom") })
 }

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"syscall"
 
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
 	"github.com/expgrid/expgrid/internal/textfile"
@@ -35,6 +36,9 @@ func Load(path string) (Source, error) {
 		source.Text, err = readAtMost(os.Stdin, yamlnode.MaxSize)
 	} else {
 		source.Text, err = readFile(path, yamlnode.MaxSize)
+	}
+	if errors.Is(err, syscall.EISDIR) {
+		err = fmt.Errorf("it is a folder; name the file, such as %s", filepath.Join(path, "study.yaml"))
 	}
 	if err != nil {
 		return Source{}, yamlnode.Position{File: source.Name}.Errorf("cannot read the study file: %v", err)

@@ -23,6 +23,9 @@ type CSVWriter struct {
 	filled   int
 }
 
+// mostRemembered bounds the memory for a column whose texts are all different, and so no levels.
+const mostRemembered = 1 << 16
+
 // csvColumn remembers how its cells were written, since factors repeat.
 type csvColumn struct {
 	number     float64
@@ -84,7 +87,7 @@ func (w *CSVWriter) Text(text string) {
 	c := w.column()
 	written, ok := c.written[text]
 	if !ok {
-		if c.written == nil {
+		if c.written == nil || len(c.written) == mostRemembered {
 			c.written, c.keys = map[string]string{}, map[string]bool{}
 		}
 		key := fold(text)

@@ -68,7 +68,7 @@ func Dial(remote Remote) (*grpc.ClientConn, error) {
 	// Passthrough looks the name up for each attempt, and so follows a server that moves.
 	return grpc.NewClient("passthrough:///server", append(DialOptions(),
 		grpc.WithAuthority(strings.ReplaceAll(address, "%", "%25")), grpc.WithContextDialer(l.dial),
-		grpc.WithTransportCredentials(l), grpc.WithPerRPCCredentials(l),
+		grpc.WithTransportCredentials(l), grpc.WithPerRPCCredentials(l), grpc.WithWriteBufferSize(writeBuffer),
 		grpc.WithUnaryInterceptor(l.unary), grpc.WithStreamInterceptor(l.stream),
 	)...)
 }
@@ -109,11 +109,13 @@ func (l *link) dial(ctx context.Context, _ string) (net.Conn, error) {
 
 // ClientHandshake implements credentials.TransportCredentials.
 func (l *link) ClientHandshake(ctx context.Context, authority string, raw net.Conn) (net.Conn, credentials.AuthInfo, error) {
-	conn, info, err := l.TransportCredentials.ClientHandshake(ctx, authority, raw)
+	below := &gatherer{Conn: raw}
+	conn, info, err := l.TransportCredentials.ClientHandshake(ctx, authority, below)
 	_, unverified := errors.AsType[*tls.CertificateVerificationError](err)
 	switch {
 	case err == nil:
 		l.failure.Store(nil)
+		conn = gatheredConn{conn, below}
 	case unverified || errors.Is(err, errStranger):
 		l.failure.Store(status.Newf(codes.Unauthenticated, "the token was not sent to %s: %v", l.address, err))
 	default:

@@ -1,6 +1,7 @@
 package block
 
 import (
+	"crypto/sha256"
 	"math"
 	"slices"
 	"testing"
@@ -100,4 +101,20 @@ func TestCompareIgnoresWhatIsMissing(t *testing.T) {
 	if got, found := Compare(first, second); !found || got != want {
 		t.Fatalf("got %v, want %v", got, want)
 	}
+}
+
+func TestAColumnIsHashedAsItsValues(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		var h columnHash
+		var all []float64
+		for range rapid.IntRange(0, 4).Draw(t, "blocks") {
+			pattern := rapid.SliceOfN(rapid.SampledFrom([]float64{0, 1, 0.5, Missing}), 1, 2).Draw(t, "pattern")
+			values := slices.Repeat(pattern, rapid.SampledFrom([]int{1, hashedAtOnce, hashedAtOnce + 1}).Draw(t, "times"))
+			h.write(NewColumn("y", values), int64(len(values)))
+			all = append(all, values...)
+		}
+		if [sha256.Size]byte(h.sum()) != sha256.Sum256(appendFloats(nil, all)) {
+			t.Fatal("the hashes differ")
+		}
+	})
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"math"
 	"slices"
+	"strings"
 
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
@@ -54,9 +55,11 @@ func allSmallCounts(values []float64) bool {
 }
 
 func appendFloats(data []byte, values []float64) []byte {
-	data = slices.Grow(data, 8*len(values))
-	for _, x := range values {
-		data = binary.LittleEndian.AppendUint64(data, math.Float64bits(x))
+	start := len(data)
+	data = slices.Grow(data, 8*len(values))[:start+8*len(values)]
+	for i, x := range values {
+		at := start + 8*i
+		binary.LittleEndian.PutUint64(data[at:at+8], math.Float64bits(x))
 	}
 	return data
 }
@@ -68,12 +71,12 @@ func Values(dst []float64, column *pb.Column, offset int64) {
 	case pb.Encoding_ENCODING_FLOAT64:
 		data := column.Data[8*offset:]
 		for i := range dst {
-			dst[i] = math.Float64frombits(binary.LittleEndian.Uint64(data[8*i:]))
+			dst[i] = math.Float64frombits(binary.LittleEndian.Uint64(data[8*i : 8*i+8]))
 		}
 	case pb.Encoding_ENCODING_UINT16:
 		data := column.Data[2*offset:]
 		for i := range dst {
-			dst[i] = float64(binary.LittleEndian.Uint16(data[2*i:]))
+			dst[i] = float64(binary.LittleEndian.Uint16(data[2*i : 2*i+2]))
 		}
 	case pb.Encoding_ENCODING_CONSTANT:
 		Fill(dst, math.Float64frombits(binary.LittleEndian.Uint64(column.Data)))
@@ -89,12 +92,11 @@ func Fill(dst []float64, x float64) {
 	}
 }
 
-// Column returns the named column of a block, or nil.
+// Column returns the named column of a checked block, or nil.
 func Column(b *pb.Block, name string) *pb.Column {
-	for _, column := range b.Columns {
-		if column.Name == name {
-			return column
-		}
+	i, found := slices.BinarySearchFunc(b.Columns, name, func(c *pb.Column, name string) int { return strings.Compare(c.Name, name) })
+	if !found {
+		return nil
 	}
-	return nil
+	return b.Columns[i]
 }

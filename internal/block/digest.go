@@ -17,16 +17,14 @@ import (
 //
 // Every stored digest depends on this order of hashing. It must never change.
 type Total struct {
+	// SeriesOnly spares the hashing, and makes the digest meaningless.
+	SeriesOnly bool
+
 	count   int64
 	columns map[string]*columnHash
 	texts   map[string]hash.Hash
 	failed  hash.Hash
 	series  map[string]*series.Sums
-}
-
-type columnHash struct {
-	hash  hash.Hash
-	count int64
 }
 
 // Add takes the next block.
@@ -35,10 +33,17 @@ func (t *Total) Add(b *pb.Block) error {
 		t.columns, t.texts, t.series = map[string]*columnHash{}, map[string]hash.Hash{}, map[string]*series.Sums{}
 		t.failed = sha256.New()
 	}
+	if !t.SeriesOnly {
+		t.hash(b)
+	}
+	return t.addSeries(b)
+}
+
+func (t *Total) hash(b *pb.Block) {
 	for _, column := range b.Columns {
 		h := t.columns[column.Name]
 		if h == nil {
-			h = &columnHash{hash: sha256.New()}
+			h = &columnHash{}
 			t.columns[column.Name] = h
 		}
 		h.write(nil, t.count-h.count)
@@ -51,6 +56,9 @@ func (t *Total) Add(b *pb.Block) error {
 		writeInt(t.failed, failure.Replication)
 	}
 	t.count += b.Count
+}
+
+func (t *Total) addSeries(b *pb.Block) error {
 	for _, s := range b.Series {
 		sums, err := series.Decode(s.Sums)
 		if err != nil {
@@ -77,24 +85,6 @@ func (t *Total) addTexts(first int64, column *pb.TextColumn) {
 	}
 }
 
-// write hashes n values of a column as float64, whatever their encoding.
-func (h *columnHash) write(column *pb.Column, n int64) {
-	h.count += n
-	if column.GetEncoding() == pb.Encoding_ENCODING_FLOAT64 {
-		h.hash.Write(column.Data)
-		return
-	}
-	const chunk = 512
-	values := make([]float64, min(n, chunk))
-	var data []byte
-	for done := int64(0); done < n; done += chunk {
-		values = values[:min(chunk, n-done)]
-		Values(values, column, done)
-		data = appendFloats(data[:0], values)
-		h.hash.Write(data)
-	}
-}
-
 // Series returns the sums of each series response.
 func (t *Total) Series() map[string]*series.Sums { return t.series }
 
@@ -106,7 +96,7 @@ func (t *Total) Digest() (digest [sha256.Size]byte) {
 		column := t.columns[name]
 		column.write(nil, t.count-column.count)
 		writeText(h, "scalar "+name)
-		h.Write(column.hash.Sum(digest[:0]))
+		h.Write(column.sum())
 	}
 	for _, name := range slices.Sorted(maps.Keys(t.texts)) {
 		writeText(h, "text "+name)

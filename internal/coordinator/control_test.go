@@ -99,3 +99,16 @@ func TestABlockThatCrossesItsTargetIsRunAgain(t *testing.T) {
 		}
 	}
 }
+
+func TestTheListOfUnfinishedStudiesFollowsEachChange(t *testing.T) {
+	c := newIdle(t, Config{})
+	e, service := c.paused(false), &studyService{Coordinator: c.Coordinator}
+	for i, change := range []func(*entry) error{c.cancelStudy, c.carryOn, c.cancelStudy, c.retry} {
+		c.must(change(e))
+		listed, err := service.ListStudies(t.Context(), &pb.ListStudiesRequest{Unfinished: true})
+		c.must(err)
+		if want := i % 2; len(listed.Studies) != want || e.over.Load() != (want == 0) {
+			t.Errorf("after change %d, %d studies are unfinished", i, len(listed.Studies))
+		}
+	}
+}

@@ -82,6 +82,7 @@ func (s *scheduler) accept(from *session, report *pb.TaskReport, bytes int) *com
 		return nil
 	}
 	c.results.Stage, c.results.SlotTime = c.job.points.ID, outcome.SlotTime
+	c.results.Patient = outcome.Failed == 0 && s.state.Uncut(id) > 0 // failures may have to stop the study
 	from.replications += outcome.Replications
 	s.unwritten += bytes
 	return c

@@ -15,17 +15,18 @@ import (
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
-const copyBytes = 4 << 20
+const copyBytes = 2 << 20
 
 // reuse copies what other studies have stored of the missing replications. A
 // copy costs space, but no study then depends on another. Failures are not
 // copied, since their cause may have passed.
-func (l *lab) reuse(ctx context.Context, points *stage.Points, missing *dispatch.Backlog) error {
+func (l *lab) reuse(ctx context.Context, points *stage.Points, missing *dispatch.Backlog) (err error) {
 	donors := l.c.studies.where(func(e *entry) bool { return e.family == l.run.family && e != l.run.entry })
 	if len(donors) == 0 || missing.Size() == 0 {
 		return nil
 	}
 	c := copier{store: l.c.store, to: points.ID, missing: missing, traces: l.study.Traces(), wanted: make(map[params.Identity]int32, points.Len())}
+	defer func() { err = errors.Join(err, c.wait()) }()
 	if err := points.Each(func(p stage.Point) { c.wanted[p.Identity] = int32(p.Index) }); err != nil {
 		return err
 	}
@@ -61,8 +62,9 @@ type copier struct {
 	wanted  map[params.Identity]int32 // the point that has each
 	traces  map[string]int64          // as in pb.Job
 
-	blocks []*pb.Block
-	bytes  int
+	blocks  []*pb.Block
+	bytes   int
+	writing chan error // the last flush, which runs while more is read
 }
 
 func (c *copier) copyStage(ctx context.Context, id store.StageID) error {
@@ -128,12 +130,19 @@ func keepTraces(b *pb.Block, wanted map[string]int64) bool {
 }
 
 func (c *copier) flush() error {
-	if len(c.blocks) == 0 {
-		return nil
+	if err := c.wait(); err != nil || len(c.blocks) == 0 {
+		return err
 	}
 	done := make(chan error, 1)
 	results := store.Results{Stage: c.to, Blocks: slices.Clone(c.blocks), Reused: true}
-	c.blocks, c.bytes = c.blocks[:0], 0
+	c.blocks, c.bytes, c.writing = c.blocks[:0], 0, done
 	c.store.PutResults(results, func(_ store.Receipt, err error) { done <- err })
-	return <-done
+	return nil
+}
+
+func (c *copier) wait() (err error) {
+	if c.writing != nil {
+		err, c.writing = <-c.writing, nil
+	}
+	return err
 }

@@ -13,6 +13,7 @@ import (
 	"google.golang.org/grpc/test/bufconn"
 
 	"github.com/expgrid/expgrid/internal/auth"
+	"github.com/expgrid/expgrid/internal/collector"
 	"github.com/expgrid/expgrid/internal/coordinator"
 	"github.com/expgrid/expgrid/internal/rpc"
 )
@@ -31,7 +32,7 @@ type Host struct {
 // Open takes the store of a data folder. It returns store.ErrLocked if another
 // process has it.
 func Open(config coordinator.Config) (*Host, error) {
-	paceCollector()
+	collector.Pace()
 	c, err := coordinator.Open(config)
 	if err != nil {
 		return nil, err

@@ -135,6 +135,14 @@ func (s *State) Missing(id JobID) int64 {
 	return 0
 }
 
+// Uncut returns how many of those are in no task yet.
+func (s *State) Uncut(id JobID) int64 {
+	if j := s.jobs[id]; j != nil {
+		return j.unleased.Size()
+	}
+	return 0
+}
+
 // Wants reports whether a piece belongs to a current job.
 func (s *State) Wants(id JobID, p Piece) bool {
 	j := s.jobs[id]

@@ -46,9 +46,10 @@ func (r *reader) exportedResponses(c contents) (names []string, err error) {
 	if err != nil {
 		return nil, err
 	}
+	listed := map[string]bool{}
 	add := func(name string) {
-		if !slices.Contains(names, name) {
-			names = append(names, name)
+		if !listed[name] {
+			names, listed[name] = append(names, name), true
 		}
 	}
 	for _, response := range r.responses(first.Setting) {

@@ -17,7 +17,8 @@ const frameRows = 1024
 // on how the work was cut into blocks.
 type frame struct {
 	replications []int64
-	columns      []*column // the model's scalars, then the computed
+	columns      []*column          // the model's scalars, then the computed
+	byName       map[string]*column // the last column of each name
 	texts        map[string][]string
 	failures     map[int]string // by row
 	// figures have one value for the whole point, such as the limit of a series.
@@ -39,6 +40,7 @@ func (f *frame) reset() {
 	f.replications = f.replications[:0]
 	f.spare, f.columns = append(f.spare, f.columns...), f.columns[:0]
 	f.texts, f.failures = nil, nil
+	clear(f.byName)
 }
 
 // values returns a response by row, a figure's one value, or nil.
@@ -46,10 +48,8 @@ func (f *frame) values(name string) []float64 {
 	if x, ok := f.figures[name]; ok {
 		return []float64{x}
 	}
-	for _, c := range slices.Backward(f.columns) {
-		if c.name == name {
-			return c.values
-		}
+	if c := f.byName[name]; c != nil {
+		return c.values
 	}
 	return nil
 }
@@ -75,7 +75,7 @@ func (f *frame) append(b *pb.Block, first int64, n int) {
 		f.replications = append(f.replications, first+i)
 	}
 	for _, stored := range b.Columns {
-		if !slices.ContainsFunc(f.columns, func(c *column) bool { return c.name == stored.Name }) {
+		if f.byName[stored.Name] == nil {
 			block.Fill(f.addColumn(stored.Name, at).values, block.Missing)
 		}
 	}
@@ -108,7 +108,10 @@ func (f *frame) addColumn(name string, rows int) *column {
 		c, f.spare = f.spare[last], f.spare[:last]
 	}
 	c.name, c.values = name, slices.Grow(c.values[:0], rows)[:rows]
-	f.columns = append(f.columns, c)
+	if f.byName == nil {
+		f.byName = map[string]*column{}
+	}
+	f.columns, f.byName[name] = append(f.columns, c), c
 	return c
 }
 

@@ -76,7 +76,7 @@ func (q Inquiry) Interim(ctx context.Context, points io.Writer) (*Conclusion, er
 
 func (q Inquiry) conclude(ctx context.Context, targets []int64, points io.Writer) (*Conclusion, error) {
 	r := q.reader(q.Design, targets)
-	r.withCurves = true
+	r.withCurves, r.withDigests = true, true
 	tally, err := q.newTally(r)
 	if err != nil {
 		return nil, err

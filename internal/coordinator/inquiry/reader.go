@@ -1,6 +1,7 @@
 package inquiry
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -28,6 +29,8 @@ type reader struct {
 	rowsOnly bool
 	// withCurves has a survey keep the first points' series.
 	withCurves bool
+	// withDigests has the points' results hashed.
+	withDigests bool
 }
 
 func (q Inquiry) reader(points *stage.Points, targets []int64) *reader {
@@ -63,33 +66,49 @@ type pointResults struct {
 	blocks     []*pb.Block
 	overflowed bool
 	end        int64
+	gaps       []gap // which a running study may fill before the second pass
 }
+
+type gap struct{ first, end int64 }
 
 // eachPoint visits the points from first up to end, with or without results.
 func (r *reader) eachPoint(ctx context.Context, first, end int64, visit func(*pointResults) error) error {
-	current := &pointResults{Point: stage.Point{Index: first}}
-	advance := func(to int64) error {
-		for current.Index < to {
-			if err := r.complete(current); err != nil {
-				return err
-			}
-			if err := visit(current); err != nil {
-				return err
-			}
-			current = &pointResults{Point: stage.Point{Index: current.Index + 1}}
-		}
-		return ctx.Err()
-	}
-	err := r.points.Blocks(store.Window{FirstPoint: first, EndPoint: end}, func(b *pb.Block) error {
-		if err := advance(b.Point); err != nil {
+	return r.firstPass(ctx, store.Window{FirstPoint: first, EndPoint: end}, (*pointResults).keep, func(p *pointResults) error {
+		if err := r.complete(p); err != nil {
 			return err
 		}
-		if target := r.target(b.Point); b.First < target {
-			if b = block.Slice(b, b.First, min(block.End(b), target)); b != nil {
-				return current.add(b)
+		return visit(p)
+	})
+}
+
+// firstPass adds up each block within its point's target and hands it on, and then the point.
+func (r *reader) firstPass(ctx context.Context, w store.Window, added func(*pointResults, *pb.Block) error, done func(*pointResults) error) error {
+	var current *pointResults
+	first, end := w.FirstPoint, w.EndPoint
+	// advance finishes the points before the given one, and starts that.
+	advance := func(to int64) (err error) {
+		for err == nil && (current == nil || current.Index < to) {
+			if current != nil {
+				err, first = done(current), first+1
+			}
+			if current = (&pointResults{Point: stage.Point{Index: first}, total: block.Total{SeriesOnly: !r.withDigests}}); err == nil && first < end {
+				current.Point, err = r.points.At(first)
 			}
 		}
-		return nil
+		return cmp.Or(err, ctx.Err())
+	}
+	err := r.points.Blocks(w, func(b *pb.Block) error {
+		target := r.target(b.Point)
+		if err := advance(b.Point); err != nil || b.First >= target {
+			return err
+		}
+		if b = block.Slice(b, b.First, min(block.End(b), target)); b == nil {
+			return nil
+		}
+		if err := current.add(b); err != nil {
+			return err
+		}
+		return added(current, b)
 	})
 	if err != nil {
 		return err
@@ -98,21 +117,25 @@ func (r *reader) eachPoint(ctx context.Context, first, end int64, visit func(*po
 }
 
 func (p *pointResults) add(b *pb.Block) error {
+	if b.First > p.end {
+		p.gaps = append(p.gaps, gap{p.end, b.First})
+	}
 	p.done, p.failed, p.end = p.done+b.Count, p.failed+int64(len(b.Failures)), block.End(b)
 	p.failures.AddBlock(b)
+	return p.total.Add(b)
+}
+
+func (p *pointResults) keep(b *pb.Block) error {
 	if p.overflowed = p.overflowed || len(p.blocks) == keptBlocks; p.overflowed {
 		p.blocks = nil
 	} else {
 		p.blocks = append(p.blocks, b)
 	}
-	return p.total.Add(b)
+	return nil
 }
 
 // complete works out a point's figures, and binds its computed responses.
-func (r *reader) complete(p *pointResults) (err error) {
-	if p.Point, err = r.points.At(p.Index); err != nil {
-		return err
-	}
+func (r *reader) complete(p *pointResults) error {
 	if p.done == 0 {
 		return nil
 	}
@@ -173,7 +196,12 @@ func (r *reader) frames(p *pointResults, f *frame, visit func(*frame) error) err
 // blocks visits a point's blocks again, at least those with a replication below end.
 func (r *reader) blocks(p *pointResults, end int64, visit func(*pb.Block) error) (err error) {
 	if p.overflowed {
-		return r.points.Blocks(store.Window{FirstPoint: p.Index, EndPoint: p.Index + 1, End: min(end, p.end)}, visit)
+		return r.points.Blocks(store.Window{FirstPoint: p.Index, EndPoint: p.Index + 1, End: min(end, p.end)}, func(b *pb.Block) error {
+			if slices.ContainsFunc(p.gaps, func(g gap) bool { return g.first <= b.First && b.First < g.end }) {
+				return nil
+			}
+			return visit(b)
+		})
 	}
 	for i := 0; err == nil && i < len(p.blocks); i++ {
 		err = visit(p.blocks[i])

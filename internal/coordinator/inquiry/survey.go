@@ -3,6 +3,7 @@ package inquiry
 import (
 	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"maps"
 	"runtime"
@@ -12,7 +13,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/expgrid/expgrid/internal/coordinator/stage"
+	"github.com/expgrid/expgrid/internal/coordinator/store"
 	"github.com/expgrid/expgrid/internal/results"
+	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
 // A segment of points is one goroutine's share of a survey.
@@ -32,8 +35,8 @@ type pointSummary struct {
 	digest       [sha256.Size]byte
 	failures     results.FailureTally
 	figures      map[string]float64
-	responses    []namedMoments
-	extras       []moments // of the quantities that the survey was given
+	responses    []namedMoments // in order of name
+	extras       []moments      // of the quantities that the survey was given
 	texts        map[string]string
 
 	end         int64 // after its last stored replication
@@ -50,10 +53,14 @@ type namedMoments struct {
 	moments
 }
 
+func (p *pointSummary) find(name string) (i int, found bool) {
+	return slices.BinarySearchFunc(p.responses, name, func(m namedMoments, name string) int { return strings.Compare(m.name, name) })
+}
+
 func (p *pointSummary) response(name string) *moments {
-	i := slices.IndexFunc(p.responses, func(m namedMoments) bool { return m.name == name })
-	if i < 0 {
-		i, p.responses = len(p.responses), append(p.responses, namedMoments{name: name})
+	i, found := p.find(name)
+	if !found {
+		p.responses = slices.Insert(p.responses, i, namedMoments{name: name})
 	}
 	return &p.responses[i].moments
 }
@@ -64,7 +71,7 @@ func (p *pointSummary) summary(name string) results.Summary {
 		return estimate
 	}
 	var found moments
-	if i := slices.IndexFunc(p.responses, func(m namedMoments) bool { return m.name == name }); i >= 0 {
+	if i, ok := p.find(name); ok {
 		found = p.responses[i].moments
 	}
 	summary := found.summary()
@@ -134,31 +141,72 @@ func (r *reader) segmentEnd(first int64) int64 {
 	return end
 }
 
-func (r *reader) summariseSegment(ctx context.Context, first, end int64, extras []quantity) (summaries []*pointSummary, err error) {
+func (r *reader) summariseSegment(ctx context.Context, first, end int64, extras []quantity) ([]*pointSummary, error) {
+	if len(r.study.Ratios)+len(r.study.Percentiles) == 0 {
+		if summaries, err := r.summariseInOnePass(ctx, first, end, extras); !errors.Is(err, errHasSeries) {
+			return summaries, err
+		}
+	}
+	return r.summariseInTwoPasses(ctx, first, end, extras)
+}
+
+func (r *reader) summariseInTwoPasses(ctx context.Context, first, end int64, extras []quantity) (summaries []*pointSummary, err error) {
 	var buffers frame
 	err = r.eachPoint(ctx, first, end, func(p *pointResults) error {
-		summary := &pointSummary{
-			Point: p.Point, done: p.done, failed: p.failed, digest: p.total.Digest(),
-			failures: p.failures, figures: p.figures, extras: make([]moments, len(extras)),
-			end: p.end, estimates: p.estimates, percentiles: p.percentiles, remarks: p.remarks, seriesNames: slices.Collect(maps.Keys(p.total.Series())),
-		}
+		summary := &pointSummary{extras: make([]moments, len(extras))}
 		summaries = append(summaries, summary)
 		summaries[0].pools.merge(p.pools)
 		err := r.frames(p, &buffers, func(f *frame) error {
 			summary.add(p, f, extras)
 			return ctx.Err()
 		})
-		for _, name := range slices.Sorted(maps.Keys(p.figures)) {
-			summary.response(name).add([]float64{p.figures[name]})
-		}
-		// The order in which columns turn up depends on how the work was cut.
-		slices.SortFunc(summary.responses, func(a, b namedMoments) int { return strings.Compare(a.name, b.name) })
+		summary.finish(p)
 		if err == nil && r.withCurves && p.Index < curvePoints {
 			summary.series, err = r.shownSeries(p)
 		}
 		return err
 	})
 	return summaries, err
+}
+
+var errHasSeries = errors.New("a point has series")
+
+// summariseInOnePass is a fast path of summariseInTwoPasses, which reads a large
+// point twice. It is for points whose figures need no look at their results.
+func (r *reader) summariseInOnePass(ctx context.Context, first, end int64, extras []quantity) (summaries []*pointSummary, err error) {
+	var f frame
+	summary := &pointSummary{extras: make([]moments, len(extras))}
+	addTo := func(p *pointResults) func(*frame) error {
+		return func(f *frame) error { summary.add(p, f, extras); return nil }
+	}
+	err = r.firstPass(ctx, store.Window{FirstPoint: first, EndPoint: end, Borrow: true}, func(p *pointResults, b *pb.Block) error {
+		if len(b.Series) > 0 {
+			return errHasSeries
+		}
+		if p.done == b.Count {
+			if err := r.bindComputed(p); err != nil {
+				return err
+			}
+			f.figures, f.computed = p.figures, p.computed
+		}
+		return f.fill(b, 0, p.end, addTo(p))
+	}, func(p *pointResults) error {
+		err := f.flush(addTo(p))
+		summary.finish(p)
+		summaries, summary = append(summaries, summary), &pointSummary{extras: make([]moments, len(extras))}
+		return err
+	})
+	return summaries, err
+}
+
+// finish takes over what the first pass found.
+func (p *pointSummary) finish(point *pointResults) {
+	p.Point, p.done, p.failed, p.end, p.digest = point.Point, point.done, point.failed, point.end, point.total.Digest()
+	p.failures, p.figures, p.estimates, p.percentiles = point.failures, point.figures, point.estimates, point.percentiles
+	p.remarks, p.seriesNames = point.remarks, slices.Collect(maps.Keys(point.total.Series()))
+	for name, value := range point.figures {
+		p.response(name).add([]float64{value})
+	}
 }
 
 func (p *pointSummary) add(point *pointResults, f *frame, extras []quantity) {

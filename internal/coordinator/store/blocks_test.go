@@ -101,6 +101,7 @@ func TestTheFirstResultStandsAndCountsOnce(t *testing.T) {
 			}
 		}
 		window := Window{FirstPoint: rapid.Int64Range(0, 1).Draw(t, "from"), EndPoint: points, First: rapid.Int64Range(0, 700).Draw(t, "start"), End: 1000}
+		window.Borrow = rapid.Bool().Draw(t, "borrow")
 		var want [][3]float64
 		for point := window.FirstPoint; point < points; point++ {
 			for r := window.First; r < window.End; r++ {

@@ -193,7 +193,7 @@ func (e *examiner) blocks(bucket *bolt.Bucket, found *storepb.StudyRecord) error
 		if len(k) != extentKeySize {
 			return damaged("a block has the malformed key %.32x", k)
 		}
-		b, _, err := readBlock(bucket, k, value)
+		b, _, err := readBlock(bucket, k, value, nil)
 		if err != nil {
 			return needed(err, "a block")
 		}

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	bolt "go.etcd.io/bbolt"
+	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/durationpb"
 
 	"github.com/expgrid/expgrid/internal/block"
@@ -11,12 +12,17 @@ import (
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
+// pooledValue is the least size of a block that is worth a buffer, which may be much larger.
+const pooledValue = 128 << 10
+
 // Results are checked blocks on their way into the store.
 type Results struct {
 	Stage    StageID
 	Blocks   []*pb.Block
 	Reused   bool
 	SlotTime time.Duration
+	// Patient results may wait a moment for others to share their commit.
+	Patient bool
 }
 
 // A Receipt says what became of some results.
@@ -33,9 +39,17 @@ type Receipt struct {
 // disagrees is noted in the study's record.
 func (s *Store) PutResults(results Results, done func(Receipt, error)) {
 	values, bytes := make([]sealed, len(results.Blocks)), 0
+	var pooled []*[]byte
 	for i, b := range results.Blocks {
 		var err error
-		if values[i], err = sealMessage(b); err != nil {
+		if proto.Size(b) < pooledValue {
+			values[i], err = sealMessage(b)
+		} else {
+			buffer := buffers.Get().(*[]byte)
+			values[i], err = sealInto(*buffer, b)
+			*buffer, pooled = values[i], append(pooled, buffer)
+		}
+		if err != nil {
 			done(Receipt{}, err)
 			return
 		}
@@ -61,7 +75,12 @@ func (s *Store) PutResults(results Results, done func(Receipt, error)) {
 		receipt = Receipt{Covered: w.covered, Done: record.Study.Replications.Done, Failed: record.Study.Replications.Failed}
 		return nil
 	}
-	s.writer.submit(write{apply: apply, bytes: bytes, done: func(err error) { done(receipt, err) }})
+	s.writer.submit(write{apply: apply, bytes: bytes, patient: results.Patient, done: func(err error) {
+		for _, buffer := range pooled {
+			buffers.Put(buffer)
+		}
+		done(receipt, err)
+	}})
 }
 
 type blockWriter struct {

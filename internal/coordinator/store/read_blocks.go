@@ -50,15 +50,22 @@ type Window struct {
 	First, End           int64
 	// FailedOnly passes over blocks without a failure.
 	FailedOnly bool
+	// Borrow spares new memory: the numbers of a block last only for its visit.
+	Borrow bool
 }
 
 // Blocks visits a stage's blocks in order of point and replication. No
-// transaction is open during a visit, and the visitor may keep the block.
+// transaction is open during a visit, and the visitor may keep the block
+// unless it is borrowed.
 func (s *Store) Blocks(id StageID, window Window, visit func(*pb.Block) error) error {
 	if window.End == 0 {
 		window.End = math.MaxInt64
 	}
 	scan := blockScan{Window: window, point: window.FirstPoint, replication: window.First}
+	if window.Borrow {
+		scan.borrowed = buffers.Get().(*[]byte)
+		defer buffers.Put(scan.borrowed)
+	}
 	for scan.point < window.EndPoint {
 		var blocks []*pb.Block
 		err := s.view(func(tx *bolt.Tx) (err error) {
@@ -77,13 +84,17 @@ func (s *Store) Blocks(id StageID, window Window, visit func(*pb.Block) error) e
 
 type blockScan struct {
 	Window
-	point, replication int64 // where to go on
+	point, replication int64   // where to go on
+	borrowed           *[]byte // holds the large blocks of one transaction
 }
 
 func (s *blockScan) read(bucket *bolt.Bucket) (blocks []*pb.Block, err error) {
 	if bucket == nil {
 		s.point = s.EndPoint
 		return nil, nil
+	}
+	if s.Borrow {
+		*s.borrowed = (*s.borrowed)[:0]
 	}
 	cursor, bytes := bucket.Cursor(), 0
 	k, value := seek(cursor, s.point, s.replication)
@@ -101,7 +112,7 @@ func (s *blockScan) read(bucket *bolt.Bucket) (blocks []*pb.Block, err error) {
 			k, value = seek(cursor, extent.Point+1, s.First)
 			continue
 		case extent.Failed > 0 || !s.FailedOnly:
-			b, size, err := readBlock(bucket, k, value)
+			b, size, err := readBlock(bucket, k, value, s.borrowed)
 			if err != nil {
 				return nil, err
 			}
@@ -113,13 +124,20 @@ func (s *blockScan) read(bucket *bolt.Bucket) (blocks []*pb.Block, err error) {
 	return blocks, nil
 }
 
-func readBlock(bucket *bolt.Bucket, k, value []byte) (b *pb.Block, size int, err error) {
+// readBlock keeps the numbers of a large block in borrowed, unless that is nil.
+func readBlock(bucket *bolt.Bucket, k, value []byte, borrowed *[]byte) (b *pb.Block, size int, err error) {
 	data, err := unseal(bucket, k, value)
 	if err != nil {
 		return nil, 0, err
 	}
 	b = &pb.Block{}
-	if err := unmarshal(data, b); err != nil {
+	if borrowed != nil && len(data) >= largeValue {
+		*borrowed = append(*borrowed, data...)
+		err = unmarshalBorrowed((*borrowed)[len(*borrowed)-len(data):], b)
+	} else {
+		err = unmarshal(data, b)
+	}
+	if err != nil {
 		return nil, 0, err
 	}
 	if !extentOf(k).describes(b) || block.Check(b) != nil {

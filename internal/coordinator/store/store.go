@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime"
 	"runtime/debug"
 	"sync/atomic"
 	"time"
@@ -20,6 +21,9 @@ import (
 // Format is the version of the layout. A change to the layout raises it, and
 // comes with a migration.
 const Format = 1
+
+// growth is the step in which the file grows. The default would pad every small store to 16 MiB.
+const growth = 1 << 20
 
 var (
 	metaBucket    = []byte("meta")
@@ -71,7 +75,7 @@ func open(path string, depth scrutiny) (*Store, error) {
 	if err != nil {
 		return nil, explain(path, err)
 	}
-	db.AllocSize = 1 << 20 // the default would pad every small store to 16 MiB
+	db.AllocSize = growth
 	s := &Store{db: db}
 	if err := guard(s.prepare); err != nil {
 		db.Close()
@@ -97,6 +101,11 @@ func openBolt(path string, readOnly bool) (db *bolt.DB, file *os.File, err error
 			file, err = os.OpenFile(name, flag, mode)
 			return file, err
 		},
+	}
+	// A store that outgrows its mapping must fault in again all that has been read. On
+	// Windows the file would grow to match a wider one, and elsewhere a small file would.
+	if info, err := os.Stat(path); err == nil && info.Size() > growth && !readOnly && runtime.GOOS != "windows" {
+		options.InitialMmapSize = int(info.Size()) + 256<<20
 	}
 	err = guard(func() (err error) {
 		db, err = bolt.Open(path, 0o600, options)

@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
+	"slices"
+	"sync"
 
 	bolt "go.etcd.io/bbolt"
 	"google.golang.org/protobuf/proto"
@@ -30,8 +32,14 @@ func seal(data []byte) sealed {
 	return binary.BigEndian.AppendUint32(data, crc32.Checksum(data, castagnoli))
 }
 
-func sealMessage(message proto.Message) (sealed, error) {
-	data := make([]byte, 0, proto.Size(message)+checksumSize)
+// buffers are for the blocks on their way in or out, which are most of what a coordinator allocates.
+var buffers = sync.Pool{New: func() any { return new([]byte) }}
+
+func sealMessage(message proto.Message) (sealed, error) { return sealInto(nil, message) }
+
+// sealInto uses a buffer's memory if that is enough.
+func sealInto(buffer []byte, message proto.Message) (sealed, error) {
+	data := slices.Grow(buffer[:0], proto.Size(message)+checksumSize)
 	data, err := proto.MarshalOptions{UseCachedSize: true}.MarshalAppend(data, message)
 	return seal(data), err
 }

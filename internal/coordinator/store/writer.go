@@ -3,14 +3,21 @@ package store
 import (
 	"errors"
 	"sync"
+	"time"
 
 	bolt "go.etcd.io/bbolt"
 
 	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 )
 
-// groupBytes bounds one commit, and so the memory that it holds.
-const groupBytes = 16 << 20
+const (
+	// groupBytes bounds one commit, and so the memory that it holds.
+	groupBytes = 16 << 20
+	// A write that nothing waits for may wait for company, so long or until so much
+	// has gathered: a commit's syncs cost as much CPU time as a megabyte of results.
+	linger      = 200 * time.Millisecond
+	lingerBytes = 4 << 20
+)
 
 // A writeFault is a commit that the system refused.
 type writeFault struct{ error }
@@ -25,10 +32,11 @@ func IsWriteFault(err error) bool {
 // A write is one change. It may be applied more than once, as it is tried again
 // alone if its group fails.
 type write struct {
-	apply func(*transaction) error
-	bytes int
-	alone bool
-	done  func(error)
+	apply   func(*transaction) error
+	bytes   int
+	alone   bool
+	patient bool
+	done    func(error)
 }
 
 // A transaction keeps the study records that its writes change, so that each is
@@ -43,17 +51,29 @@ type writer struct {
 	mu      sync.Mutex
 	wake    *sync.Cond
 	waiting []write
+	bytes   int         // of those waiting
+	due     bool        // one of them should wait no longer
+	timer   *time.Timer // of the first, if it is patient
 	closed  bool
 	running sync.WaitGroup
 }
 
 func (w *writer) start(db *bolt.DB) {
 	w.db, w.wake = db, sync.NewCond(&w.mu)
+	w.timer = time.AfterFunc(linger, w.hurry)
 	w.running.Go(func() {
+		defer w.timer.Stop()
 		for group := w.nextGroup(); group != nil; group = w.nextGroup() {
 			w.commit(group)
 		}
 	})
+}
+
+func (w *writer) hurry() {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.due = len(w.waiting) > 0
+	w.wake.Signal()
 }
 
 func (w *writer) stop() {
@@ -68,8 +88,13 @@ func (w *writer) submit(change write) {
 	w.mu.Lock()
 	closed := w.closed
 	if !closed {
-		w.waiting = append(w.waiting, change)
-		w.wake.Signal()
+		w.waiting, w.bytes = append(w.waiting, change), w.bytes+change.bytes
+		if !change.patient || w.bytes >= lingerBytes {
+			w.due = true
+			w.wake.Signal()
+		} else if len(w.waiting) == 1 {
+			w.timer.Reset(linger)
+		}
 	}
 	w.mu.Unlock()
 	if closed {
@@ -80,18 +105,20 @@ func (w *writer) submit(change write) {
 func (w *writer) nextGroup() []write {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	for len(w.waiting) == 0 && !w.closed {
+	for !w.due && !w.closed {
 		w.wake.Wait()
 	}
 	if len(w.waiting) == 0 {
 		return nil
 	}
 	first, n := w.waiting[0], 1
-	for bytes := first.bytes; n < len(w.waiting) && bytes < groupBytes && !first.alone && !w.waiting[n].alone; n++ {
+	bytes := first.bytes
+	for ; n < len(w.waiting) && bytes < groupBytes && !first.alone && !w.waiting[n].alone; n++ {
 		bytes += w.waiting[n].bytes
 	}
 	group := w.waiting[:n]
 	w.waiting = append([]write(nil), w.waiting[n:]...)
+	w.bytes, w.due = w.bytes-bytes, len(w.waiting) > 0
 	return group
 }
 

@@ -1,4 +1,4 @@
-package host
+package collector
 
 import (
 	"runtime"
@@ -20,10 +20,16 @@ func awaitGrowth(t *testing.T, want uint64) {
 	}
 }
 
-func TestOnlyALargeHeapIsCollectedSooner(t *testing.T) {
-	paceAfterCollection(smallHeapGrows)
-	held := make([]byte, largeHeap+1)
-	awaitGrowth(t, largeHeapGrows)
+func TestThePaceFollowsTheHeap(t *testing.T) {
+	paceAfterCollection()
+	held := make([]byte, roomyHeap)
+	awaitGrowth(t, leastGrowth)
 	runtime.KeepAlive(held)
-	awaitGrowth(t, smallHeapGrows)
+	awaitGrowth(t, mostGrowth)
+}
+
+func TestOnlyAProcessThatLastsGetsRoom(t *testing.T) {
+	if young, old := growth(roomyHeap/4, shortLife-1), growth(roomyHeap/4, shortLife); young != usualGrowth || old != 300 {
+		t.Errorf("a young heap may grow by %d%%, and an old one by %d%%", young, old)
+	}
 }

@@ -7,7 +7,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"strings"
 	"time"
 
 	"google.golang.org/grpc"
@@ -39,23 +38,20 @@ type cluster struct {
 func (b *bench) onCluster(data string, under conditions, use func(*cluster) error) (server reading, err error) {
 	c := &cluster{bench: b, data: data}
 	serve := b.expgrid(append([]string{"serve", "--listen", "127.0.0.1:0", "--data", data}, under.serveFlags...)...)
-	syncLog := b.newPath("syncs")
+	ended := func() error { return nil }
 	if under.syncDelay > 0 {
-		if serve, err = b.withSlowSyncs(serve, under.syncDelay, syncLog); err != nil {
-			return nil, err
-		}
+		c.server, ended, err = startWithSlowSyncs(serve, under.syncDelay)
+	} else {
+		c.server, err = start(serve)
 	}
-	if c.server, err = start(serve); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	if err = c.connect(under.networkDelay); err == nil {
 		err = use(c)
 	}
 	server, stopErr := c.stop()
-	if err = errors.Join(err, stopErr); err == nil && under.syncDelay > 0 {
-		err = checkSyncsDelayed(syncLog)
-	}
-	return server, err
+	return server, errors.Join(err, stopErr, ended())
 }
 
 // runOnCluster runs a study with a worker process for each core. They have joined before the client starts.
@@ -153,25 +149,4 @@ func (c *cluster) stop() (server reading, err error) {
 		c.proxy.stop()
 	}
 	return server, errors.Join(err, stopErr)
-}
-
-// withSlowSyncs has strace hold up a command's syncs, and no other call.
-func (b *bench) withSlowSyncs(cmd *exec.Cmd, delay time.Duration, log string) (*exec.Cmd, error) {
-	// With -D the command is still our own child, so signals and accounts are its own.
-	options := []string{
-		"-D", "-f", "--seccomp-bpf", "-o", log, "-e", "trace=fsync,fdatasync",
-		"-e", fmt.Sprintf("inject=fsync,fdatasync:delay_exit=%d", delay.Microseconds()),
-	}
-	if _, err := execute(b.command("strace", append(options, "true")...)); err != nil {
-		return nil, absence{errors.New("strace is missing, or may not trace here")}
-	}
-	return b.command("strace", append(options, cmd.Args...)...), nil
-}
-
-func checkSyncsDelayed(log string) error {
-	calls, err := os.ReadFile(log)
-	if err == nil && !strings.Contains(string(calls), "(DELAYED)") {
-		return errors.New("strace delayed no sync")
-	}
-	return err
 }

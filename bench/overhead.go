@@ -38,7 +38,7 @@ func (b *bench) overhead() error {
 
 // studyLasting sizes the availability study so that its bare loop takes about so long on this machine.
 func (b *bench) studyLasting(d time.Duration) (string, error) {
-	const probe = 100_000
+	const probe = 400_000 // long enough for start-up not to show
 	r, _, err := b.bareLoop(availabilityStudy("", probe))
 	if err != nil {
 		return "", err

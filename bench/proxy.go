@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"net"
 	"sync"
 	"time"
@@ -46,9 +45,12 @@ func (p *proxy) connect(near net.Conn) {
 }
 
 type packet struct {
-	data []byte
+	data *[]byte // from packets
 	due  time.Time
 }
+
+// packets are reused, since the proxy takes its CPU time from the cores that it measures.
+var packets = sync.Pool{New: func() any { return new([]byte) }}
 
 func (p *proxy) carry(from, to net.Conn) {
 	inFlight := make(chan packet, 4096)
@@ -56,14 +58,17 @@ func (p *proxy) carry(from, to net.Conn) {
 		defer close(inFlight)
 		buffer := make([]byte, 256<<10)
 		for n, err := from.Read(buffer); err == nil; n, err = from.Read(buffer) {
-			inFlight <- packet{bytes.Clone(buffer[:n]), time.Now().Add(p.delay)}
+			data := packets.Get().(*[]byte)
+			*data = append((*data)[:0], buffer[:n]...)
+			inFlight <- packet{data, time.Now().Add(p.delay)}
 		}
 	})
 	p.running.Go(func() {
 		defer to.Close()
 		for packet := range inFlight {
 			time.Sleep(time.Until(packet.due))
-			_, _ = to.Write(packet.data) // the other direction's Read meets the same fault, and closes
+			_, _ = to.Write(*packet.data) // the other direction's Read meets the same fault, and closes
+			packets.Put(packet.data)
 		}
 	})
 }

@@ -69,7 +69,9 @@ func TestEveryFormatOpensWholeAndFinishes(t *testing.T) {
 			shell.Write(".expgrid/expgrid.db", f.read("expgrid.db.gz"))
 			shell.Must("check")
 			f.holds("list.json", shell.Must("list", "--json"))
-			f.holds("finished.json", shell.Must("results", "finished", "--json"))
+			for _, name := range []string{"finished", "validated", "ranked", "texts"} {
+				f.holds(name+".json", shell.Must("results", name, "--json"))
+			}
 			for _, study := range harness.Decode[[]results.Status](t, f.read("list.json")) {
 				if got := fmt.Sprintf("%x\n", sha256.Sum256([]byte(shell.Must("export", study.Name)))); got != f.read(study.Name+".export.sha256") {
 					t.Errorf("the export of %s has changed", study.Name)

@@ -14,6 +14,19 @@ replications: 600
 series: {up: {bands: [90], traces: 5}}
 optimize: {maximize: availability, method: points, confirm: 10}
 END
+cat >validated.yaml <<'END'
+model: {expressions: {y: '(a - 1)^2 + b^2 + normal(0, 0.1)'}}
+factors: {a: {low: 0, high: 3}, b: {low: -1, high: 1}}
+design: {type: central-composite}
+replications: {min: 5, max: 40, half_width: {y: 0.05}}
+validate: {points: 4}
+optimize: {minimize: y}
+END
+cat >ranked.yaml <<'END'
+model: {expressions: {y: a * b + c}}
+factors: {a: {low: 0, high: 1}, b: {low: 0, high: 1}, c: {low: 0, high: 1}}
+design: {type: morris, trajectories: 4}
+END
 cat >texts.yaml <<'END'
 model: schedule
 factors: {periods: [4, 8]}
@@ -36,8 +49,9 @@ factors: {spares: [40, 50]}
 replications: 300
 END
 
-expgrid run finished.yaml >/dev/null
-expgrid run texts.yaml >/dev/null
+for study in finished validated ranked texts; do
+  expgrid run $study.yaml --json >"$folder/$study.json"
+done
 expgrid run program.yaml >/dev/null 2>&1 || [ $? = 3 ]
 expgrid run failed.yaml >/dev/null 2>&1 || [ $? = 1 ]
 expgrid run half-run.yaml --slots 1 >/dev/null 2>&1 &
@@ -48,9 +62,8 @@ expgrid token create alice --role user --weight 2 >/dev/null
 expgrid compact >/dev/null
 
 expgrid list --json >"$folder/list.json"
-for study in finished texts program failed half-run; do
+for study in finished validated ranked texts program failed half-run; do
   expgrid export $study | sha256sum | cut -d ' ' -f 1 >"$folder/$study.export.sha256"
 done
-expgrid results finished --json >"$folder/finished.json"
 expgrid run half-run.yaml --data undisturbed --json >"$folder/half-run.json"
 gzip -9 -n <.expgrid/expgrid.db >"$folder/expgrid.db.gz"

@@ -1,6 +1,8 @@
 package coordinator
 
 import (
+	"context"
+	"errors"
 	"log/slog"
 	"slices"
 	"testing"
@@ -110,5 +112,39 @@ func TestTheListOfUnfinishedStudiesFollowsEachChange(t *testing.T) {
 		if want := i % 2; len(listed.Studies) != want || e.over.Load() != (want == 0) {
 			t.Errorf("after change %d, %d studies are unfinished", i, len(listed.Studies))
 		}
+	}
+}
+
+// A study that runs out of time concludes from what is stored, and nothing may arrive after that.
+func TestAJobOutlastsTheReportsThatItAccepted(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		c := newIdle(t, Config{})
+		e := c.paused(false)
+		points, err := stage.Open(c.store, store.StageID{Serial: e.serial})
+		c.must(err)
+		j := &job{Job: dispatch.Job{ID: dispatch.JobID{Study: e.id}}, run: &run{entry: e, setUnderway: func() {}}, points: points}
+		ctx, cancel := context.WithCancel(t.Context())
+		ended := make(chan error, 1)
+		go func() { ended <- c.scheduler.simulate(ctx, j, dispatch.NewBacklog([]int64{10})) }()
+		synctest.Wait()
+		var accepted *commit
+		c.scheduler.change(func() {
+			accepted = c.scheduler.accept(&session{}, &pb.TaskReport{StudyId: e.id, Blocks: []*pb.Block{{Count: 3}}}, 0)
+		})
+		cancel()
+		if synctest.Wait(); len(ended) > 0 {
+			t.Error("the job has ended with a report on its way")
+		}
+		c.scheduler.commit(accepted)
+		<-ended
+	})
+}
+
+func TestACopyThatCannotBeWrittenStaysAFault(t *testing.T) {
+	c := newIdle(t, Config{})
+	copying := copier{store: c.store, to: store.StageID{Serial: 99}, blocks: []*pb.Block{{Count: 1}}}
+	c.must(copying.flush())
+	if first, second := copying.flush(), copying.wait(); !errors.Is(first, store.ErrNotFound) || !errors.Is(second, store.ErrNotFound) {
+		t.Errorf("the flushes gave %v and %v", first, second)
 	}
 }

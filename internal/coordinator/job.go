@@ -2,6 +2,7 @@ package coordinator
 
 import (
 	"maps"
+	"sync"
 
 	"google.golang.org/protobuf/types/known/durationpb"
 
@@ -20,6 +21,8 @@ type job struct {
 	points *stage.Points
 	limit  failureLimit
 	ended  chan error
+	// committing counts the reports that are accepted, and not yet with the store's writer.
+	committing sync.WaitGroup
 }
 
 // end wakes whoever waits for the job. The first outcome stands.

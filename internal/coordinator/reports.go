@@ -85,6 +85,7 @@ func (s *scheduler) accept(from *session, report *pb.TaskReport, bytes int) *com
 	c.results.Patient = outcome.Failed == 0 && s.state.Uncut(id) > 0 // failures may have to stop the study
 	from.replications += outcome.Replications
 	s.unwritten += bytes
+	c.job.committing.Add(1)
 	return c
 }
 
@@ -96,11 +97,13 @@ func conviction(j *job, task dispatch.Task) *commit {
 		Message:     "every worker that ran this replication died, even with nothing else running; it may crash the process or use up its memory",
 	}
 	b := &pb.Block{Point: piece.Point, First: piece.First, Count: 1, Failures: []*pb.Failure{failure}}
+	j.committing.Add(1)
 	return &commit{job: j, task: task.ID, held: true, results: store.Results{Stage: j.points.ID, Blocks: []*pb.Block{b}}}
 }
 
 // commit stores a report, and only then acknowledges it.
 func (s *scheduler) commit(c *commit) {
+	defer c.job.committing.Done()
 	s.store.PutResults(c.results, func(receipt store.Receipt, err error) {
 		if store.IsWriteFault(err) {
 			s.noteWriteFault(err)
@@ -125,12 +128,15 @@ func (s *scheduler) commit(c *commit) {
 func (s *scheduler) commitAgain(c *commit) {
 	wanted := true
 	s.change(func() {
-		if wanted = s.jobs[c.job.ID] == c.job; !wanted {
+		if wanted = s.jobs[c.job.ID] == c.job; wanted {
+			c.job.committing.Add(1)
+		} else {
 			s.unwritten -= c.bytes
 			s.settle(c)
 		}
 	})
 	if wanted {
+		c.results.Patient = false // or a pause that joined its commit would share its fate
 		s.commit(c)
 	}
 }

@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -26,7 +27,7 @@ func (l *lab) reuse(ctx context.Context, points *stage.Points, missing *dispatch
 		return nil
 	}
 	c := copier{store: l.c.store, to: points.ID, missing: missing, traces: l.study.Traces(), wanted: make(map[params.Identity]int32, points.Len())}
-	defer func() { err = errors.Join(err, c.wait()) }()
+	defer func() { err = cmp.Or(c.wait(), err) }()
 	if err := points.Each(func(p stage.Point) { c.wanted[p.Identity] = int32(p.Index) }); err != nil {
 		return err
 	}
@@ -65,6 +66,7 @@ type copier struct {
 	blocks  []*pb.Block
 	bytes   int
 	writing chan error // the last flush, which runs while more is read
+	fault   error      // of a flush; it stands, as its blocks no longer count as missing
 }
 
 func (c *copier) copyStage(ctx context.Context, id store.StageID) error {
@@ -140,9 +142,9 @@ func (c *copier) flush() error {
 	return nil
 }
 
-func (c *copier) wait() (err error) {
+func (c *copier) wait() error {
 	if c.writing != nil {
-		err, c.writing = <-c.writing, nil
+		c.fault, c.writing = <-c.writing, nil
 	}
-	return err
+	return c.fault
 }

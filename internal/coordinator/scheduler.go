@@ -80,7 +80,8 @@ func (s *scheduler) change(f func()) {
 	}
 }
 
-// simulate returns once nothing is missing.
+// simulate returns once nothing is missing. However it ends, no result of the job
+// is stored after a write that is made later.
 func (s *scheduler) simulate(ctx context.Context, j *job, missing *dispatch.Backlog) error {
 	j.ended = make(chan error, 1)
 	s.change(func() {
@@ -89,6 +90,7 @@ func (s *scheduler) simulate(ctx context.Context, j *job, missing *dispatch.Back
 		s.state.AddJob(j.Job, missing)
 		s.state.SetPaused(j.ID, j.run.paused)
 	})
+	defer j.committing.Wait()
 	defer s.change(func() {
 		delete(s.jobs, j.ID)
 		s.state.RemoveJob(j.ID)

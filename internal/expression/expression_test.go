@@ -54,7 +54,7 @@ func TestValues(t *testing.T) {
 		"0.1 * 10 - 1": 0.0, // fused, it would be 5.6e-17
 		"1 < x < 4":    true, "1 < x < 2": false, "x == 3 and not on": false, "x != 3 || on": true, "not (x > 4)": true, "(x > 2) * 5": 5.0,
 		`policy == "fifo" ? 1 : 2`: 1.0, `policy != 'fifo' ? "a" : "b"`: "b", `x == "auto"`: false, "on == true": true,
-		`policy in ["lifo", "fifo"]`: true, "x not in [1, 2]": true, "on ? 1 : fail()": 1.0, "on or fail()": true,
+		`policy in ["lifo", "fifo"]`: true, "x not in [1, 2]": true, "on in [1]": true, "1 in [true]": true, "(x > abs(1)) == on": true, "on ? 1 : fail()": 1.0, "on or fail()": true,
 		"stages.1.repair.mean": 20.0, "stages[1].repair.mean": 20.0, "stages[x - 3].mttf": 120.0, "{fifo: 1, lifo: 2}[policy]": 1.0, "{2: 5, 3: 6}[x]": 6.0,
 		"count + matches": 7.0, "`mean wait` * 2": 14.0, "größe + 1": 5.0, "len(stages)": 2.0, "sum(rates)": 8.0, "max(rates, 3)": 5.0, "min(x, 2, 4)": 2.0,
 		"round(2.5)": 3.0, "round(1.2345, 2)": 1.23, "round(1250, -2)": 1300.0, "floor(-1.5)": -2.0, "sign(-3)": -1.0, "gamma(5)": 24.0,
@@ -99,6 +99,8 @@ func TestErrors(t *testing.T) {
 		{"7 // 2", 2, "floor(a / b)"},
 		{"x = 3", 2, "compare with =="},
 		{"not x > 3", 0, "write not (a > b)"},
+		{"x == x == x", 7, "write a == b and b == c"},
+		{"1 < abs(x) == x", 11, "unclear what is compared"},
 		{"1 if on else 2", 2, "condition ? a : b"},
 		{"policy == \u201cfifo\u201d", 10, "curly"},
 		{`"fifo`, 0, "never closed"},

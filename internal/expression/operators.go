@@ -1,6 +1,7 @@
 package expression
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -115,7 +116,7 @@ func (c *compiler) binary(v *ast.BinaryNode) (node, error) {
 			return map2(terms[0], terms[1], op), needNumbers(terms, at, what)
 		})
 	}
-	if err := checkNegation(v); err != nil {
+	if err := cmp.Or(checkNegation(v), c.checkChain(v)); err != nil {
 		return nil, err
 	}
 	c.noteComparison(v.Left, v.Right)
@@ -176,6 +177,25 @@ func checkNegation(v *ast.BinaryNode) error {
 	}
 }
 
+// checkChain refuses a == b == c, which the parser reads as (a == b) == c. It keeps no brackets, so they are sought in the text.
+func (c *compiler) checkChain(v *ast.BinaryNode) error {
+	left, ok := v.Left.(*ast.BinaryNode)
+	if !ok || comparisons[left.Operator] == nil {
+		return nil
+	}
+	depth := 0
+	for _, char := range c.text[left.Location().From:v.Location().From] {
+		if char == '(' {
+			depth++
+		} else if char == ')' {
+			if depth--; depth < 0 {
+				return nil
+			}
+		}
+	}
+	return errorAt(v.Location().From, "it is unclear what is compared; write a %s b and b %s c, or put the first test in brackets", left.Operator, v.Operator)
+}
+
 func (c *compiler) noteComparison(variable, other ast.Node) {
 	if _, ok := variable.(*ast.IdentifierNode); !ok {
 		return
@@ -204,5 +224,9 @@ func contains(args ...any) (any, error) {
 			return nan, nil
 		}
 	}
-	return slices.Contains(list, args[0]), nil
+	x, isNumber := toNumber(args[0]) // as with ==, true is 1
+	return slices.ContainsFunc(list, func(item any) bool {
+		y, ok := toNumber(item)
+		return isNumber && ok && x == y || item == args[0]
+	}), nil
 }

@@ -36,7 +36,7 @@ func Compile(source Source, catalog Catalog) (*Study, error) {
 	for _, stage := range []func() error{
 		c.readName, c.readSettings, c.readBudget,
 		c.readFactors, c.readDesign, c.readReplications, c.readParameters, c.readDerived, c.readUncertain,
-		c.readModel, c.addFactorSteps, c.parseDerived, c.readSeries, c.readResponses,
+		c.readModel, c.addFactorSteps, c.parseDerived, c.addResponseNames, c.readSeries, c.readResponses,
 		c.readRatios, c.readPercentiles, c.checkSummaryUses, c.checkTargets, c.noteFollowUpNames,
 		c.checkUnused, c.checkDerived, c.orderSteps, c.checkUncertainUses, c.applyFixedSteps, c.resolveFixed,
 		c.readShow, c.readAnalyses, c.readFollowUp,

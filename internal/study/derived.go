@@ -85,6 +85,9 @@ func (c *compiler) parseLeaf(st *step, node *Node) (template, error) {
 		if err != nil {
 			return nil, e.positioned(err)
 		}
+		if value == nil { // the model would take its default
+			return nil, node.Errorf("%s comes out empty; look for a list or map that it reads with a value left out", st.key.Raw)
+		}
 		return value, nil
 	}, nil
 }

@@ -37,6 +37,7 @@ var faults = [][2]string{
 	{onShop + "parameters: {stages: [{§mtf: 1}]}", `did you mean "mttf"?`},
 	{onShop + "parameters: {§stages.2.mttf: 1}", "numbered from 0 to 1"},
 	{onShop + "parameters: {§delay.mean: 1}", `delay is 0, which has no part "mean"`},
+	{onShop + "parameters: {h: [3, ~]}\nfactors: {i: [0, 1]}\nderived:\n  shape: §h[i]", "shape comes out empty"},
 	{onShop + "parameters: {§a..b: 1}", "not a name or a path"},
 	{onShop + "parameters: {warmup: §5}\nfactors: {horizon: [9, 4]}", "warmup must be below horizon, at the point horizon = 4"},
 	{"§" + onShop + "parameters: {shape: 13}", "the model shop panicked: unlucky"},

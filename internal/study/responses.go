@@ -19,6 +19,14 @@ type Response struct {
 	key *Node
 }
 
+// addResponseNames lets the model's responses hide constants in the expressions that are read from now on.
+func (c *compiler) addResponseNames() error {
+	for _, response := range c.Descriptor.Responses {
+		c.inputs = append(c.inputs, response.Name)
+	}
+	return nil
+}
+
 func (c *compiler) readResponses() error {
 	node := c.root.Get("responses")
 	if node == nil {
@@ -50,6 +58,7 @@ func (c *compiler) readResponses() error {
 			return err
 		}
 		c.Responses = append(c.Responses, Response{Name: name, Expression: e, key: entry.Key})
+		c.inputs = append(c.inputs, name)
 	}
 	return nil
 }

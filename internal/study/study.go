@@ -72,7 +72,7 @@ type Study struct {
 
 	root        *Node
 	functions   map[string]expression.Function
-	inputs      []string        // top-level names that the study sets
+	inputs      []string        // top-level names that the study sets, which hide constants such as pi
 	defined     map[string]bool // those, and the model's parameters
 	used        map[string]bool // top-level names that expressions read
 	steps       []*step         // in the order that they apply

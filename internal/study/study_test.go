@@ -279,3 +279,11 @@ func TestFingerprint(t *testing.T) {
 		t.Errorf("only %d of %d studies have their own fingerprint", len(distinct), len(different))
 	}
 }
+
+func TestAResponseHidesAConstant(t *testing.T) {
+	s, _ := accept(t, onShop+"responses: {before: pi + wait, pi: 4 * wait, after: pi}")
+	evaluators, err := s.Computed(nil)
+	if err != nil || !slices.Equal(evaluators[0].Inputs, []string{"wait"}) || !slices.Equal(evaluators[2].Inputs, []string{"pi"}) {
+		t.Errorf("got %+v, %v", evaluators, err)
+	}
+}

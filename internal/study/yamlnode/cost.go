@@ -116,7 +116,13 @@ func (d *document) checkCost(tokens token.Tokens) error {
 		if t.Type == token.SequenceEntryType && len(c.open) > 0 && c.open[len(c.open)-1].flow {
 			return d.position(t).Errorf("a dash cannot start an item within [ ] or { }; close the bracket first, or remove the space after a minus sign")
 		}
+		if t.Type == token.DoubleQuoteType && strings.Contains(strings.TrimSpace(t.Origin), "\t") { // the lexer would skip as much of what follows
+			return d.position(t).Errorf(`this text in double quotes holds a tab; write it as \t, or use single quotes`)
+		}
 		c.add(tokens, i)
+		if t.Type == token.SequenceEntryType && leavesEmpty(tokens, i, c.open) { // the parser would take the next key for its value
+			return d.position(t).Errorf("this item of a list has no value; give it one, or remove the dash")
+		}
 		if err := c.check(d.position(t)); err != nil {
 			return err
 		}

@@ -125,7 +125,10 @@ func TestErrors(t *testing.T) {
 		{"a: '" + strings.Repeat("\t", 20_000) + "'", "f:1:1", "too many tabs"},
 		{"[" + strings.Repeat("!!str ,", 3000) + "]", "f:1:", "anchors and tags"},
 		{strings.Repeat("a\n---\n", 1000), "f:22:1", "many documents"},
-		{strings.Repeat("-\n", 3000), "f:2001:", "empty values"},
+		{strings.Repeat("- a:\n", 3000), "f:2001:", "empty values"},
+		{"x:\n- 1\n- # 2\nz: [1, 2]", "f:3:1", "remove the dash"},
+		{"h: \"a\tb\tc\td\te\tf\tg\th\"\nn: 1\nm: 2", "f:1:4", "holds a tab"},
+		{"h: \"x\ty\"\nn: 1", "f:1:4", "holds a tab"},
 		{strings.Repeat("k", 100_000) + ": [" + strings.Repeat("1,", 2000) + "]", "f:1:", "long keys"},
 		{strings.Repeat("#", yamlnode.MaxSize+1), "f:1:1", "limit of 4 MiB"},
 	} {

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/expgrid/expgrid/internal/analysis"
+	"github.com/expgrid/expgrid/internal/report"
 	"github.com/expgrid/expgrid/internal/table"
 )
 
@@ -56,7 +57,7 @@ func (r *analyzeRequest) write(w io.Writer, output *analyzeOutput) error {
 	if r.tables != "" {
 		var sheets []table.Sheet
 		for _, t := range analysis.Tables(output.Analysis, layout) {
-			sheets = append(sheets, table.Sheet{Title: t.Title, Header: t.Header, Cells: t.Cells})
+			sheets = append(sheets, report.SheetOf(t))
 		}
 		if err := table.Save(r.tables, sheets); err != nil {
 			return fmt.Errorf("--tables: %w", err)

@@ -21,7 +21,7 @@ func (r *Report) grids(subject string, tables ...analysis.Table) (grids []*grid)
 		if len(t.Cells) == 0 {
 			continue
 		}
-		g := &grid{shown: table.Sheet(t), saved: plainPercents(table.Sheet(t))}
+		g := &grid{shown: SheetOf(t), saved: plainPercents(SheetOf(t))}
 		topic, _, _ := strings.Cut(t.Title, ":")
 		topic, _, _ = strings.Cut(topic, " = ")
 		if g.Name = r.uniqueName(subject + " " + topic); subject != "" {
@@ -30,6 +30,11 @@ func (r *Report) grids(subject string, tables ...analysis.Table) (grids []*grid)
 		grids = append(grids, g)
 	}
 	return grids
+}
+
+// SheetOf returns a table of an analysis in the form that is saved.
+func SheetOf(t analysis.Table) table.Sheet {
+	return table.Sheet{Title: t.Title, Header: t.Header, Cells: t.Cells, Labels: 1}
 }
 
 // plainPercents moves the sign of a column of percentages to its heading, so that a spreadsheet takes them as numbers.
@@ -112,7 +117,7 @@ func (s *study) pointTables(r *Report) tableGroup {
 		group.Remarks = []string{"These tables hold " + sample + ". The analyses use them all, and expgrid results --json lists them."}
 		saved.Title += ", " + sample
 	}
-	group.Tables = []*grid{{Name: r.uniqueName("points"), shown: table.Sheet(s.renumber(means[0])), saved: saved}}
+	group.Tables = []*grid{{Name: r.uniqueName("points"), shown: SheetOf(s.renumber(means[0])), saved: saved}}
 	for _, t := range s.PercentileTables() {
 		group.Tables = append(group.Tables, r.grids("", s.renumber(t))...)
 	}
@@ -133,6 +138,7 @@ func (s *study) renumber(t analysis.Table) analysis.Table {
 // pointSheet has a plain number in each cell, with all its digits, to compute with.
 func (s *study) pointSheet() table.Sheet {
 	sheet := table.Sheet{Title: "Points", Header: slices.Concat([]string{"point"}, s.Factors, []string{"replications", "failed"})}
+	sheet.Labels = 1 + len(s.Factors)
 	for _, name := range s.Shown {
 		sheet.Header = append(sheet.Header, name, name+" lower 95%", name+" upper 95%")
 	}

@@ -79,9 +79,17 @@ func WriteLaTeX(w io.Writer, sheets []Sheet) error {
 				alignment[column] = 'r'
 			}
 		}
-		fmt.Fprintf(&page, "\\begin{tabular}{%s}\n\\hline\n%s \\\\\n\\hline\n", alignment, joinCells(s.Header, latexCell, " & "))
-		for row := range s.Cells {
-			fmt.Fprintf(&page, "%s \\\\\n", joinCells(s.row(row), latexCell, " & "))
+		fmt.Fprintf(&page, "\\begin{tabular}{%s}\n\\hline\n%s \\\\\n\\hline\n", alignment, joinCells(s.Header, latexEscaper.Replace, " & "))
+		for row, values := range s.values() {
+			cells := s.row(row)
+			for column, value := range values {
+				if _, isNumber := value.(float64); isNumber {
+					cells[column] = latexNumber(cells[column])
+				} else {
+					cells[column] = latexEscaper.Replace(oneLine(cells[column]))
+				}
+			}
+			fmt.Fprintf(&page, "%s \\\\\n", strings.Join(cells, " & "))
 		}
 		page.WriteString("\\hline\n\\end{tabular}\n\\end{table}\n")
 	}
@@ -89,11 +97,8 @@ func WriteLaTeX(w io.Writer, sheets []Sheet) error {
 	return err
 }
 
-// latexCell sets a number as mathematics, for a true minus sign and a power of ten.
-func latexCell(cell string) string {
-	if _, ok := printedNumber(cell); !ok {
-		return latexEscaper.Replace(cell)
-	}
+// latexNumber sets a number as mathematics, for a true minus sign and a power of ten.
+func latexNumber(cell string) string {
 	digits, power, ok := strings.Cut(strings.ToLower(cell), "e")
 	if !ok {
 		return "$" + cell + "$"

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 )
 
@@ -15,6 +16,9 @@ type Sheet struct {
 	Title  string
 	Header []string
 	Cells  [][]string // by row; a short row ends in empty cells
+	// Labels is how many columns at the left hold names or levels. There, and in a
+	// column with other text, a cell such as 1.10 or 2E3 stays as it is spelt.
+	Labels int
 }
 
 var sheetWriters = map[string]func(io.Writer, []Sheet) error{
@@ -59,8 +63,8 @@ func WriteCSV(w io.Writer, sheets []Sheet) error {
 			return err
 		}
 		out := NewCSVWriter(w, s.Header)
-		for row := range s.Cells {
-			if err := out.Row(s.values(row)...); err != nil {
+		for _, row := range s.values() {
+			if err := out.Row(row...); err != nil {
 				return err
 			}
 		}
@@ -78,16 +82,29 @@ func (s Sheet) row(i int) []string {
 	return cells
 }
 
-func (s Sheet) values(row int) []any {
-	values := make([]any, len(s.Header))
-	for i, cell := range s.row(row) {
-		if v, ok := printedNumber(cell); ok {
-			values[i] = v
-		} else if cell != "" {
-			values[i] = cell
+// values returns the cells by row: a float64, a string, or nil for an empty one.
+func (s Sheet) values() [][]any {
+	labels := make([]bool, len(s.Header))
+	for column := range labels {
+		labels[column] = column < s.Labels || !s.alignsRight(column)
+	}
+	rows := make([][]any, len(s.Cells))
+	for i := range rows {
+		rows[i] = make([]any, len(s.Header))
+		for column, cell := range s.row(i) {
+			if v, ok := printedNumber(cell); ok && (!labels[column] || spells(cell, v)) {
+				rows[i][column] = v
+			} else if cell != "" {
+				rows[i][column] = cell
+			}
 		}
 	}
-	return values
+	return rows
+}
+
+// spells reports whether a cell is its number's usual spelling, so that no other label has that number.
+func spells(cell string, v float64) bool {
+	return cell == strconv.FormatFloat(v, 'g', -1, 64) || cell == strconv.FormatFloat(v, 'f', -1, 64)
 }
 
 // printedNumber leaves labels such as 007 and +1, and long identifiers, as text.

@@ -14,8 +14,8 @@ func TestWorkbookReadsBack(t *testing.T) {
 	const title = "ANOVA: a/b, with a title too long for a tab"
 	var file bytes.Buffer
 	if err := WriteWorkbook(&file, []Sheet{
-		{title, []string{"note"}, [][]string{{"see overleaf"}}},
-		{title, []string{"term", "y"}, [][]string{{"=1+1", "0.1"}, {"NA", "1000000000000.4"}, {" a", "-2"}, {"'b", "1e-300"}}},
+		{title, []string{"note"}, [][]string{{"see overleaf"}}, 1},
+		{title, []string{"term", "y"}, [][]string{{"=1+1", "0.1"}, {"NA", "1000000000000.4"}, {" a", "-2"}, {"'b", "1e-300"}}, 1},
 	}); err != nil {
 		t.Fatal(err)
 	}

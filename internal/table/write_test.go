@@ -92,7 +92,7 @@ func TestWrittenLevelsAreNeverMerged(t *testing.T) {
 }
 
 func TestSavedSheets(t *testing.T) {
-	sheets := []Sheet{{"R^2 & p", []string{"term", "p"}, [][]string{{"=a|b_c", "1.5e-07"}, {"[x]"}}}}
+	sheets := []Sheet{{"R^2 & p", []string{"term", "p"}, [][]string{{"=a|b_c", "1.5e-07"}, {"[x]"}}, 1}}
 	for name, want := range map[string]string{
 		"t.csv": "R^2 & p\nterm,p\n\"'=a|b_c\",1.5e-07\n[x],NA\n",
 		"t.MD":  "### R^2 \\& p\n\n| term | p |\n| --- | ---: |\n| =a\\|b\\_c | 1.5e-07 |\n| \\[x\\] |  |\n",
@@ -109,5 +109,12 @@ func TestSavedSheets(t *testing.T) {
 	}
 	if Save(t.TempDir()+"/t.doc", sheets) == nil {
 		t.Error("an unknown format was accepted")
+	}
+}
+
+func TestLabelsThatLookLikeNumbersKeepTheirSpelling(t *testing.T) {
+	sheet := Sheet{Header: []string{"level", "mean", "note"}, Cells: [][]string{{"1.1", "1.10", "2E3"}, {"1.10", "2E3", "beta"}}, Labels: 1}
+	if diff := cmp.Diff([][]any{{1.1, 1.1, "2E3"}, {"1.10", 2000.0, "beta"}}, sheet.values()); diff != "" {
+		t.Error(diff)
 	}
 }

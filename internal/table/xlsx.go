@@ -55,8 +55,7 @@ func writeWorksheet(book *excelize.File, name string, s Sheet, bold int) error {
 		rows = append(rows, []any{excelize.Cell{StyleID: bold, Value: s.Title}}, nil)
 	}
 	rows = append(rows, header)
-	for i := range s.Cells {
-		values := s.values(i)
+	for _, values := range s.values() {
 		for j, v := range values {
 			if text, ok := v.(string); ok {
 				values[j] = worksheetText(text)

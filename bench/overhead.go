@@ -26,8 +26,10 @@ func (b *bench) overhead() error {
 	}
 	cluster := remote(conditions{})
 	slow := remote(conditions{syncDelay: 10 * time.Millisecond, networkDelay: 20 * time.Millisecond})
-	if err := b.interleave(bare, local, cluster, slow); err != nil {
-		return err
+	for range 3 { // times differ from run to run by as much as the margins here
+		if err := b.interleave(bare, local, cluster, slow); err != nil {
+			return err
+		}
 	}
 	b.table.compare("A study in one process", local.median(wall), "bare loop", bare.median(wall), inSeconds, keepsSpeed(90))
 	b.table.compare("With worker processes over TLS", cluster.median(wall), "bare loop", bare.median(wall), inSeconds, keepsSpeed(85))

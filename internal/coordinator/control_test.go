@@ -136,7 +136,9 @@ func TestAJobOutlastsTheReportsThatItAccepted(t *testing.T) {
 			t.Error("the job has ended with a report on its way")
 		}
 		c.scheduler.commit(accepted)
-		<-ended
+		if err := <-ended; !errors.Is(err, context.Canceled) {
+			t.Errorf("the job ended with %v", err)
+		}
 	})
 }
 

@@ -185,9 +185,10 @@ func (c *compiler) checkChain(v *ast.BinaryNode) error {
 	}
 	depth := 0
 	for _, char := range c.text[left.Location().From:v.Location().From] {
-		if char == '(' {
+		switch char {
+		case '(':
 			depth++
-		} else if char == ')' {
+		case ')':
 			if depth--; depth < 0 {
 				return nil
 			}

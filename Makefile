@@ -49,7 +49,7 @@ generate: bin/buf bin/protoc-gen-go ## Protobuf code, assembly and design tables
 
 picture: build ## The README's picture of a report; needs Chromium
 	scratch=$$(mktemp -d) && bin/expgrid run examples/availability.yaml --data $$scratch --report $$scratch/report.html >/dev/null && \
-		go run ./internal/report/screenshot $$scratch/report.html docs/report.png && rm -r $$scratch
+		go run ./internal/present/report/screenshot $$scratch/report.html docs/report.png && rm -r $$scratch
 
 dist: ## Archives, the Debian package and checksums, in dist/
 	scripts/dist.sh dist

@@ -6,8 +6,8 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/expgrid/expgrid/internal/builtin"
 	"github.com/expgrid/expgrid/internal/cli"
+	"github.com/expgrid/expgrid/internal/model/builtin"
 	"github.com/expgrid/expgrid/sim"
 )
 

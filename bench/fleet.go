@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/expgrid/expgrid/internal/rpc"
+	"github.com/expgrid/expgrid/internal/wire/rpc"
 	"github.com/expgrid/expgrid/internal/worker"
 	"github.com/expgrid/expgrid/sim"
 )

@@ -6,7 +6,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/expgrid/expgrid/internal/prose"
+	"github.com/expgrid/expgrid/internal/text/prose"
 )
 
 const mebibyte = 1 << 20

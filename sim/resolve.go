@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/expgrid/expgrid/internal/suggest"
+	"github.com/expgrid/expgrid/internal/text/suggest"
 	"github.com/expgrid/expgrid/sim/dist"
 )
 

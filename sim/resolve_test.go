@@ -7,7 +7,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/expgrid/expgrid/internal/descriptor"
+	"github.com/expgrid/expgrid/internal/wire/descriptor"
 	"github.com/expgrid/expgrid/sim"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"github.com/expgrid/expgrid/doe/linear"
 	"github.com/expgrid/expgrid/doe/stats"
-	"github.com/expgrid/expgrid/internal/prose"
-	"github.com/expgrid/expgrid/internal/suggest"
+	"github.com/expgrid/expgrid/internal/text/prose"
+	"github.com/expgrid/expgrid/internal/text/suggest"
 )
 
 // Tukey's comparisons are made unasked within the first two bounds.

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/expgrid/expgrid/internal/prose"
+	"github.com/expgrid/expgrid/internal/text/prose"
 )
 
 func (n Number) digits(count int) string { return prose.Digits(float64(n), count) }

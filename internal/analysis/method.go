@@ -6,7 +6,7 @@ import (
 
 	"github.com/expgrid/expgrid/doe/linear"
 	"github.com/expgrid/expgrid/doe/stats"
-	"github.com/expgrid/expgrid/internal/prose"
+	"github.com/expgrid/expgrid/internal/text/prose"
 	"gonum.org/v1/gonum/stat"
 )
 

@@ -11,8 +11,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/expgrid/expgrid/doe/linear"
-	"github.com/expgrid/expgrid/internal/prose"
-	"github.com/expgrid/expgrid/internal/suggest"
+	"github.com/expgrid/expgrid/internal/text/prose"
+	"github.com/expgrid/expgrid/internal/text/suggest"
 )
 
 // Prediction is the metamodel's value at one setting.

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	tablefile "github.com/expgrid/expgrid/internal/table"
 	"github.com/expgrid/expgrid/internal/testenv"
+	tablefile "github.com/expgrid/expgrid/internal/text/table"
 )
 
 type referenceCase struct {

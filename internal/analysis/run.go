@@ -9,7 +9,7 @@ import (
 
 	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/doe/linear"
-	"github.com/expgrid/expgrid/internal/suggest"
+	"github.com/expgrid/expgrid/internal/text/suggest"
 )
 
 // run is one analysis in the making.

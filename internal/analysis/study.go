@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/expgrid/expgrid/doe/linear"
-	"github.com/expgrid/expgrid/internal/prose"
+	"github.com/expgrid/expgrid/internal/text/prose"
 )
 
 // OfStudy analyses one response of a study. Data that hold too little, or

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/expgrid/expgrid/internal/prose"
 	"github.com/expgrid/expgrid/internal/testenv"
+	"github.com/expgrid/expgrid/internal/text/prose"
 )
 
 func TestMain(m *testing.M) {

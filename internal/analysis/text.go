@@ -7,7 +7,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/expgrid/expgrid/internal/prose"
+	"github.com/expgrid/expgrid/internal/text/prose"
 )
 
 const briefEquation = 32 // coefficients

@@ -10,8 +10,8 @@ import (
 
 	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/internal/analysis"
-	"github.com/expgrid/expgrid/internal/suggest"
-	"github.com/expgrid/expgrid/internal/table"
+	"github.com/expgrid/expgrid/internal/text/suggest"
+	"github.com/expgrid/expgrid/internal/text/table"
 )
 
 // analyzeData is what an analysis needs of a table.

@@ -15,7 +15,7 @@ import (
 
 	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/internal/analysis"
-	"github.com/expgrid/expgrid/internal/table"
+	"github.com/expgrid/expgrid/internal/text/table"
 )
 
 // analyzeFlags holds the options that flags set directly, and the text of the others.

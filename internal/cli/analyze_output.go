@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"github.com/expgrid/expgrid/internal/analysis"
-	"github.com/expgrid/expgrid/internal/report"
-	"github.com/expgrid/expgrid/internal/table"
+	"github.com/expgrid/expgrid/internal/present/report"
+	"github.com/expgrid/expgrid/internal/text/table"
 )
 
 // analyzeOutput is the object that --json prints.

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/expgrid/expgrid/internal/analysis"
-	"github.com/expgrid/expgrid/internal/report"
+	"github.com/expgrid/expgrid/internal/present/report"
 )
 
 func (r *analyzeRequest) writeReport(cmd *cobra.Command, a *analysis.Analysis) error {

@@ -12,8 +12,8 @@ import (
 
 	"github.com/expgrid/expgrid/internal/coordinator/store"
 	"github.com/expgrid/expgrid/internal/host"
-	"github.com/expgrid/expgrid/internal/prose"
-	"github.com/expgrid/expgrid/internal/rpc"
+	"github.com/expgrid/expgrid/internal/text/prose"
+	"github.com/expgrid/expgrid/internal/wire/rpc"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

@@ -4,9 +4,9 @@ import (
 	"context"
 	"io"
 
-	"github.com/expgrid/expgrid/internal/custom"
-	"github.com/expgrid/expgrid/internal/rpc"
-	"github.com/expgrid/expgrid/internal/shipping"
+	"github.com/expgrid/expgrid/internal/model/custom"
+	"github.com/expgrid/expgrid/internal/model/shipping"
+	"github.com/expgrid/expgrid/internal/wire/rpc"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 	"github.com/expgrid/expgrid/sim"
 )

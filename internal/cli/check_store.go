@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/expgrid/expgrid/internal/coordinator/store"
-	"github.com/expgrid/expgrid/internal/prose"
+	"github.com/expgrid/expgrid/internal/text/prose"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

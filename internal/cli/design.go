@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/expgrid/expgrid/internal/study"
-	"github.com/expgrid/expgrid/internal/table"
+	"github.com/expgrid/expgrid/internal/text/table"
 )
 
 func designCommand(env *environment) *cobra.Command {

@@ -5,11 +5,11 @@ import (
 	"io/fs"
 	"slices"
 
-	"github.com/expgrid/expgrid/internal/custom"
-	"github.com/expgrid/expgrid/internal/descriptor"
-	"github.com/expgrid/expgrid/internal/expression"
-	"github.com/expgrid/expgrid/internal/shipping"
+	"github.com/expgrid/expgrid/internal/model/custom"
+	"github.com/expgrid/expgrid/internal/model/shipping"
 	"github.com/expgrid/expgrid/internal/study"
+	"github.com/expgrid/expgrid/internal/study/expression"
+	"github.com/expgrid/expgrid/internal/wire/descriptor"
 	"github.com/expgrid/expgrid/sim"
 )
 

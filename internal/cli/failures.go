@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/expgrid/expgrid/internal/failures"
+	"github.com/expgrid/expgrid/internal/results/failures"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

@@ -13,7 +13,7 @@ import (
 	"google.golang.org/grpc"
 
 	"github.com/expgrid/expgrid/internal/coordinator"
-	"github.com/expgrid/expgrid/internal/rpc"
+	"github.com/expgrid/expgrid/internal/wire/rpc"
 )
 
 // A location says which coordinator a command means.

@@ -7,9 +7,9 @@ import (
 	"strconv"
 
 	"github.com/expgrid/expgrid/internal/analysis"
-	"github.com/expgrid/expgrid/internal/prose"
 	"github.com/expgrid/expgrid/internal/results"
-	"github.com/expgrid/expgrid/internal/table"
+	"github.com/expgrid/expgrid/internal/text/prose"
+	"github.com/expgrid/expgrid/internal/text/table"
 )
 
 func (p *predictor) print(w, stderr io.Writer, r *results.Results, rows []predictedRow) error {

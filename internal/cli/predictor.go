@@ -10,10 +10,10 @@ import (
 	"strings"
 
 	"github.com/expgrid/expgrid/internal/analysis"
-	"github.com/expgrid/expgrid/internal/prose"
 	"github.com/expgrid/expgrid/internal/results"
-	"github.com/expgrid/expgrid/internal/suggest"
-	"github.com/expgrid/expgrid/internal/table"
+	"github.com/expgrid/expgrid/internal/text/prose"
+	"github.com/expgrid/expgrid/internal/text/suggest"
+	"github.com/expgrid/expgrid/internal/text/table"
 )
 
 // A predictor is one use of the predict command.

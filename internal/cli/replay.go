@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/expgrid/expgrid/internal/custom"
-	"github.com/expgrid/expgrid/internal/params"
-	"github.com/expgrid/expgrid/internal/prose"
+	"github.com/expgrid/expgrid/internal/model/custom"
 	"github.com/expgrid/expgrid/internal/replicate"
+	"github.com/expgrid/expgrid/internal/replicate/params"
+	"github.com/expgrid/expgrid/internal/text/prose"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 	"github.com/expgrid/expgrid/sim"
 )

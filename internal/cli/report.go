@@ -3,7 +3,7 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/expgrid/expgrid/internal/report"
+	"github.com/expgrid/expgrid/internal/present/report"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

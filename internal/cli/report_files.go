@@ -12,9 +12,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/expgrid/expgrid/internal/prose"
-	"github.com/expgrid/expgrid/internal/report"
-	"github.com/expgrid/expgrid/internal/table"
+	"github.com/expgrid/expgrid/internal/present/report"
+	"github.com/expgrid/expgrid/internal/text/prose"
+	"github.com/expgrid/expgrid/internal/text/table"
 )
 
 // reportFiles are where the parts of a report go.

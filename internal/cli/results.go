@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/expgrid/expgrid/internal/report"
+	"github.com/expgrid/expgrid/internal/present/report"
 	"github.com/expgrid/expgrid/internal/results"
-	"github.com/expgrid/expgrid/internal/rpc"
+	"github.com/expgrid/expgrid/internal/wire/rpc"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

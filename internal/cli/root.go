@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/expgrid/expgrid/internal/expression"
+	"github.com/expgrid/expgrid/internal/study/expression"
 	"github.com/expgrid/expgrid/sim"
 )
 

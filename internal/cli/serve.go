@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/expgrid/expgrid/internal/coordinator"
-	"github.com/expgrid/expgrid/internal/rpc"
 	"github.com/expgrid/expgrid/internal/server"
+	"github.com/expgrid/expgrid/internal/wire/rpc"
 	"github.com/expgrid/expgrid/internal/worker"
 )
 

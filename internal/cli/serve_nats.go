@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/expgrid/expgrid/internal/queue"
+	"github.com/expgrid/expgrid/internal/wire/queue"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/expgrid/expgrid/internal/host"
-	"github.com/expgrid/expgrid/internal/shipping"
+	"github.com/expgrid/expgrid/internal/model/shipping"
 	"github.com/expgrid/expgrid/internal/study"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )

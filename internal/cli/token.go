@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/expgrid/expgrid/internal/auth"
 	"github.com/expgrid/expgrid/internal/host"
-	"github.com/expgrid/expgrid/internal/prose"
+	"github.com/expgrid/expgrid/internal/text/prose"
+	"github.com/expgrid/expgrid/internal/wire/auth"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

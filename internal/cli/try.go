@@ -10,13 +10,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/expgrid/expgrid/internal/coordinator/inquiry"
-	"github.com/expgrid/expgrid/internal/custom"
-	"github.com/expgrid/expgrid/internal/external"
-	"github.com/expgrid/expgrid/internal/failures"
-	"github.com/expgrid/expgrid/internal/params"
-	"github.com/expgrid/expgrid/internal/prose"
+	"github.com/expgrid/expgrid/internal/model/custom"
+	"github.com/expgrid/expgrid/internal/model/external"
 	"github.com/expgrid/expgrid/internal/replicate"
+	"github.com/expgrid/expgrid/internal/replicate/params"
+	"github.com/expgrid/expgrid/internal/results/failures"
 	"github.com/expgrid/expgrid/internal/study"
+	"github.com/expgrid/expgrid/internal/text/prose"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

@@ -16,8 +16,8 @@ import (
 	"golang.org/x/sync/errgroup"
 	"google.golang.org/grpc"
 
-	"github.com/expgrid/expgrid/internal/auth"
-	"github.com/expgrid/expgrid/internal/web"
+	"github.com/expgrid/expgrid/internal/present/web"
+	"github.com/expgrid/expgrid/internal/wire/auth"
 )
 
 func uiCommand(env *environment) *cobra.Command {

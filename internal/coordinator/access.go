@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/expgrid/expgrid/internal/auth"
 	"github.com/expgrid/expgrid/internal/coordinator/store"
+	"github.com/expgrid/expgrid/internal/wire/auth"
 )
 
 func (c *Coordinator) openKeyring() (err error) {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/expgrid/expgrid/internal/coordinator/inquiry"
 	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
-	"github.com/expgrid/expgrid/internal/prose"
+	"github.com/expgrid/expgrid/internal/text/prose"
 )
 
 const (

@@ -2,9 +2,9 @@ package coordinator
 
 import (
 	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
-	"github.com/expgrid/expgrid/internal/custom"
-	"github.com/expgrid/expgrid/internal/descriptor"
+	"github.com/expgrid/expgrid/internal/model/custom"
 	"github.com/expgrid/expgrid/internal/study"
+	"github.com/expgrid/expgrid/internal/wire/descriptor"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

@@ -20,11 +20,11 @@ import (
 	"golang.org/x/sync/singleflight"
 	"google.golang.org/grpc"
 
-	"github.com/expgrid/expgrid/internal/auth"
 	"github.com/expgrid/expgrid/internal/coordinator/store"
 	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
-	"github.com/expgrid/expgrid/internal/queue"
 	"github.com/expgrid/expgrid/internal/study"
+	"github.com/expgrid/expgrid/internal/wire/auth"
+	"github.com/expgrid/expgrid/internal/wire/queue"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/expgrid/expgrid/internal/coordinator/stage"
 	"github.com/expgrid/expgrid/internal/coordinator/store"
-	"github.com/expgrid/expgrid/internal/failures"
+	"github.com/expgrid/expgrid/internal/results/failures"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

@@ -12,7 +12,7 @@ import (
 
 	"github.com/expgrid/expgrid/internal/coordinator/store"
 	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
-	"github.com/expgrid/expgrid/internal/shipping"
+	"github.com/expgrid/expgrid/internal/model/shipping"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

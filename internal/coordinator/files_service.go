@@ -11,8 +11,8 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/expgrid/expgrid/internal/coordinator/store"
-	"github.com/expgrid/expgrid/internal/rpc"
-	"github.com/expgrid/expgrid/internal/shipping"
+	"github.com/expgrid/expgrid/internal/model/shipping"
+	"github.com/expgrid/expgrid/internal/wire/rpc"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/expgrid/expgrid/internal/coordinator/dispatch"
-	"github.com/expgrid/expgrid/internal/queue"
+	"github.com/expgrid/expgrid/internal/wire/queue"
 )
 
 const (

@@ -9,9 +9,9 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/expgrid/expgrid/internal/block"
 	"github.com/expgrid/expgrid/internal/coordinator/dispatch"
 	"github.com/expgrid/expgrid/internal/coordinator/store"
+	"github.com/expgrid/expgrid/internal/replicate/block"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

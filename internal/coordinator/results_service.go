@@ -10,7 +10,7 @@ import (
 	"io"
 
 	"github.com/expgrid/expgrid/internal/results"
-	"github.com/expgrid/expgrid/internal/rpc"
+	"github.com/expgrid/expgrid/internal/wire/rpc"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

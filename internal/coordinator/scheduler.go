@@ -10,7 +10,7 @@ import (
 
 	"github.com/expgrid/expgrid/internal/coordinator/dispatch"
 	"github.com/expgrid/expgrid/internal/coordinator/store"
-	"github.com/expgrid/expgrid/internal/queue"
+	"github.com/expgrid/expgrid/internal/wire/queue"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 
 	"github.com/expgrid/expgrid/internal/coordinator/stage"
 	"github.com/expgrid/expgrid/internal/coordinator/store"
-	"github.com/expgrid/expgrid/internal/params"
+	"github.com/expgrid/expgrid/internal/replicate/params"
 )
 
 // sketchPoints bounds a sketch to 4 KiB. A larger study is read each time.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/expgrid/expgrid/internal/coordinator/store"
 	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
-	"github.com/expgrid/expgrid/internal/params"
+	"github.com/expgrid/expgrid/internal/replicate/params"
 )
 
 func TestASketchFollowsItsStudy(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"google.golang.org/protobuf/types/known/durationpb"
 
 	"github.com/expgrid/expgrid/internal/coordinator/dispatch"
-	"github.com/expgrid/expgrid/internal/descriptor"
+	"github.com/expgrid/expgrid/internal/wire/descriptor"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

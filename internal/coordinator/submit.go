@@ -14,11 +14,11 @@ import (
 	"github.com/expgrid/expgrid/internal/coordinator/stage"
 	"github.com/expgrid/expgrid/internal/coordinator/store"
 	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
-	"github.com/expgrid/expgrid/internal/custom"
-	"github.com/expgrid/expgrid/internal/descriptor"
+	"github.com/expgrid/expgrid/internal/model/custom"
+	"github.com/expgrid/expgrid/internal/model/shipping"
 	"github.com/expgrid/expgrid/internal/results"
-	"github.com/expgrid/expgrid/internal/shipping"
 	"github.com/expgrid/expgrid/internal/study"
+	"github.com/expgrid/expgrid/internal/wire/descriptor"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

@@ -7,8 +7,8 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/expgrid/expgrid/internal/auth"
-	"github.com/expgrid/expgrid/internal/descriptor"
+	"github.com/expgrid/expgrid/internal/wire/auth"
+	"github.com/expgrid/expgrid/internal/wire/descriptor"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

@@ -12,10 +12,10 @@ import (
 	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/test/bufconn"
 
-	"github.com/expgrid/expgrid/internal/auth"
-	"github.com/expgrid/expgrid/internal/collector"
+	"github.com/expgrid/expgrid/internal/cli/collector"
 	"github.com/expgrid/expgrid/internal/coordinator"
-	"github.com/expgrid/expgrid/internal/rpc"
+	"github.com/expgrid/expgrid/internal/wire/auth"
+	"github.com/expgrid/expgrid/internal/wire/rpc"
 )
 
 // lastReads is how long a closing host goes on serving another terminal's export.

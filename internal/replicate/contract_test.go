@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/expgrid/expgrid/internal/block"
 	"github.com/expgrid/expgrid/internal/replicate"
+	"github.com/expgrid/expgrid/internal/replicate/block"
 	"github.com/expgrid/expgrid/sim"
 	"github.com/expgrid/expgrid/sim/simtest"
 )

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/expgrid/expgrid/internal/block"
-	"github.com/expgrid/expgrid/internal/series"
+	"github.com/expgrid/expgrid/internal/replicate/block"
+	"github.com/expgrid/expgrid/internal/replicate/series"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 	"github.com/expgrid/expgrid/sim"
 )

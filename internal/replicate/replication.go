@@ -8,8 +8,8 @@ import (
 	"slices"
 	"unicode/utf8"
 
-	"github.com/expgrid/expgrid/internal/block"
-	"github.com/expgrid/expgrid/internal/series"
+	"github.com/expgrid/expgrid/internal/replicate/block"
+	"github.com/expgrid/expgrid/internal/replicate/series"
 	"github.com/expgrid/expgrid/sim"
 	"github.com/expgrid/expgrid/sim/random"
 )

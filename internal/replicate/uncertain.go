@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/expgrid/expgrid/internal/params"
+	"github.com/expgrid/expgrid/internal/replicate/params"
 	"github.com/expgrid/expgrid/sim"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"unicode/utf8"
 
-	"github.com/expgrid/expgrid/internal/prose"
+	"github.com/expgrid/expgrid/internal/text/prose"
 )
 
 // WithMargin gives a value and the half-width of its interval, to the digits that this deserves.

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/expgrid/expgrid/internal/analysis"
-	"github.com/expgrid/expgrid/internal/prose"
+	"github.com/expgrid/expgrid/internal/text/prose"
 )
 
 const mostOptimaInFull = 6

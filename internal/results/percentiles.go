@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/expgrid/expgrid/internal/analysis"
-	"github.com/expgrid/expgrid/internal/prose"
+	"github.com/expgrid/expgrid/internal/text/prose"
 )
 
 // A Percentile is exact for the replications. Its limits are order statistics,

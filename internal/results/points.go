@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/expgrid/expgrid/internal/analysis"
-	"github.com/expgrid/expgrid/internal/prose"
+	"github.com/expgrid/expgrid/internal/text/prose"
 )
 
 // A column is a heading and a cell for each point.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/expgrid/expgrid/internal/prose"
+	"github.com/expgrid/expgrid/internal/text/prose"
 )
 
 func TestOnlyEstimatesShowIntervals(t *testing.T) {

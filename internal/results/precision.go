@@ -3,7 +3,7 @@ package results
 import (
 	"fmt"
 
-	"github.com/expgrid/expgrid/internal/prose"
+	"github.com/expgrid/expgrid/internal/text/prose"
 )
 
 // Precision says how far a study that replicates to a precision has met it.

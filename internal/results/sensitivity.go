@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/expgrid/expgrid/internal/analysis"
-	"github.com/expgrid/expgrid/internal/prose"
+	"github.com/expgrid/expgrid/internal/text/prose"
 )
 
 // The methods of a sensitivity analysis.

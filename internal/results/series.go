@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/expgrid/expgrid/internal/analysis"
-	"github.com/expgrid/expgrid/internal/prose"
+	"github.com/expgrid/expgrid/internal/text/prose"
 )
 
 // A Series is the mean over replications of a series response, thinned to evenly

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/expgrid/expgrid/internal/prose"
+	"github.com/expgrid/expgrid/internal/text/prose"
 )
 
 // String gives "15,000 replications", or "200 of 15,000 replications (3 failed)".

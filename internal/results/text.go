@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/expgrid/expgrid/internal/analysis"
-	"github.com/expgrid/expgrid/internal/prose"
+	"github.com/expgrid/expgrid/internal/text/prose"
 )
 
 // BriefPoints is how many points the brief text shows.

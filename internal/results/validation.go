@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/expgrid/expgrid/internal/analysis"
-	"github.com/expgrid/expgrid/internal/prose"
+	"github.com/expgrid/expgrid/internal/text/prose"
 )
 
 // A Validation sets a metamodel against the simulation at fresh random points.

@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/expgrid/expgrid/internal/rpc"
+	"github.com/expgrid/expgrid/internal/wire/rpc"
 )
 
 // A Certificate is an operator's. Its files are read again from time to time, so

@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/expgrid/expgrid/internal/auth"
+	"github.com/expgrid/expgrid/internal/wire/auth"
 )
 
 // The files that a server writes into its data folder.

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"time"
 
-	"github.com/expgrid/expgrid/internal/queue"
+	"github.com/expgrid/expgrid/internal/wire/queue"
 )
 
 // natsPatience lets a NATS cluster that starts with the server elect its leader.

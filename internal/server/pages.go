@@ -10,8 +10,8 @@ import (
 
 	"google.golang.org/grpc"
 
-	"github.com/expgrid/expgrid/internal/auth"
-	"github.com/expgrid/expgrid/internal/web"
+	"github.com/expgrid/expgrid/internal/present/web"
+	"github.com/expgrid/expgrid/internal/wire/auth"
 )
 
 // downloadTime replaces the write time-out for pages, as an export may be very long.

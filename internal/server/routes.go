@@ -9,7 +9,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"google.golang.org/grpc/status"
 
-	"github.com/expgrid/expgrid/internal/auth"
+	"github.com/expgrid/expgrid/internal/wire/auth"
 )
 
 // newHTTPServer leaves all routes but its own to pages, which must authenticate them.

@@ -21,8 +21,8 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/grpc/tap"
 
-	"github.com/expgrid/expgrid/internal/auth"
 	"github.com/expgrid/expgrid/internal/coordinator"
+	"github.com/expgrid/expgrid/internal/wire/auth"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

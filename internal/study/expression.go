@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/expgrid/expgrid/internal/expression"
-	"github.com/expgrid/expgrid/internal/suggest"
+	"github.com/expgrid/expgrid/internal/study/expression"
+	"github.com/expgrid/expgrid/internal/text/suggest"
 )
 
 // An Expression is one that stands in the study file.

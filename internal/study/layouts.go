@@ -6,7 +6,7 @@ import (
 
 	"github.com/expgrid/expgrid/doe/design"
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
-	"github.com/expgrid/expgrid/internal/suggest"
+	"github.com/expgrid/expgrid/internal/text/suggest"
 )
 
 // A designType reads its keys and sets the study's layout.

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/expgrid/expgrid/internal/expression"
+	"github.com/expgrid/expgrid/internal/study/expression"
 )
 
 // A Constraint reads Quantity Relation Limit. A condition that is no comparison

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/expgrid/expgrid/internal/expression"
+	"github.com/expgrid/expgrid/internal/study/expression"
 )
 
 // cachedPrograms bounds the memory of a quantity that is bound anew for each setting.

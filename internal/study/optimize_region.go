@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
-	"github.com/expgrid/expgrid/internal/suggest"
+	"github.com/expgrid/expgrid/internal/text/suggest"
 	"github.com/expgrid/expgrid/sim"
 	"github.com/expgrid/expgrid/sim/random"
 )

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/expgrid/expgrid/internal/params"
+	"github.com/expgrid/expgrid/internal/replicate/params"
 )
 
 // orderSteps puts each step after those whose values it reads, and after those

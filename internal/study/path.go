@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/expgrid/expgrid/internal/expression"
+	"github.com/expgrid/expgrid/internal/study/expression"
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
 	"github.com/expgrid/expgrid/sim"
 )

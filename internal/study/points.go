@@ -9,7 +9,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
-	"github.com/expgrid/expgrid/internal/suggest"
+	"github.com/expgrid/expgrid/internal/text/suggest"
 )
 
 // A pointTable holds listed points as settings.

@@ -3,8 +3,8 @@ package study
 import (
 	"fmt"
 
-	"github.com/expgrid/expgrid/internal/params"
 	"github.com/expgrid/expgrid/internal/replicate"
+	"github.com/expgrid/expgrid/internal/replicate/params"
 	"github.com/expgrid/expgrid/sim"
 )
 

@@ -6,8 +6,8 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/expgrid/expgrid/internal/expression"
 	"github.com/expgrid/expgrid/internal/study"
+	"github.com/expgrid/expgrid/internal/study/expression"
 )
 
 func TestResolve(t *testing.T) {

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/expgrid/expgrid/internal/expression"
+	"github.com/expgrid/expgrid/internal/study/expression"
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
-	"github.com/expgrid/expgrid/internal/suggest"
+	"github.com/expgrid/expgrid/internal/text/suggest"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 	"syscall"
 
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
-	"github.com/expgrid/expgrid/internal/textfile"
+	"github.com/expgrid/expgrid/internal/text/textfile"
 )
 
 const (

@@ -10,7 +10,7 @@ package study
 
 import (
 	"github.com/expgrid/expgrid/doe/design"
-	"github.com/expgrid/expgrid/internal/expression"
+	"github.com/expgrid/expgrid/internal/study/expression"
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
 	"github.com/expgrid/expgrid/sim"
 )

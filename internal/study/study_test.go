@@ -12,8 +12,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/expgrid/expgrid/internal/analysis"
-	"github.com/expgrid/expgrid/internal/expression"
 	"github.com/expgrid/expgrid/internal/study"
+	"github.com/expgrid/expgrid/internal/study/expression"
 	"github.com/expgrid/expgrid/internal/testenv"
 	"github.com/expgrid/expgrid/sim"
 )

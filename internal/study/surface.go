@@ -5,7 +5,7 @@ import (
 
 	"github.com/expgrid/expgrid/doe/design"
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
-	"github.com/expgrid/expgrid/internal/suggest"
+	"github.com/expgrid/expgrid/internal/text/suggest"
 )
 
 // alphaRules are in the order of [design.AlphaRule].

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
-	"github.com/expgrid/expgrid/internal/table"
+	"github.com/expgrid/expgrid/internal/text/table"
 )
 
 // fileColumns reads the table of a points design.

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/expgrid/expgrid/internal/params"
+	"github.com/expgrid/expgrid/internal/replicate/params"
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
 	"github.com/expgrid/expgrid/sim"
 )

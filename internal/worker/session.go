@@ -8,8 +8,8 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/expgrid/expgrid/internal/descriptor"
-	"github.com/expgrid/expgrid/internal/queue"
+	"github.com/expgrid/expgrid/internal/wire/descriptor"
+	"github.com/expgrid/expgrid/internal/wire/queue"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

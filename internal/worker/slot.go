@@ -13,9 +13,9 @@ import (
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/durationpb"
 
-	"github.com/expgrid/expgrid/internal/block"
-	"github.com/expgrid/expgrid/internal/params"
 	"github.com/expgrid/expgrid/internal/replicate"
+	"github.com/expgrid/expgrid/internal/replicate/block"
+	"github.com/expgrid/expgrid/internal/replicate/params"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/expgrid/expgrid/internal/suggest"
+	"github.com/expgrid/expgrid/internal/text/suggest"
 )
 
 // nameKey is the key under which a map names its distribution.

@@ -9,7 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/expgrid/expgrid/internal/builtin"
+	"github.com/expgrid/expgrid/internal/model/builtin"
 	"github.com/expgrid/expgrid/internal/testenv"
 	"github.com/expgrid/expgrid/sim"
 	"github.com/expgrid/expgrid/sim/floatfactor"

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/expgrid/expgrid/internal/suggest"
+	"github.com/expgrid/expgrid/internal/text/suggest"
 	"github.com/expgrid/expgrid/sim"
 	"github.com/expgrid/expgrid/sim/dist"
 )

@@ -15,9 +15,9 @@ import (
 	"math"
 	"testing"
 
-	"github.com/expgrid/expgrid/internal/block"
-	"github.com/expgrid/expgrid/internal/params"
 	"github.com/expgrid/expgrid/internal/replicate"
+	"github.com/expgrid/expgrid/internal/replicate/block"
+	"github.com/expgrid/expgrid/internal/replicate/params"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 	"github.com/expgrid/expgrid/sim"
 )

@@ -12,8 +12,8 @@ import (
 
 	"github.com/goccy/go-yaml"
 
-	"github.com/expgrid/expgrid/internal/rpc"
 	"github.com/expgrid/expgrid/internal/testenv"
+	"github.com/expgrid/expgrid/internal/wire/rpc"
 	"github.com/expgrid/expgrid/tests/internal/harness"
 )
 

@@ -9,8 +9,8 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/expgrid/expgrid/internal/failures"
 	"github.com/expgrid/expgrid/internal/results"
+	"github.com/expgrid/expgrid/internal/results/failures"
 	"github.com/expgrid/expgrid/internal/testenv"
 	"github.com/expgrid/expgrid/tests/internal/harness"
 )

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/expgrid/expgrid/internal/analysis"
-	"github.com/expgrid/expgrid/internal/table"
 	"github.com/expgrid/expgrid/internal/testenv"
+	"github.com/expgrid/expgrid/internal/text/table"
 	"github.com/expgrid/expgrid/tests/internal/harness"
 )
 

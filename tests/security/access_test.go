@@ -20,8 +20,8 @@ import (
 	"google.golang.org/protobuf/reflect/protoregistry"
 	"google.golang.org/protobuf/types/known/emptypb"
 
-	"github.com/expgrid/expgrid/internal/auth"
 	"github.com/expgrid/expgrid/internal/results"
+	"github.com/expgrid/expgrid/internal/wire/auth"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 	"github.com/expgrid/expgrid/tests/internal/harness"
 )
@@ -145,7 +145,7 @@ func TestRoutesAdmitOnlyUsersAndAdmins(t *testing.T) {
 
 // pagePatterns reads the routes from their source, as a ServeMux does not list them.
 func pagePatterns(t *testing.T) (patterns []string) {
-	source, err := os.ReadFile("../../internal/web/web.go")
+	source, err := os.ReadFile("../../internal/present/web/web.go")
 	succeed(t, err)
 	for _, match := range regexp.MustCompile(`"([A-Z]+ (/[^"]*))"`).FindAllStringSubmatch(string(source), -1) {
 		if match[2] != "/sign-in" && match[2] != "/static/" {

@@ -12,7 +12,7 @@ import (
 
 	"google.golang.org/grpc/codes"
 
-	"github.com/expgrid/expgrid/internal/auth"
+	"github.com/expgrid/expgrid/internal/wire/auth"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

@@ -6,10 +6,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/expgrid/expgrid/internal/auth"
 	"github.com/expgrid/expgrid/internal/coordinator/store"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/testenv"
+	"github.com/expgrid/expgrid/internal/wire/auth"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 	"github.com/expgrid/expgrid/tests/internal/harness"
 )

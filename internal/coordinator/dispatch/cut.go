@@ -3,7 +3,7 @@ package dispatch
 import (
 	"time"
 
-	"github.com/expgrid/expgrid/internal/block"
+	"github.com/expgrid/expgrid/internal/replicate/block"
 )
 
 const (

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/expgrid/expgrid/doe/stats"
+	"github.com/expgrid/expgrid/internal/replicate/series"
 	"github.com/expgrid/expgrid/internal/results"
-	"github.com/expgrid/expgrid/internal/series"
 	"github.com/expgrid/expgrid/internal/study"
 )
 

@@ -11,8 +11,8 @@ import (
 
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/study"
-	"github.com/expgrid/expgrid/internal/suggest"
-	"github.com/expgrid/expgrid/internal/table"
+	"github.com/expgrid/expgrid/internal/text/suggest"
+	"github.com/expgrid/expgrid/internal/text/table"
 )
 
 // ErrNoSuchSeries means that an export asked for a series that is not stored.

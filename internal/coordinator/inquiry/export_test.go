@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/expgrid/expgrid/internal/table"
+	"github.com/expgrid/expgrid/internal/text/table"
 )
 
 func TestExportOfARunningStudyOutlivesItsFirstFailure(t *testing.T) {

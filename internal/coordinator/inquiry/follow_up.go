@@ -5,7 +5,7 @@ import (
 	"errors"
 
 	"github.com/expgrid/expgrid/internal/coordinator/inquiry/search"
-	"github.com/expgrid/expgrid/internal/params"
+	"github.com/expgrid/expgrid/internal/replicate/params"
 	"github.com/expgrid/expgrid/internal/results"
 )
 

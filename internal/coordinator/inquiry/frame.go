@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/expgrid/expgrid/doe/formula"
-	"github.com/expgrid/expgrid/internal/block"
+	"github.com/expgrid/expgrid/internal/replicate/block"
 	"github.com/expgrid/expgrid/internal/study"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )

@@ -15,7 +15,7 @@ import (
 	"strconv"
 
 	"github.com/expgrid/expgrid/internal/coordinator/stage"
-	"github.com/expgrid/expgrid/internal/params"
+	"github.com/expgrid/expgrid/internal/replicate/params"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/study"
 )

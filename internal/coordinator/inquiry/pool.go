@@ -1,7 +1,7 @@
 package inquiry
 
 import (
-	"github.com/expgrid/expgrid/internal/series"
+	"github.com/expgrid/expgrid/internal/replicate/series"
 	"github.com/expgrid/expgrid/internal/study"
 )
 

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/expgrid/expgrid/internal/block"
 	"github.com/expgrid/expgrid/internal/coordinator/stage"
 	"github.com/expgrid/expgrid/internal/coordinator/store"
+	"github.com/expgrid/expgrid/internal/replicate/block"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/study"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"

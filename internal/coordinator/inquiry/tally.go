@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/expgrid/expgrid/doe/formula"
-	"github.com/expgrid/expgrid/internal/prose"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/study"
+	"github.com/expgrid/expgrid/internal/text/prose"
 	"github.com/expgrid/expgrid/sim"
 )
 

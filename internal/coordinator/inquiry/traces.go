@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/expgrid/expgrid/doe/stats"
+	"github.com/expgrid/expgrid/internal/replicate/series"
 	"github.com/expgrid/expgrid/internal/results"
-	"github.com/expgrid/expgrid/internal/series"
 	"github.com/expgrid/expgrid/internal/study"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )

@@ -10,10 +10,10 @@ import (
 
 	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/internal/coordinator/inquiry/search"
-	"github.com/expgrid/expgrid/internal/params"
-	"github.com/expgrid/expgrid/internal/prose"
+	"github.com/expgrid/expgrid/internal/replicate/params"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/study"
+	"github.com/expgrid/expgrid/internal/text/prose"
 	"github.com/expgrid/expgrid/sim/random"
 )
 

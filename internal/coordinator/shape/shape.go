@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/expgrid/expgrid/internal/block"
-	"github.com/expgrid/expgrid/internal/prose"
-	"github.com/expgrid/expgrid/internal/series"
+	"github.com/expgrid/expgrid/internal/replicate/block"
+	"github.com/expgrid/expgrid/internal/replicate/series"
+	"github.com/expgrid/expgrid/internal/text/prose"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

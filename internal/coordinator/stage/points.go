@@ -9,7 +9,7 @@ import (
 
 	"github.com/expgrid/expgrid/internal/coordinator/store"
 	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
-	"github.com/expgrid/expgrid/internal/params"
+	"github.com/expgrid/expgrid/internal/replicate/params"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

@@ -10,8 +10,8 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 
-	"github.com/expgrid/expgrid/internal/block"
 	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
+	"github.com/expgrid/expgrid/internal/replicate/block"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 
-	"github.com/expgrid/expgrid/internal/block"
+	"github.com/expgrid/expgrid/internal/replicate/block"
 	"github.com/expgrid/expgrid/internal/testenv"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )

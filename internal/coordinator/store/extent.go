@@ -3,8 +3,8 @@ package store
 import (
 	"encoding/binary"
 
-	"github.com/expgrid/expgrid/internal/block"
 	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
+	"github.com/expgrid/expgrid/internal/replicate/block"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 
-	"github.com/expgrid/expgrid/internal/block"
+	"github.com/expgrid/expgrid/internal/replicate/block"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

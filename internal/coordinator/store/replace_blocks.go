@@ -1,7 +1,7 @@
 package store
 
 import (
-	"github.com/expgrid/expgrid/internal/block"
+	"github.com/expgrid/expgrid/internal/replicate/block"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 

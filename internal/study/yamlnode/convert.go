@@ -10,7 +10,7 @@ import (
 	"github.com/goccy/go-yaml/ast"
 	"github.com/goccy/go-yaml/token"
 
-	"github.com/expgrid/expgrid/internal/suggest"
+	"github.com/expgrid/expgrid/internal/text/suggest"
 )
 
 // A place is where a value stands in the tree.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/expgrid/expgrid/internal/suggest"
+	"github.com/expgrid/expgrid/internal/text/suggest"
 )
 
 // Mismatch returns the error that the node is not what was wanted.

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/expgrid/expgrid/internal/prose"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/study"
+	"github.com/expgrid/expgrid/internal/text/prose"
 )
 
 const mostNamed = 6

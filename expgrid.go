@@ -30,5 +30,5 @@ func Worker(models ...sim.Model) {
 
 func run(args []string, models []sim.Model) {
 	examples, _ := fs.Sub(embedded, "examples") // fails only for an ill-formed name
-	os.Exit(cli.Run(args, models, builtin.Functions(), examples))
+	os.Exit(cli.Run(args, models, examples))
 }

@@ -6,7 +6,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/expgrid/expgrid/internal/coordinator/inquiry"
 	"github.com/expgrid/expgrid/internal/replicate"
 	"github.com/expgrid/expgrid/internal/replicate/block"
 	"github.com/expgrid/expgrid/internal/replicate/params"
@@ -78,7 +77,7 @@ func barePoints(text string) (points []replicate.Point, replications int64, err 
 		return nil, 0, err
 	}
 	err = s.Check(design, func(_ int, _ []float64, p study.Prepared) error {
-		key := inquiry.Streams(s).Key(params.HashOf(p.Params), 0)
+		key := s.Streams().Key(params.HashOf(p.Params), 0)
 		points = append(points, replicate.Point{Model: s.Model, Descriptor: &s.Descriptor, Params: p.Params, Key: key.Random()})
 		return nil
 	})

@@ -9,9 +9,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/expgrid/expgrid/internal/wire/rpc"
-	"github.com/expgrid/expgrid/internal/worker"
+	"github.com/expgrid/expgrid/coordinator"
 	"github.com/expgrid/expgrid/sim"
+	"github.com/expgrid/expgrid/worker"
 )
 
 const (
@@ -57,11 +57,11 @@ func (b *bench) fleet() error {
 
 // runSleepers runs workers of one slot, each with a connection of its own.
 func runSleepers(ctx context.Context) error {
-	remote := rpc.Remote{Address: os.Getenv("EXPGRID_SERVER"), Token: os.Getenv("EXPGRID_TOKEN")}
+	remote := coordinator.Remote{Address: os.Getenv("EXPGRID_SERVER"), Token: os.Getenv("EXPGRID_TOKEN")}
 	workers, ctx := errgroup.WithContext(ctx)
 	for i := range sleepersEach {
 		workers.Go(func() error {
-			conn, err := rpc.Dial(remote)
+			conn, err := coordinator.Connect(remote)
 			if err != nil {
 				return err
 			}

@@ -5,10 +5,9 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"strings"
 
-	"github.com/expgrid/expgrid/internal/coordinator"
+	"github.com/expgrid/expgrid/coordinator"
 )
 
 // results are the parts of "expgrid run --json" that the bench reads.
@@ -64,7 +63,7 @@ func (b *bench) studyTrial(study, response string, ours *estimate, flags ...stri
 }
 
 func storeSize(data string) (float64, error) {
-	info, err := os.Stat(filepath.Join(data, coordinator.StoreFile))
+	info, err := os.Stat(coordinator.StorePath(data))
 	if err != nil {
 		return 0, err
 	}
@@ -76,7 +75,7 @@ func copyStore(to, from string) error {
 	if err := os.CopyFS(to, os.DirFS(from)); err != nil {
 		return err
 	}
-	file, err := os.OpenFile(filepath.Join(to, coordinator.StoreFile), os.O_WRONLY, 0)
+	file, err := os.OpenFile(coordinator.StorePath(to), os.O_WRONLY, 0)
 	if err != nil {
 		return err
 	}

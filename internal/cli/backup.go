@@ -4,16 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
-	"github.com/expgrid/expgrid/internal/coordinator/store"
-	"github.com/expgrid/expgrid/internal/host"
+	"github.com/expgrid/expgrid/coordinator"
 	"github.com/expgrid/expgrid/internal/text/prose"
-	"github.com/expgrid/expgrid/internal/wire/rpc"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
@@ -42,29 +38,18 @@ It holds the server's private key, so keep it as safe as the store.`,
 	return cmd
 }
 
-func (env *environment) backUp(ctx context.Context, path string, force bool) (summary store.Summary, err error) {
+func (env *environment) backUp(ctx context.Context, path string, force bool) (summary *pb.CheckStoreResponse, err error) {
 	if err := env.mayBackUpTo(path, force); err != nil {
 		return summary, badInput(err)
 	}
-	partial, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+".partial-")
-	if err != nil {
-		return summary, badInput(fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err)))
+	err = env.withConnection(ctx, func(conn *coordinator.Conn) error {
+		summary, err = conn.BackUp(ctx, path, force)
+		return err
+	})
+	if errors.Is(err, os.ErrExist) || errors.Is(err, os.ErrNotExist) || errors.Is(err, os.ErrPermission) {
+		err = badInput(err)
 	}
-	defer os.Remove(partial.Name())
-	err = env.withConnection(ctx, func(conn *host.Connection) error { return copyStore(ctx, conn, partial) })
-	if closeErr := errors.Join(partial.Sync(), partial.Close()); err == nil {
-		err = closeErr
-	}
-	if err != nil {
-		return summary, err
-	}
-	if summary, err = store.Check(ctx, partial.Name()); err != nil {
-		return summary, fmt.Errorf("%s was not written, as the copy fails its check: %w", path, errors.Unwrap(err))
-	}
-	if err := env.mayBackUpTo(path, force); err != nil {
-		return summary, badInput(err)
-	}
-	return summary, store.Install(partial.Name(), path)
+	return summary, err
 }
 
 func (env *environment) mayBackUpTo(path string, force bool) error {
@@ -83,20 +68,4 @@ func (env *environment) mayBackUpTo(path string, force bool) error {
 		return fmt.Errorf("%s exists; name another file, or replace it with --force", path)
 	}
 	return nil
-}
-
-// copyStore starts the file afresh, as it may be a second attempt.
-func copyStore(ctx context.Context, conn *host.Connection, file *os.File) error {
-	_, err := file.Seek(0, io.SeekStart)
-	if err := errors.Join(err, file.Truncate(0)); err != nil {
-		return err
-	}
-	if conn.Host != nil {
-		return conn.Host.CopyStore(file)
-	}
-	stream, err := pb.NewAdminServiceClient(conn).BackUpStore(ctx, &pb.BackUpStoreRequest{})
-	if err == nil {
-		_, err = io.Copy(file, rpc.ChunkReader(stream.Recv))
-	}
-	return err
 }

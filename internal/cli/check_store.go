@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/expgrid/expgrid/internal/coordinator/store"
+	"github.com/expgrid/expgrid/coordinator"
 	"github.com/expgrid/expgrid/internal/text/prose"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
@@ -21,7 +21,7 @@ func checkStoreCommand(env *environment) *cobra.Command {
 is stored once and counted. It changes nothing, and works while the store is in use.`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			var summary store.Summary
+			var summary *pb.CheckStoreResponse
 			if len(args) == 1 {
 				summary, err = checkStoreFile(cmd.Context(), args[0])
 			} else {
@@ -37,34 +37,33 @@ is stored once and counted. It changes nothing, and works while the store is in 
 	}
 }
 
-func checkStoreFile(ctx context.Context, path string) (store.Summary, error) {
+func checkStoreFile(ctx context.Context, path string) (*pb.CheckStoreResponse, error) {
 	switch info, err := os.Stat(path); {
 	case err != nil:
-		return store.Summary{}, badInput(err)
+		return nil, badInput(err)
 	case !info.Mode().IsRegular():
-		return store.Summary{}, badInput(fmt.Errorf("%s is not a file; name a data folder with --data", path))
+		return nil, badInput(fmt.Errorf("%s is not a file; name a data folder with --data", path))
 	case isStudyFileName(path):
-		return store.Summary{}, badInput(fmt.Errorf("check examines a store; \"expgrid design %s\" checks a study file", path))
+		return nil, badInput(fmt.Errorf("check examines a store; \"expgrid design %s\" checks a study file", path))
 	}
-	summary, err := store.Check(ctx, path)
-	if errors.Is(err, store.ErrLocked) {
+	summary, err := coordinator.Check(ctx, path)
+	if errors.Is(err, coordinator.ErrLocked) {
 		err = fmt.Errorf("%s: %w; name its folder with --data instead", path, err)
 	}
 	return summary, err
 }
 
-func (env *environment) checkStore(ctx context.Context) (summary store.Summary, err error) {
+func (env *environment) checkStore(ctx context.Context) (summary *pb.CheckStoreResponse, err error) {
 	if err := env.needStore(); err != nil {
 		return summary, err
 	}
 	if !env.remote() {
-		if summary, err = store.Check(ctx, env.storePath()); !errors.Is(err, store.ErrLocked) {
+		if summary, err = coordinator.Check(ctx, env.storePath()); !errors.Is(err, coordinator.ErrLocked) {
 			return summary, err
 		}
 	}
 	err = env.withAdmin(ctx, func(client pb.AdminServiceClient) error {
-		r, err := client.CheckStore(ctx, &pb.CheckStoreRequest{})
-		summary = store.Summary{Studies: r.GetStudies(), Replications: r.GetReplications(), Bytes: r.GetBytes(), FreeBytes: r.GetFreeBytes()}
+		summary, err = client.CheckStore(ctx, &pb.CheckStoreRequest{})
 		return err
 	})
 	return summary, err

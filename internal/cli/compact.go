@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/expgrid/expgrid/internal/coordinator/store"
+	"github.com/expgrid/expgrid/coordinator"
 )
 
 func compactCommand(env *environment) *cobra.Command {
@@ -23,8 +23,8 @@ room for the new copy. A store reuses its free room anyway, so this is only for 
 			if err := env.needStore(); err != nil {
 				return err
 			}
-			before, after, err := store.Compact(cmd.Context(), env.storePath())
-			if errors.Is(err, store.ErrLocked) {
+			before, after, err := coordinator.Compact(cmd.Context(), env.storePath())
+			if errors.Is(err, coordinator.ErrLocked) {
 				return fmt.Errorf("%s: %w; stop its server, or let its commands end", env.data, err)
 			}
 			if err == nil {

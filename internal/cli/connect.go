@@ -9,8 +9,8 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/expgrid/expgrid/internal/coordinator"
-	"github.com/expgrid/expgrid/internal/host"
+	"github.com/expgrid/expgrid/coordinator"
+	"github.com/expgrid/expgrid/internal/cli/collector"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
@@ -19,20 +19,17 @@ func quietLog() *slog.Logger {
 	return slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelError}))
 }
 
-func (env *environment) connect(ctx context.Context) (*host.Connection, error) {
+func (env *environment) connect(ctx context.Context) (*coordinator.Conn, error) {
 	if env.remote() {
-		conn, err := env.dialServer()
-		if err != nil {
-			return nil, err
-		}
-		return &host.Connection{ClientConn: conn}, nil
+		return env.dialServer()
 	}
-	return host.Connect(ctx, coordinator.Config{Dir: env.data, Catalog: env.catalog, TaskSize: env.taskSize, Log: quietLog()})
+	collector.Pace()
+	return coordinator.Open(ctx, coordinator.Config{Dir: env.data, Models: env.models, TaskSize: env.taskSize, Log: quietLog()})
 }
 
 // withConnection calls do. If the process that held a local store has just ended,
 // it calls it again, so do must not print before its first answer.
-func (env *environment) withConnection(ctx context.Context, do func(*host.Connection) error) error {
+func (env *environment) withConnection(ctx context.Context, do func(*coordinator.Conn) error) error {
 	const attempts = 10
 	for attempt := 1; ; attempt++ {
 		conn, err := env.connect(ctx)
@@ -54,7 +51,7 @@ func (env *environment) withStudies(ctx context.Context, do func(pb.StudyService
 	if err := env.needStore(); err != nil {
 		return err
 	}
-	return env.withConnection(ctx, func(conn *host.Connection) error { return do(pb.NewStudyServiceClient(conn)) })
+	return env.withConnection(ctx, func(conn *coordinator.Conn) error { return do(pb.NewStudyServiceClient(conn)) })
 }
 
 func (env *environment) needStore() error {
@@ -69,5 +66,5 @@ func (env *environment) withAdmin(ctx context.Context, do func(pb.AdminServiceCl
 	if err := env.needStore(); err != nil {
 		return err
 	}
-	return env.withConnection(ctx, func(conn *host.Connection) error { return do(pb.NewAdminServiceClient(conn)) })
+	return env.withConnection(ctx, func(conn *coordinator.Conn) error { return do(pb.NewAdminServiceClient(conn)) })
 }

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/expgrid/expgrid/internal/host"
+	"github.com/expgrid/expgrid/coordinator"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/text/prose"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
@@ -85,8 +85,8 @@ func (env *environment) restartCommand(name, short string, act action) *cobra.Co
 			return err
 		}
 		alone := false
-		err := env.withConnection(cmd.Context(), func(conn *host.Connection) error {
-			alone = conn.Host != nil
+		err := env.withConnection(cmd.Context(), func(conn *coordinator.Conn) error {
+			alone = conn.OwnsCoordinator()
 			return nil
 		})
 		if err != nil {
@@ -95,7 +95,7 @@ func (env *environment) restartCommand(name, short string, act action) *cobra.Co
 		if !alone && !f.output.asked() {
 			return handOver(cmd, args)
 		}
-		f.begin = func(ctx context.Context, conn *host.Connection) (*pb.Study, error) {
+		f.begin = func(ctx context.Context, conn *coordinator.Conn) (*pb.Study, error) {
 			return act(ctx, pb.NewStudyServiceClient(conn), args[0])
 		}
 		return f.follow(cmd)

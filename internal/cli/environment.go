@@ -1,15 +1,12 @@
 package cli
 
 import (
-	"fmt"
 	"io/fs"
-	"slices"
 
+	"github.com/expgrid/expgrid/internal/model/builtin"
 	"github.com/expgrid/expgrid/internal/model/custom"
 	"github.com/expgrid/expgrid/internal/model/shipping"
 	"github.com/expgrid/expgrid/internal/study"
-	"github.com/expgrid/expgrid/internal/study/expression"
-	"github.com/expgrid/expgrid/internal/wire/descriptor"
 	"github.com/expgrid/expgrid/sim"
 )
 
@@ -23,26 +20,9 @@ type environment struct {
 	parsed bool
 }
 
-func newEnvironment(models []sim.Model, functions map[string]expression.Function, examples fs.FS) (*environment, error) {
-	env := &environment{models: models, examples: examples, catalog: study.Catalog{Functions: functions}}
-	for _, model := range models {
-		d := model.Describe()
-		if err := descriptor.Check(d); err != nil {
-			return nil, fmt.Errorf("the descriptor of the model %T: %w", model, err)
-		}
-		if slices.Contains(env.catalog.Names, d.Name) {
-			return nil, fmt.Errorf("two models are named %q", d.Name)
-		}
-		env.catalog.Names = append(env.catalog.Names, d.Name)
-	}
-	env.catalog.Model = func(name string) (sim.Model, bool) {
-		if i := slices.Index(env.catalog.Names, name); i >= 0 {
-			return models[i], true
-		}
-		return nil, false
-	}
-	env.catalog = custom.With(env.catalog, nil)
-	return env, nil
+func newEnvironment(models []sim.Model, examples fs.FS) (*environment, error) {
+	catalog, err := custom.Catalog(models, builtin.Functions())
+	return &environment{models: models, catalog: catalog, examples: examples}, err
 }
 
 // loadStudy reads and compiles a study file with this binary's models.

@@ -12,13 +12,13 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/expgrid/expgrid/internal/host"
+	"github.com/expgrid/expgrid/coordinator"
 	"github.com/expgrid/expgrid/internal/results"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
 // A starter gets a study going. Calling it again does no harm.
-type starter func(context.Context, *host.Connection) (*pb.Study, error)
+type starter func(context.Context, *coordinator.Conn) (*pb.Study, error)
 
 // A follower sees a study to its end, through any change of coordinator: a
 // server that restarts, or a local command that held the store and has ended.
@@ -45,7 +45,7 @@ func (f *follower) follow(cmd *cobra.Command) error {
 	f.progress = newProgress(cmd.ErrOrStderr())
 	defer f.progress.clear()
 	for {
-		err := f.env.withConnection(ctx, func(conn *host.Connection) error { return f.attend(ctx, conn, cmd.OutOrStdout()) })
+		err := f.env.withConnection(ctx, func(conn *coordinator.Conn) error { return f.attend(ctx, conn, cmd.OutOrStdout()) })
 		switch {
 		case err == nil:
 			return outcomeOf(f.study)
@@ -64,7 +64,7 @@ func (f *follower) follow(cmd *cobra.Command) error {
 	}
 }
 
-func (f *follower) attend(ctx context.Context, conn *host.Connection, stdout io.Writer) error {
+func (f *follower) attend(ctx context.Context, conn *coordinator.Conn, stdout io.Writer) error {
 	client := pb.NewStudyServiceClient(conn)
 	if f.study == nil {
 		study, err := f.begin(ctx, conn)
@@ -83,14 +83,14 @@ func (f *follower) attend(ctx context.Context, conn *host.Connection, stdout io.
 	return f.output.print(ctx, client, f.study.Id, stdout)
 }
 
-func (f *follower) watch(ctx context.Context, conn *host.Connection) error {
+func (f *follower) watch(ctx context.Context, conn *coordinator.Conn) error {
 	if results.Ended(f.study.State) {
 		return nil
 	}
 	working := f.slots > 0 && !f.env.remote()
 	if working {
 		defer f.env.lendSlots(ctx, conn, f.slots)()
-	} else if conn.Host != nil && f.study.State != pb.State_STATE_INTERRUPTED {
+	} else if conn.OwnsCoordinator() && f.study.State != pb.State_STATE_INTERRUPTED {
 		return fmt.Errorf("study %s is unfinished, and nothing is working on this store; \"expgrid resume %[1]s\" carries on", f.study.Id)
 	}
 	client := pb.NewStudyServiceClient(conn)

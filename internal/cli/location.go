@@ -6,14 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
-	"google.golang.org/grpc"
 
-	"github.com/expgrid/expgrid/internal/coordinator"
-	"github.com/expgrid/expgrid/internal/wire/rpc"
+	"github.com/expgrid/expgrid/coordinator"
 )
 
 // A location says which coordinator a command means.
@@ -58,8 +55,8 @@ func (l *location) address() string {
 // remote reports whether the coordinator is a server, reached over the network.
 func (l *location) remote() bool { return l.address() != "" || l.token != "" || l.tokenFile != "" }
 
-func (l *location) dialServer() (conn *grpc.ClientConn, err error) {
-	remote := rpc.Remote{Address: l.address()}
+func (l *location) dialServer() (conn *coordinator.Conn, err error) {
+	remote := coordinator.Remote{Address: l.address()}
 	if remote.Address == "" {
 		return nil, badInput(errors.New("a token is for a server; name one with --server"))
 	}
@@ -69,7 +66,7 @@ func (l *location) dialServer() (conn *grpc.ClientConn, err error) {
 	if remote.Authorities, err = readAuthorities(cmp.Or(l.authority, os.Getenv("EXPGRID_TLS_CA"))); err != nil {
 		return nil, badInput(err)
 	}
-	conn, err = rpc.Dial(remote)
+	conn, err = coordinator.Connect(remote)
 	return conn, badInput(err)
 }
 
@@ -109,7 +106,7 @@ func readAuthorities(path string) (*x509.CertPool, error) {
 	return pool, err
 }
 
-func (l *location) storePath() string { return filepath.Join(l.data, coordinator.StoreFile) }
+func (l *location) storePath() string { return coordinator.StorePath(l.data) }
 
 // hasCoordinator is false if connecting would have to make a store.
 func (l *location) hasCoordinator() bool {

@@ -11,17 +11,16 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/expgrid/expgrid/internal/study/expression"
 	"github.com/expgrid/expgrid/sim"
 )
 
 // Run carries out a command line, and returns its exit status.
-func Run(args []string, models []sim.Model, functions map[string]expression.Function, examples fs.FS) int {
+func Run(args []string, models []sim.Model, examples fs.FS) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 
-	env, err := newEnvironment(models, functions, examples)
+	env, err := newEnvironment(models, examples)
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "expgrid:", err)
 		return exitFailed

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"io"
@@ -10,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/expgrid/expgrid/internal/coordinator"
-	"github.com/expgrid/expgrid/internal/server"
+	"github.com/expgrid/expgrid/coordinator"
+	"github.com/expgrid/expgrid/internal/cli/collector"
 	"github.com/expgrid/expgrid/internal/wire/rpc"
-	"github.com/expgrid/expgrid/internal/worker"
+	"github.com/expgrid/expgrid/worker"
 )
 
 const defaultAddress = "127.0.0.1:" + rpc.DefaultPort
@@ -62,15 +63,15 @@ On any address but loopback the server speaks only TLS, with no set-up needed.`,
 	return cmd
 }
 
-func (f *serveFlags) config(env *environment, stderr io.Writer) (config server.Config, err error) {
+func (f *serveFlags) config(env *environment, stderr io.Writer) (config coordinator.ServerConfig, err error) {
 	if env.given("server") {
 		return config, errors.New("serve takes its address from --listen, not --server")
 	}
 	if err := checkSlots(f.slots, 0); err != nil {
 		return config, err
 	}
-	config.Config = coordinator.Config{Dir: env.data, Catalog: env.catalog, TaskSize: env.taskSize}
-	config.Hosts, config.Examples, config.AnonymousNATS = f.hosts, env.examples, f.nats.anonymous
+	config.Config = coordinator.Config{Dir: env.data, Models: env.models, TaskSize: env.taskSize}
+	config.Hosts, config.Examples, config.CertFile, config.KeyFile = f.hosts, env.examples, f.certFile, f.keyFile
 	if config.Log, err = f.logFormat.logger(stderr); err != nil {
 		return config, err
 	}
@@ -78,13 +79,16 @@ func (f *serveFlags) config(env *environment, stderr io.Writer) (config server.C
 		return config, fmt.Errorf("--listen: %w", err)
 	}
 	if config.NATS, err = f.nats.external(); err == nil && f.certFile != "" {
-		config.Certificate, err = server.LoadCertificate(f.certFile, f.keyFile)
+		if _, err := tls.LoadX509KeyPair(f.certFile, f.keyFile); err != nil {
+			return config, fmt.Errorf("the certificate %s with the key %s: %w", f.certFile, f.keyFile, err)
+		}
 	}
 	return config, err
 }
 
-func (f *serveFlags) serve(ctx context.Context, env *environment, config server.Config) error {
-	s, err := server.Start(ctx, config)
+func (f *serveFlags) serve(ctx context.Context, env *environment, config coordinator.ServerConfig) error {
+	collector.Pace()
+	s, err := coordinator.Serve(ctx, config)
 	if err != nil {
 		if ctx.Err() != nil {
 			return nil //nolint:nilerr // told to stop while starting
@@ -101,16 +105,11 @@ func (f *serveFlags) serve(ctx context.Context, env *environment, config server.
 	return err
 }
 
-func (f *serveFlags) work(ctx context.Context, env *environment, s *server.Server, log *slog.Logger) error {
-	conn, err := s.Dial()
+func (f *serveFlags) work(ctx context.Context, env *environment, s *coordinator.Server, log *slog.Logger) error {
+	conn, err := s.Connect()
 	if err != nil {
 		return err
 	}
 	defer conn.Close()
-	config := env.workerConfig(f.slots)
-	config.Log, config.Grace = log, 2*time.Second
-	if f.allowExec {
-		env.allowPrograms(&config)
-	}
-	return worker.Run(ctx, conn, config)
+	return worker.Run(ctx, conn, worker.Config{Models: env.models, Slots: f.slots, AllowExec: f.allowExec, Grace: 2 * time.Second, Log: log})
 }

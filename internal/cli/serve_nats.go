@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/expgrid/expgrid/internal/wire/queue"
+	"github.com/expgrid/expgrid/coordinator"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
@@ -54,7 +54,7 @@ func (a *natsAccount) addFlags(cmd *cobra.Command, whose string) {
 }
 
 // external returns nil for the embedded server.
-func (f *natsFlags) external() (*queue.External, error) {
+func (f *natsFlags) external() (*coordinator.NATS, error) {
 	if f.own.urls == "" {
 		if f.own.given() || f.workers.given() || f.replicas != 1 || f.authority != "" || f.share || f.anonymous {
 			return nil, errors.New("the --nats flags describe an external NATS cluster, and need --nats-url")
@@ -64,7 +64,7 @@ func (f *natsFlags) external() (*queue.External, error) {
 	if f.replicas < 1 || f.replicas > 5 {
 		return nil, fmt.Errorf("--nats-replicas must be from 1 to 5, not %d", f.replicas)
 	}
-	e := &queue.External{Replicas: f.replicas}
+	e := &coordinator.NATS{Replicas: f.replicas, AllowAnonymous: f.anonymous}
 	var err error
 	if e.URLs, e.Credentials, err = f.own.read(); err != nil {
 		return nil, err
@@ -81,7 +81,7 @@ func (f *natsFlags) external() (*queue.External, error) {
 }
 
 // settleWorkers decides what workers are handed.
-func (f *natsFlags) settleWorkers(e *queue.External) error {
+func (f *natsFlags) settleWorkers(e *coordinator.NATS) error {
 	hasOwn, hasWorkers := proto.Size(e.Credentials) > 0, proto.Size(e.WorkerCredentials) > 0
 	switch {
 	case !hasOwn && !f.anonymous:

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/expgrid/expgrid/internal/host"
+	"github.com/expgrid/expgrid/coordinator"
 	"github.com/expgrid/expgrid/internal/model/shipping"
 	"github.com/expgrid/expgrid/internal/study"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
@@ -52,7 +52,7 @@ func (env *environment) precheck(source study.Source) error {
 }
 
 // send is a starter.
-func (s *submission) send(ctx context.Context, conn *host.Connection) (*pb.Study, error) {
+func (s *submission) send(ctx context.Context, conn *coordinator.Conn) (*pb.Study, error) {
 	client := pb.NewStudyServiceClient(conn)
 	if err := s.parcel.Send(ctx, client); err != nil {
 		return nil, err

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/expgrid/expgrid/internal/host"
+	"github.com/expgrid/expgrid/coordinator"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
@@ -21,12 +21,12 @@ func submitCommand(env *environment) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return env.withConnection(cmd.Context(), func(conn *host.Connection) error {
+			return env.withConnection(cmd.Context(), func(conn *coordinator.Conn) error {
 				study, err := s.send(cmd.Context(), conn)
 				if err != nil {
 					return err
 				}
-				if conn.Host != nil && study.State != pb.State_STATE_DONE {
+				if conn.OwnsCoordinator() && study.State != pb.State_STATE_DONE {
 					fmt.Fprintf(cmd.ErrOrStderr(), "No server is running on %s: the study waits for \"expgrid serve\" or \"expgrid resume\".\n", env.data)
 				}
 				_, err = fmt.Fprintln(cmd.OutOrStdout(), study.Id)

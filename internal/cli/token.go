@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/expgrid/expgrid/internal/host"
+	"github.com/expgrid/expgrid/coordinator"
 	"github.com/expgrid/expgrid/internal/text/prose"
 	"github.com/expgrid/expgrid/internal/wire/auth"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
@@ -41,7 +41,7 @@ them; any number of workers can share a token. An admin does everything.`,
 			if err := (auth.Record{Name: request.Name, Role: auth.Role(role), Weight: request.Weight}).Validate(); err != nil {
 				return err
 			}
-			return env.withConnection(cmd.Context(), func(conn *host.Connection) error {
+			return env.withConnection(cmd.Context(), func(conn *coordinator.Conn) error {
 				response, err := pb.NewAdminServiceClient(conn).CreateToken(cmd.Context(), request)
 				if err == nil {
 					_, err = fmt.Fprintln(cmd.OutOrStdout(), response.Secret)

@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/expgrid/expgrid/internal/coordinator/inquiry"
 	"github.com/expgrid/expgrid/internal/model/custom"
 	"github.com/expgrid/expgrid/internal/model/external"
 	"github.com/expgrid/expgrid/internal/replicate"
@@ -112,7 +111,7 @@ func (t trial) locate(s *study.Study) (point replicate.Point, setting string, to
 		}
 		return nil
 	})
-	point = replicate.Point{Model: s.Model, Descriptor: &s.Descriptor, Params: chosen.Params, Key: inquiry.Streams(s).Key(hash, repeat).Random()}
+	point = replicate.Point{Model: s.Model, Descriptor: &s.Descriptor, Params: chosen.Params, Key: s.Streams().Key(hash, repeat).Random()}
 	return point, failures.Setting(s.Factors, values), total, err
 }
 

@@ -15,7 +15,7 @@ import (
 	"google.golang.org/grpc/connectivity"
 	"google.golang.org/grpc/status"
 
-	"github.com/expgrid/expgrid/internal/host"
+	"github.com/expgrid/expgrid/coordinator"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
@@ -28,7 +28,7 @@ type storeLink struct {
 	slots int
 
 	mu       sync.Mutex
-	conn     *host.Connection // nil between holders
+	conn     *coordinator.Conn // nil between holders
 	changed  chan struct{}
 	launched map[string]bool // the studies that were set going through this link
 }
@@ -49,7 +49,7 @@ func (l *storeLink) keep(ctx context.Context) error {
 	return cmp.Or(leaving.Wait(), err)
 }
 
-func (l *storeLink) reconnect(ctx context.Context) (*host.Connection, error) {
+func (l *storeLink) reconnect(ctx context.Context) (*coordinator.Conn, error) {
 	for ctx.Err() == nil {
 		conn, err := l.env.connect(ctx)
 		if err == nil || ctx.Err() != nil {
@@ -65,7 +65,7 @@ func (l *storeLink) reconnect(ctx context.Context) (*host.Connection, error) {
 }
 
 // attend returns when the holder of the store has gone, or the context has ended.
-func (l *storeLink) attend(ctx context.Context, conn *host.Connection) (leave func() error) {
+func (l *storeLink) attend(ctx context.Context, conn *coordinator.Conn) (leave func() error) {
 	stopSlots := func() {}
 	if l.slots > 0 {
 		stopSlots = l.env.lendSlots(ctx, conn, l.slots)
@@ -73,7 +73,7 @@ func (l *storeLink) attend(ctx context.Context, conn *host.Connection) (leave fu
 	l.relaunch(ctx, pb.NewStudyServiceClient(conn))
 	l.set(conn)
 	defer l.set(nil)
-	if conn.Host != nil {
+	if conn.OwnsCoordinator() {
 		<-ctx.Done()
 	} else {
 		conn.WaitForStateChange(ctx, connectivity.Ready)
@@ -97,7 +97,7 @@ func (l *storeLink) relaunch(ctx context.Context, client pb.StudyServiceClient) 
 	}
 }
 
-func (l *storeLink) set(conn *host.Connection) {
+func (l *storeLink) set(conn *coordinator.Conn) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	close(l.changed)
@@ -105,7 +105,7 @@ func (l *storeLink) set(conn *host.Connection) {
 }
 
 // current waits for a connection other than the lost one.
-func (l *storeLink) current(ctx context.Context, lost *host.Connection) (*host.Connection, error) {
+func (l *storeLink) current(ctx context.Context, lost *coordinator.Conn) (*coordinator.Conn, error) {
 	for {
 		l.mu.Lock()
 		conn, changed := l.conn, l.changed
@@ -122,8 +122,8 @@ func (l *storeLink) current(ctx context.Context, lost *host.Connection) (*host.C
 }
 
 // retry repeats a call that a holder's end cut short. Every call of StudyService may be repeated.
-func (l *storeLink) retry(ctx context.Context, call func(*host.Connection) error) error {
-	var conn *host.Connection
+func (l *storeLink) retry(ctx context.Context, call func(*coordinator.Conn) error) error {
+	var conn *coordinator.Conn
 	for {
 		waiting, cancel := context.WithTimeout(ctx, handOverTime)
 		next, err := l.current(waiting, conn)
@@ -142,7 +142,7 @@ func (l *storeLink) retry(ctx context.Context, call func(*host.Connection) error
 }
 
 func (l *storeLink) Invoke(ctx context.Context, method string, request, reply any, options ...grpc.CallOption) error {
-	err := l.retry(ctx, func(conn *host.Connection) error { return conn.Invoke(ctx, method, request, reply, options...) })
+	err := l.retry(ctx, func(conn *coordinator.Conn) error { return conn.Invoke(ctx, method, request, reply, options...) })
 	switch reply.(type) {
 	case *pb.SubmitStudyResponse, *pb.ResumeStudyResponse, *pb.RetryStudyResponse:
 		if study := reply.(interface{ GetStudy() *pb.Study }).GetStudy(); study != nil {
@@ -155,7 +155,7 @@ func (l *storeLink) Invoke(ctx context.Context, method string, request, reply an
 }
 
 func (l *storeLink) NewStream(ctx context.Context, description *grpc.StreamDesc, method string, options ...grpc.CallOption) (stream grpc.ClientStream, err error) {
-	err = l.retry(ctx, func(conn *host.Connection) (err error) {
+	err = l.retry(ctx, func(conn *coordinator.Conn) (err error) {
 		stream, err = conn.NewStream(ctx, description, method, options...)
 		return err
 	})

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/expgrid/expgrid/internal/coordinator/store"
+	"github.com/expgrid/expgrid/coordinator"
 )
 
 // release is set by the linker for a packaged build.
@@ -34,7 +34,7 @@ func versionCommand() *cobra.Command {
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			_, err := fmt.Fprintf(cmd.OutOrStdout(), "expgrid %s (%s, %s/%s, store format %d)\n",
-				version(), runtime.Version(), runtime.GOOS, runtime.GOARCH, store.Format)
+				version(), runtime.Version(), runtime.GOOS, runtime.GOARCH, coordinator.StoreFormat())
 			return err
 		},
 	}

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/expgrid/expgrid/internal/host"
+	"github.com/expgrid/expgrid/coordinator"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
@@ -19,7 +19,7 @@ func waitCommand(env *environment) *cobra.Command {
 			if err := env.needStore(); err != nil {
 				return err
 			}
-			f.begin = func(ctx context.Context, conn *host.Connection) (*pb.Study, error) {
+			f.begin = func(ctx context.Context, conn *coordinator.Conn) (*pb.Study, error) {
 				return studyOf(pb.NewStudyServiceClient(conn).GetStudy(ctx, &pb.GetStudyRequest{StudyId: args[0]}))
 			}
 			return f.follow(cmd)

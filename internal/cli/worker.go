@@ -8,15 +8,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/expgrid/expgrid/internal/worker"
+	"github.com/expgrid/expgrid/worker"
 )
 
 type workerFlags struct {
-	name            string
-	slots           int
-	allowExec       bool
-	idleExit, grace time.Duration
-	logFormat       logFormat
+	worker.Config
+	logFormat logFormat
 }
 
 func workerCommand(env *environment) *cobra.Command {
@@ -31,11 +28,11 @@ hands back its tasks, and ends with status 0.`,
 		RunE: func(cmd *cobra.Command, _ []string) error { return f.work(cmd, env) },
 	}
 	flags := cmd.Flags()
-	flags.IntVar(&f.slots, "slots", runtime.GOMAXPROCS(0), "replications to run at once")
-	flags.StringVar(&f.name, "name", "", "the `name` in lists and logs (default: the machine's, and the process id)")
-	flags.BoolVar(&f.allowExec, "allow-exec", false, "run the programs that users submit, with this process's rights")
-	flags.DurationVar(&f.idleExit, "idle-exit", 0, "leave after this long without a task, such as 5m (default: never)")
-	flags.DurationVar(&f.grace, "grace", 5*time.Second, "how long running replications may go on after SIGTERM")
+	flags.IntVar(&f.Slots, "slots", runtime.GOMAXPROCS(0), "replications to run at once")
+	flags.StringVar(&f.Name, "name", "", "the `name` in lists and logs (default: the machine's, and the process id)")
+	flags.BoolVar(&f.AllowExec, "allow-exec", false, "run the programs that users submit, with this process's rights")
+	flags.DurationVar(&f.IdleExit, "idle-exit", 0, "leave after this long without a task, such as 5m (default: never)")
+	flags.DurationVar(&f.Grace, "grace", 5*time.Second, "how long running replications may go on after SIGTERM")
 	f.logFormat.addFlag(cmd)
 	return cmd
 }
@@ -44,11 +41,11 @@ func (f *workerFlags) work(cmd *cobra.Command, env *environment) error {
 	switch {
 	case !env.remote():
 		return badInput(errors.New("a worker needs --server and --token, or EXPGRID_SERVER and EXPGRID_TOKEN"))
-	case f.idleExit < 0 || f.grace < 0:
+	case f.IdleExit < 0 || f.Grace < 0:
 		return badInput(errors.New("--idle-exit and --grace cannot be negative"))
 	}
 	log, err := f.logFormat.logger(cmd.ErrOrStderr())
-	if err := cmp.Or(err, checkSlots(f.slots, 1)); err != nil {
+	if err := cmp.Or(err, checkSlots(f.Slots, 1)); err != nil {
 		return err
 	}
 	conn, err := env.dialServer()
@@ -56,11 +53,6 @@ func (f *workerFlags) work(cmd *cobra.Command, env *environment) error {
 		return err
 	}
 	defer conn.Close()
-	config := env.workerConfig(f.slots)
-	config.Name, config.Log = cmp.Or(f.name, config.Name), log
-	config.IdleExit, config.Grace = f.idleExit, f.grace
-	if f.allowExec {
-		env.allowPrograms(&config)
-	}
-	return worker.Run(cmd.Context(), conn, config)
+	f.Models, f.Log = env.models, log
+	return worker.Run(cmd.Context(), conn, f.Config)
 }

@@ -1,4 +1,4 @@
-package coordinator
+package service
 
 import (
 	"context"
@@ -17,7 +17,7 @@ func (l *lab) conform(ctx context.Context, points *stage.Points, targets []int64
 	if !l.study.Descriptor.AnyResponses {
 		return nil
 	}
-	var judge shape.Judge
+	var judge conform.Judge
 	for _, response := range l.study.Descriptor.Responses {
 		if response.Optional {
 			judge.Optional = append(judge.Optional, response.Name)
@@ -46,8 +46,8 @@ func (l *lab) conform(ctx context.Context, points *stage.Points, targets []int64
 
 // findMixed returns the points with more than one shape, and the blocks whose
 // series are summed over several.
-func findMixed(ctx context.Context, judge shape.Judge, points *stage.Points, targets []int64) (mixed []int64, tangled []store.Extent, err error) {
-	point, first := int64(-1), shape.Shape("")
+func findMixed(ctx context.Context, judge conform.Judge, points *stage.Points, targets []int64) (mixed []int64, tangled []store.Extent, err error) {
+	point, first := int64(-1), conform.Shape("")
 	err = points.Blocks(store.Window{EndPoint: points.Len()}, func(b *pb.Block) error {
 		if b.First >= targets[b.Point] || int64(len(b.Failures)) == b.Count {
 			return nil
@@ -107,12 +107,12 @@ func (l *lab) rerun(ctx context.Context, points *stage.Points, missing *dispatch
 
 // enforce never splits a point over two commits, since a vote on what a crash
 // left half done could come out otherwise.
-func (l *lab) enforce(ctx context.Context, judge shape.Judge, points *stage.Points, mixed, targets []int64) error {
+func (l *lab) enforce(ctx context.Context, judge conform.Judge, points *stage.Points, mixed, targets []int64) error {
 	const perCommit = 1024
 	var replacements []store.Replacement
 	for i, point := range mixed {
 		window := store.Window{FirstPoint: point, EndPoint: point + 1, End: targets[point]}
-		vote := shape.Vote{Judge: judge}
+		vote := conform.Vote{Judge: judge}
 		err := points.Blocks(window, func(b *pb.Block) error {
 			if !judge.Divisible(b) {
 				return errors.New("the model changes its set of responses, and its series cannot be told apart")

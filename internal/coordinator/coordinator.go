@@ -1,11 +1,11 @@
-// Package coordinator accepts studies, has workers simulate them, and serves
+// Package service accepts studies, has workers simulate them, and serves
 // their results. It knows a model only through the contract in package sim.
 //
 // A submission is checked and stored (submit.go), and then gets a goroutine that
 // conducts its inquiry (run.go). What the inquiry wants simulated (lab.go) goes
 // to the scheduler, which publishes tasks (publish.go) and stores what workers
 // report (reports.go).
-package coordinator
+package service
 
 import (
 	"context"

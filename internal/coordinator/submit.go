@@ -1,4 +1,4 @@
-package coordinator
+package service
 
 import (
 	"context"
@@ -119,7 +119,7 @@ func (c *Coordinator) storeNew(ctx context.Context, compiled *study.Study, sourc
 			err = errors.Join(err, c.store.Delete(record.Serial))
 		}
 	}()
-	writer := stage.NewWriter(batch, store.StageID{Serial: record.Serial}, compiled, inquiry.Streams(compiled))
+	writer := stage.NewWriter(batch, store.StageID{Serial: record.Serial}, compiled, compiled.Streams())
 	err = compiled.Check(design, func(i int, setting []float64, prepared study.Prepared) error {
 		record.Study.Points++
 		if prepared.Deterministic {

@@ -18,24 +18,9 @@ import (
 // patience is how long the holder of a store has to answer or let go.
 const patience = 10 * time.Second
 
-// A Connection reaches a coordinator.
-type Connection struct {
-	*grpc.ClientConn
-	// Host is set if the coordinator was started for this connection, and ends with it.
-	Host *Host
-}
-
-// Close ends the connection.
-func (c *Connection) Close() error {
-	err := c.ClientConn.Close()
-	if c.Host != nil {
-		err = errors.Join(err, c.Host.Close())
-	}
-	return err
-}
-
 // Connect reaches the process that holds a data folder's store, or becomes it.
-func Connect(ctx context.Context, config coordinator.Config) (*Connection, error) {
+// In the latter case it also returns the host, which the caller must close.
+func Connect(ctx context.Context, config service.Config) (*grpc.ClientConn, *Host, error) {
 	waiting, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	for {
@@ -43,30 +28,30 @@ func Connect(ctx context.Context, config coordinator.Config) (*Connection, error
 		if err == nil {
 			conn, err := h.Dial()
 			if err != nil {
-				return nil, errors.Join(err, h.Close())
+				return nil, nil, errors.Join(err, h.Close())
 			}
-			return &Connection{ClientConn: conn, Host: h}, nil
+			return conn, h, nil
 		}
 		if !errors.Is(err, store.ErrLocked) {
-			return nil, err
+			return nil, nil, err
 		}
 		if conn := reachHolder(waiting, config.Dir); conn != nil {
-			return &Connection{ClientConn: conn}, nil
+			return conn, nil, nil
 		}
 		select {
 		case <-time.After(20 * time.Millisecond):
 		case <-waiting.Done():
 			if ctx.Err() != nil {
-				return nil, ctx.Err()
+				return nil, nil, ctx.Err()
 			}
-			return nil, fmt.Errorf("%s: %w, which does not answer; it may be suspended, or on another machine. "+
+			return nil, nil, fmt.Errorf("%s: %w, which does not answer; it may be suspended, or on another machine. "+
 				"Resume or end it, or name another folder with --data", config.Dir, err)
 		}
 	}
 }
 
 // Take opens a store for a server. It waits for a short-lived command to let go.
-func Take(ctx context.Context, config coordinator.Config) (*Host, error) {
+func Take(ctx context.Context, config service.Config) (*Host, error) {
 	for deadline := time.Now().Add(patience); ; {
 		h, err := Open(config)
 		switch {

@@ -12,7 +12,6 @@ import (
 	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/test/bufconn"
 
-	"github.com/expgrid/expgrid/internal/cli/collector"
 	"github.com/expgrid/expgrid/internal/coordinator"
 	"github.com/expgrid/expgrid/internal/wire/auth"
 	"github.com/expgrid/expgrid/internal/wire/rpc"
@@ -23,7 +22,7 @@ const lastReads = 5 * time.Second
 
 // A Host is a coordinator that serves this process and the data folder's socket.
 type Host struct {
-	*coordinator.Coordinator
+	*service.Coordinator
 	server *grpc.Server
 	memory *bufconn.Listener
 	socket *socket
@@ -31,9 +30,8 @@ type Host struct {
 
 // Open takes the store of a data folder. It returns store.ErrLocked if another
 // process has it.
-func Open(config coordinator.Config) (*Host, error) {
-	collector.Pace()
-	c, err := coordinator.Open(config)
+func Open(config service.Config) (*Host, error) {
+	c, err := service.Open(config)
 	if err != nil {
 		return nil, err
 	}

@@ -31,7 +31,7 @@ const lastCalls = 3 * time.Second
 
 // Config describes a server.
 type Config struct {
-	coordinator.Config
+	service.Config
 	// Listen is host:port. Port 0 takes any that is free.
 	Listen string
 	// Certificate, if set, is shown to clients that do not go by a token's fingerprint.

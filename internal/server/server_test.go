@@ -37,7 +37,7 @@ func succeed(t *testing.T, err error) {
 
 // started returns a server, and a context that calls it as an administrator.
 func started(t *testing.T) (*Server, context.Context) {
-	config := Config{Config: coordinator.Config{Dir: t.TempDir(), Log: slog.New(slog.DiscardHandler)}, Listen: "127.0.0.1:0"}
+	config := Config{Config: service.Config{Dir: t.TempDir(), Log: slog.New(slog.DiscardHandler)}, Listen: "127.0.0.1:0"}
 	s, err := Start(t.Context(), config)
 	succeed(t, err)
 	t.Cleanup(func() { succeed(t, s.Close()) })

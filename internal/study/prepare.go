@@ -99,3 +99,8 @@ func (s *Study) Check(d Design, visit func(i int, setting []float64, p Prepared)
 	}
 	return nil
 }
+
+// Streams returns how the points of the design get their random numbers.
+func (s *Study) Streams() params.Streams {
+	return params.Streams{Seed: int64(s.Seed), Common: s.Common}
+}

@@ -11,7 +11,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/expgrid/expgrid/internal/coordinator/dispatch"
 	"github.com/expgrid/expgrid/tests/internal/harness"
 )
 
@@ -80,7 +79,7 @@ func (tr *trial) suffer(name string, fault func(*trial)) time.Duration {
 // while is mostly short, and now and then longer than a lease.
 func (tr *trial) while() time.Duration {
 	if tr.random.IntN(8) == 0 {
-		return dispatch.Silence + time.Duration(tr.random.Int64N(int64(6*time.Second)))
+		return silence + time.Duration(tr.random.Int64N(int64(6*time.Second)))
 	}
 	return time.Duration(tr.random.Int64N(int64(1500 * time.Millisecond)))
 }
@@ -240,3 +239,6 @@ func TestAMixOfFaults(t *testing.T) {
 	}
 	tr.finish()
 }
+
+// silence is how long a worker may send nothing before it loses its tasks, as docs/cluster.md says.
+const silence = 10 * time.Second

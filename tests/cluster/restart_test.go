@@ -17,9 +17,9 @@ import (
 	"google.golang.org/grpc"
 
 	"github.com/expgrid/expgrid/internal/wire/rpc"
-	"github.com/expgrid/expgrid/internal/worker"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 	"github.com/expgrid/expgrid/tests/internal/harness"
+	"github.com/expgrid/expgrid/worker"
 )
 
 // A witness listens in on a worker, and notes what the coordinator acknowledges.

@@ -14,7 +14,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
-	"github.com/expgrid/expgrid/internal/coordinator/store"
+	"github.com/expgrid/expgrid/coordinator"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/tests/internal/harness"
 )
@@ -63,7 +63,7 @@ func (f fixture) holds(name, got string) {
 }
 
 func TestEveryFormatOpensWholeAndFinishes(t *testing.T) {
-	for format := 1; format <= store.Format; format++ {
+	for format := 1; format <= coordinator.StoreFormat(); format++ {
 		t.Run(fmt.Sprint("format ", format), func(t *testing.T) {
 			f, shell := fixture{t, fmt.Sprint("testdata/format-", format)}, harness.New(t)
 			shell.Write(".expgrid/expgrid.db", f.read("expgrid.db.gz"))

@@ -6,15 +6,20 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
 
-	"github.com/expgrid/expgrid/internal/coordinator"
-	"github.com/expgrid/expgrid/internal/coordinator/store"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/expgrid/expgrid/coordinator"
 	"github.com/expgrid/expgrid/internal/results"
+	"github.com/expgrid/expgrid/internal/wire/rpc"
+	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 	"github.com/expgrid/expgrid/tests/internal/harness"
 )
 
@@ -81,13 +86,15 @@ func TestFilesAreDroppedWithTheirLastStudy(t *testing.T) {
 	}
 	for i, name := range []string{"a", "b"} {
 		l.Must("delete", name)
-		s, err := store.Open(filepath.Join(l.Dir, ".expgrid", coordinator.StoreFile))
+		conn, err := coordinator.Open(t.Context(), coordinator.Config{Dir: filepath.Join(l.Dir, ".expgrid")})
 		check(t, err)
-		files, err := s.Files()
+		hash := sha256.Sum256([]byte("echo y=1"))
+		content, err := rpc.Content(pb.NewStudyServiceClient(conn).GetFile(t.Context(), &pb.GetFileRequest{Hash: hex.EncodeToString(hash[:])}))
 		check(t, err)
-		check(t, s.Close())
-		if len(files) != 1-i {
-			t.Errorf("after deleting %s the store has the files %v", name, files)
+		_, err = io.ReadAll(content)
+		check(t, conn.Close())
+		if want := []codes.Code{codes.OK, codes.NotFound}[i]; status.Code(err) != want {
+			t.Errorf("after deleting %s, reading the file gives %v, want %v", name, err, want)
 		}
 	}
 }

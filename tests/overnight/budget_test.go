@@ -1,15 +1,19 @@
 package overnight
 
 import (
+	"encoding/binary"
+	"errors"
 	"fmt"
+	"hash/crc32"
 	"os"
 	"path/filepath"
 	"slices"
 	"testing"
 	"time"
 
-	"github.com/expgrid/expgrid/internal/coordinator/store"
-	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
+	bolt "go.etcd.io/bbolt"
+	"google.golang.org/protobuf/encoding/protowire"
+
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/tests/internal/harness"
 )
@@ -84,17 +88,31 @@ func TestRetryGetsItsTimeAnew(t *testing.T) {
 }
 
 // useUpAnHour sets the running time of the first study, and returns what it was.
+// It edits the study's record as docs/storage.md describes it.
 func useUpAnHour(t *testing.T, shell *harness.Shell) (spent int64) {
 	t.Helper()
-	s, err := store.Open(filepath.Join(shell.Dir, ".expgrid", "expgrid.db"))
+	const runningNanos = 6 // the field's number
+	db, err := bolt.Open(filepath.Join(shell.Dir, ".expgrid", "expgrid.db"), 0o600, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
-	err = s.UpdateRecord(1, func(record *storepb.StudyRecord) {
-		spent, record.RunningNanos = record.RunningNanos, int64(time.Hour)
+	err = db.Update(func(tx *bolt.Tx) error {
+		studies := tx.Bucket([]byte("studies"))
+		key, value := studies.Cursor().First()
+		record := slices.Clone(value[:len(value)-crc32.Size])
+		for rest := record; len(rest) > 0; {
+			number, _, size := protowire.ConsumeField(rest)
+			if number == runningNanos {
+				nanos, _ := protowire.ConsumeVarint(rest[1:])
+				spent = int64(nanos)
+			}
+			rest = rest[size:]
+		}
+		record = protowire.AppendVarint(protowire.AppendTag(record, runningNanos, protowire.VarintType), uint64(time.Hour))
+		return studies.Put(key, binary.BigEndian.AppendUint32(record, crc32.Checksum(record, crc32.MakeTable(crc32.Castagnoli))))
 	})
-	if closeErr := s.Close(); err != nil || closeErr != nil {
-		t.Fatal(err, closeErr)
+	if err := errors.Join(err, db.Close()); err != nil {
+		t.Fatal(err)
 	}
 	return spent
 }

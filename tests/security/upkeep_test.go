@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/expgrid/expgrid/internal/coordinator/store"
+	"github.com/expgrid/expgrid/coordinator"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/testenv"
 	"github.com/expgrid/expgrid/internal/wire/auth"
@@ -69,7 +69,7 @@ func TestABackupOfABusyServerCarriesOnElsewhere(t *testing.T) {
 	s.stop(s.server)
 	s.Must("backup", "stopped.db")
 	for _, file := range []string{"done.db", "stopped.db"} {
-		if summary, err := store.Check(t.Context(), s.path(file)); err != nil || summary.Replications != 60_000 {
+		if summary, err := coordinator.Check(t.Context(), s.path(file)); err != nil || summary.Replications != 60_000 {
 			t.Errorf("%s: %+v, %v", file, summary, err)
 		}
 	}

@@ -45,11 +45,6 @@ type Conclusion struct {
 	Digest string
 }
 
-// Streams returns how a study's design gets its random numbers.
-func Streams(s *study.Study) params.Streams {
-	return params.Streams{Seed: int64(s.Seed), Common: s.Common}
-}
-
 // Family is equal for studies of one model that may use each other's results.
 func Family(s *study.Study) string { return strconv.FormatUint(s.Seed, 10) }
 

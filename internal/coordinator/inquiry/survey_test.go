@@ -36,7 +36,7 @@ func newStoredStudy(t *testing.T) *storedStudy {
 	s.must(err)
 	batch := s.store.NewBatch()
 	id := store.StageID{Serial: batch.Reserve(&storepb.Definition{})}
-	writer := stage.NewWriter(batch, id, s.Study, Streams(s.Study))
+	writer := stage.NewWriter(batch, id, s.Study, s.Study.Streams())
 	s.must(s.Study.Check(design, func(_ int, setting []float64, p study.Prepared) error { return writer.Add(setting, 0, p) }))
 	writer.Finish()
 	batch.Publish(&storepb.StudyRecord{Serial: id.Serial, Study: &pb.Study{Replications: &pb.Replications{}}})

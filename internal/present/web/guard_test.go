@@ -6,6 +6,10 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"google.golang.org/grpc"
+
+	"github.com/expgrid/expgrid/internal/wire/auth"
 )
 
 func TestKnownHosts(t *testing.T) {
@@ -34,7 +38,7 @@ func TestRedirectsStayOnTheSite(t *testing.T) {
 }
 
 func TestCookieIsSecureUnderTLS(t *testing.T) {
-	site := (&countedStore{}).site()
+	site := New(Config{Authenticate: func(string) (auth.Caller, grpc.ClientConnInterface, error) { return auth.Local, nil, nil }})
 	for _, c := range []struct {
 		address, origin string
 		secure          bool
@@ -42,7 +46,7 @@ func TestCookieIsSecureUnderTLS(t *testing.T) {
 		request, response := httptest.NewRequest(http.MethodPost, c.address+"/sign-in", nil), httptest.NewRecorder()
 		request.Header.Set("Origin", c.origin)
 		site.ServeHTTP(response, request)
-		if cookie := must(http.ParseSetCookie(response.Header().Get("Set-Cookie"))); cookie.Secure != c.secure {
+		if cookie, err := http.ParseSetCookie(response.Header().Get("Set-Cookie")); err != nil || cookie.Secure != c.secure {
 			t.Errorf("%+v: got %v", c, cookie)
 		}
 	}

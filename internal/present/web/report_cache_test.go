@@ -3,24 +3,14 @@ package web
 import (
 	"errors"
 	"fmt"
-	"sync"
 	"testing"
 	"time"
 
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
-func TestViewersShareOneAnalysis(t *testing.T) {
-	s, cache := openStore(t, 0, 0), newReportCache()
-	study := s.submit("watched")
-	var viewers sync.WaitGroup
-	for range 8 {
-		viewers.Go(func() { must(cache.get(t.Context(), s.client, study)) })
-	}
-	viewers.Wait()
-	if n := s.analyses.Load(); n != 1 {
-		t.Errorf("eight viewers caused %d analyses", n)
-	}
+func TestFewReportsAreKept(t *testing.T) {
+	cache := newReportCache()
 	for i := range 2 * reportsKept {
 		cache.shelfOf(fmt.Sprint(i))
 	}

@@ -51,3 +51,11 @@ func (r *receiver[M]) Read(p []byte) (int, error) {
 	r.rest = r.rest[n:]
 	return n, nil
 }
+
+// Content reads the outcome of a call that streams a file.
+func Content[M interface{ GetChunk() []byte }](stream interface{ Recv() (M, error) }, err error) (io.ReadCloser, error) {
+	if err != nil {
+		return nil, err
+	}
+	return io.NopCloser(ChunkReader(stream.Recv)), nil
+}

@@ -4,13 +4,11 @@ import (
 	"context"
 	"fmt"
 	"log"
-	"log/slog"
 	"os"
 
 	"google.golang.org/grpc"
 
-	"github.com/expgrid/expgrid/internal/coordinator"
-	"github.com/expgrid/expgrid/internal/host"
+	"github.com/expgrid/expgrid/coordinator"
 	expgridv1 "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
@@ -34,13 +32,13 @@ replications: 100
 	// Output: noise STATE_RUNNING 3 300
 }
 
-// connect stands for grpc.NewClient. It starts a coordinator without workers.
+// connect stands for coordinator.Connect. It starts a coordinator without workers.
 func connect() (conn grpc.ClientConnInterface, disconnect func()) {
 	dir, err := os.MkdirTemp("", "expgrid")
 	if err != nil {
 		log.Fatal(err)
 	}
-	local, err := host.Connect(context.Background(), coordinator.Config{Dir: dir, Log: slog.New(slog.DiscardHandler)})
+	local, err := coordinator.Open(context.Background(), coordinator.Config{Dir: dir})
 	if err != nil {
 		log.Fatal(err)
 	}

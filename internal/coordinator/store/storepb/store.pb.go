@@ -358,7 +358,7 @@ const file_expgrid_store_v1_store_proto_rawDesc = "" +
 	"\n" +
 	"identities\x18\x04 \x01(\fR\n" +
 	"identities\x12$\n" +
-	"\rdeterministic\x18\x05 \x03(\bR\rdeterministicB?Z=github.com/expgrid/expgrid/internal/coordinator/store/storepbb\x06proto3"
+	"\rdeterministic\x18\x05 \x03(\bR\rdeterministicB?Z=github.com/expgrid/expgrid/coordinator/internal/store/storepbb\x06proto3"
 
 var (
 	file_expgrid_store_v1_store_proto_rawDescOnce sync.Once

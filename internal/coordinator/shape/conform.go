@@ -1,6 +1,6 @@
-// Package shape finds the replications whose set of responses differs from their
+// Package conform finds the replications whose set of responses differs from their
 // point's. Texts do not count, since an empty one cannot be told from none.
-package shape
+package conform
 
 import (
 	"cmp"

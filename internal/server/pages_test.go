@@ -1,14 +1,15 @@
-package web
+package server_test
 
 import (
 	"html"
 	"regexp"
 	"slices"
+	"sync"
 	"testing"
 )
 
 func TestPagingReachesEveryStudyOnce(t *testing.T) {
-	const count = 2*queueLength + 5
+	const count = 205 // three pages
 	site := openStore(t, count, 0).site()
 	row, older := regexp.MustCompile(`id="study-\w+"`), regexp.MustCompile(`href="(/\w*\?page=[^"]+)"`)
 	for _, first := range []string{"/", "/studies"} {
@@ -33,5 +34,18 @@ func BenchmarkPagesOf10000Studies(b *testing.B) {
 				get(b, site, page[1])
 			}
 		})
+	}
+}
+
+func TestViewersShareOneAnalysis(t *testing.T) {
+	s := openStore(t, 0, 0)
+	site, study := s.site(), s.submit("watched")
+	var viewers sync.WaitGroup
+	for range 8 {
+		viewers.Go(func() { get(t, site, "/studies/"+study.Id+"/report") })
+	}
+	viewers.Wait()
+	if n := s.analyses.Load(); n != 1 {
+		t.Errorf("eight viewers caused %d analyses", n)
 	}
 }

@@ -1,4 +1,4 @@
-package web
+package server_test
 
 import (
 	"context"
@@ -17,6 +17,7 @@ import (
 	"github.com/expgrid/expgrid/internal/coordinator/store"
 	"github.com/expgrid/expgrid/internal/coordinator/store/storepb"
 	"github.com/expgrid/expgrid/internal/host"
+	"github.com/expgrid/expgrid/internal/present/web"
 	"github.com/expgrid/expgrid/internal/study"
 	"github.com/expgrid/expgrid/internal/wire/auth"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
@@ -48,15 +49,19 @@ func must[T any](value T, err error) T {
 // openStore starts with the records of some paused studies, and then of some that are done.
 func openStore(t testing.TB, paused, done int) *countedStore {
 	dir := t.TempDir()
-	db := must(store.Open(filepath.Join(dir, coordinator.StoreFile)))
+	db := must(store.Open(filepath.Join(dir, service.StoreFile)))
 	addRecords(t, db, pb.State_STATE_PAUSED, paused)
 	addRecords(t, db, pb.State_STATE_DONE, done)
 	if err := db.Close(); err != nil {
 		t.Fatal(err)
 	}
 	catalog := study.Catalog{Model: func(string) (sim.Model, bool) { return repairable.New(), true }}
-	conn := must(host.Connect(t.Context(), coordinator.Config{Dir: dir, Catalog: catalog, Log: slog.New(slog.DiscardHandler)}))
-	t.Cleanup(func() { conn.Close() })
+	h := must(host.Open(service.Config{Dir: dir, Catalog: catalog, Log: slog.New(slog.DiscardHandler)}))
+	conn := must(h.Dial())
+	t.Cleanup(func() {
+		conn.Close()
+		h.Close()
+	})
 	s := &countedStore{ClientConnInterface: conn}
 	s.client = pb.NewStudyServiceClient(s)
 	return s
@@ -82,7 +87,7 @@ func (s *countedStore) submit(name string) *pb.Study {
 }
 
 func (s *countedStore) site() http.Handler {
-	return New(Config{Authenticate: func(string) (auth.Caller, grpc.ClientConnInterface, error) { return auth.Local, s, nil }})
+	return web.New(web.Config{Authenticate: func(string) (auth.Caller, grpc.ClientConnInterface, error) { return auth.Local, s, nil }})
 }
 
 func get(t testing.TB, site http.Handler, path string) string {

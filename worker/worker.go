@@ -1,0 +1,73 @@
+// Package worker runs replications for a coordinator from within a Go program.
+// Package [github.com/expgrid/expgrid/coordinator] makes the connection.
+package worker
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"runtime"
+	"time"
+
+	"google.golang.org/grpc"
+
+	"github.com/expgrid/expgrid/internal/model/builtin"
+	"github.com/expgrid/expgrid/internal/model/custom"
+	"github.com/expgrid/expgrid/internal/model/shipping"
+	"github.com/expgrid/expgrid/internal/wire/rpc"
+	"github.com/expgrid/expgrid/internal/worker"
+	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
+	"github.com/expgrid/expgrid/sim"
+)
+
+// Config describes a worker. Every worker also runs the models that study files
+// write as expressions.
+type Config struct {
+	// Models are offered to the coordinator, which needs no copy of them.
+	Models []sim.Model
+	// Name is shown in lists and logs. If empty, it is the machine's name and the process id.
+	Name string
+	// Slots is how many replications run at once. 0 means GOMAXPROCS.
+	Slots int
+	// AllowExec runs the programs that users submit, with this process's rights.
+	AllowExec bool
+	// OwnStudiesOnly leaves alone the studies of users other than the connection's own.
+	OwnStudiesOnly bool
+	// Grace is how long running replications may go on once the context has ended.
+	// With 0 they are handed back at once.
+	Grace time.Duration
+	// IdleExit makes Run return after so long without a task. 0 means never.
+	IdleExit time.Duration
+	// Log is nil for no log.
+	Log *slog.Logger
+}
+
+// Run works until ctx ends or the worker has been idle for long enough, and then
+// leaves in good order. It waits for a coordinator that is not up, and outlives its
+// restarts. It returns an error only for a bad config, or if the coordinator refuses it.
+func Run(ctx context.Context, conn grpc.ClientConnInterface, config Config) error {
+	if config.Slots < 0 || config.Grace < 0 || config.IdleExit < 0 {
+		return errors.New("a worker's Slots, Grace and IdleExit cannot be negative")
+	}
+	catalog, err := custom.Catalog(config.Models, builtin.Functions())
+	if err != nil {
+		return err
+	}
+	hostname, _ := os.Hostname()
+	builder := custom.Builder{Functions: catalog.Functions, AllowExec: config.AllowExec, Cache: shipping.UserCache()}
+	return worker.Run(ctx, conn, worker.Config{
+		Name:  cmp.Or(config.Name, fmt.Sprintf("%s-%d", hostname, os.Getpid())),
+		Slots: cmp.Or(config.Slots, runtime.GOMAXPROCS(0)), Models: config.Models,
+		AllowExec: config.AllowExec, OwnStudiesOnly: config.OwnStudiesOnly, Grace: config.Grace, IdleExit: config.IdleExit,
+		Log: cmp.Or(config.Log, slog.New(slog.DiscardHandler)),
+		Build: func(ctx context.Context, service pb.WorkerServiceClient, job *pb.Job) (sim.Model, error) {
+			return builder.Build(ctx, job.Source, func(ctx context.Context, file *pb.File) (io.ReadCloser, error) {
+				return rpc.Content(service.GetJobFile(ctx, &pb.GetJobFileRequest{Hash: file.Hash}))
+			})
+		},
+	})
+}

@@ -17,8 +17,8 @@ import (
 
 	"google.golang.org/grpc"
 
-	"github.com/expgrid/expgrid/internal/coordinator"
-	"github.com/expgrid/expgrid/internal/host"
+	"github.com/expgrid/expgrid/coordinator/internal/host"
+	"github.com/expgrid/expgrid/coordinator/internal/service"
 	"github.com/expgrid/expgrid/internal/model/builtin"
 	"github.com/expgrid/expgrid/internal/model/custom"
 	"github.com/expgrid/expgrid/internal/wire/rpc"

@@ -5,7 +5,7 @@ import (
 	"context"
 	"io/fs"
 
-	"github.com/expgrid/expgrid/internal/server"
+	"github.com/expgrid/expgrid/coordinator/internal/server"
 	"github.com/expgrid/expgrid/internal/wire/queue"
 	"github.com/expgrid/expgrid/internal/wire/rpc"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"

@@ -9,8 +9,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/expgrid/expgrid/internal/coordinator"
-	"github.com/expgrid/expgrid/internal/coordinator/store"
+	"github.com/expgrid/expgrid/coordinator/internal/service"
+	"github.com/expgrid/expgrid/coordinator/internal/store"
 	"github.com/expgrid/expgrid/internal/wire/rpc"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )

@@ -19,9 +19,9 @@ import (
 	"github.com/expgrid/expgrid/internal/model/custom"
 	"github.com/expgrid/expgrid/internal/model/shipping"
 	"github.com/expgrid/expgrid/internal/wire/rpc"
-	"github.com/expgrid/expgrid/internal/worker"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 	"github.com/expgrid/expgrid/sim"
+	"github.com/expgrid/expgrid/worker/internal/worker"
 )
 
 // Config describes a worker. Every worker also runs the models that study files

@@ -1,0 +1,170 @@
+package inquiry
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/expgrid/expgrid/coordinator/internal/store"
+	"github.com/expgrid/expgrid/doe/formula"
+	"github.com/expgrid/expgrid/internal/analysis"
+	"github.com/expgrid/expgrid/internal/replicate/block"
+	"github.com/expgrid/expgrid/internal/results"
+	"github.com/expgrid/expgrid/internal/study"
+)
+
+// windowValues bounds the memory of a pass that goes replication by replication.
+const windowValues = 2 << 20
+
+// analyse adds the study's analyses to the findings. One that cannot be made
+// leaves a note, and does not cost the others.
+func (q Inquiry) analyse(ctx context.Context, r *reader, t *tally, findings *results.Findings) error {
+	findings.Analyses = []*analysis.Analysis{}
+	if q.Study.NoAnalysis || (r.points.Len() == 1 || q.Study.RanksFactors()) && len(q.Study.Analyses) == 0 {
+		return nil
+	}
+	factors, err := q.factors(r)
+	if err != nil {
+		return err
+	}
+	planned, measures := q.Study.Analyses, t.sides
+	if len(planned) == 0 {
+		if planned, measures, err = q.defaultAnalyses(t, factors); err != nil {
+			return err
+		}
+	}
+	for i, plan := range planned {
+		data := rawData{ctx: ctx, reader: r, tally: t, side: plan.Response}
+		plan.OnMeans = plan.OnMeans || data.perPoint()
+		fitted, err := analysis.OfStudy(ctx, data.study(factors, measures[i]), plan.Options)
+		_, badFormula := errors.AsType[*formula.Error](err)
+		_, badData := errors.AsType[*analysis.InputError](err)
+		switch {
+		case badFormula || badData:
+			findings.Notes = append(findings.Notes, fmt.Sprintf("%s could not be fitted: %v.", plan.Formula, err))
+		case err != nil:
+			return err
+		default:
+			for j := 0; j < len(fitted.Notes) && t.longest > 1 && data.perPoint(); j++ {
+				fitted.Notes[j] = strings.Replace(fitted.Notes[j], "one replication", "one figure", 1)
+			}
+			findings.Analyses = append(findings.Analyses, fitted)
+			if plan.Sensitivity {
+				if err := q.rankByMetamodel(ctx, fitted, findings); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return nil
+}
+
+func (q Inquiry) defaultAnalyses(t *tally, factors []analysis.Factor) (planned []study.Analysis, measures []*measure, err error) {
+	for _, name := range t.shown() {
+		if t.byName[name] == nil {
+			continue
+		}
+		text := analysis.DefaultFormula(name, string(q.Study.Kind), factors)
+		parsed, err := formula.Parse(text)
+		if err != nil {
+			return nil, nil, fmt.Errorf("the default formula %s: %w", text, err)
+		}
+		planned = append(planned, study.Analysis{Options: analysis.Options{Formula: text}, Response: parsed.Response()})
+		measures = append(measures, t.byName[name])
+	}
+	return planned, measures, nil
+}
+
+// factors returns the stage's settings as an analysis takes them.
+func (q Inquiry) factors(r *reader) ([]analysis.Factor, error) {
+	var err error
+	design := q.Study.StoredDesign(int(r.points.Len()), q.BlockNames, func(i int) ([]float64, int) {
+		point, pointErr := r.points.At(int64(i))
+		if pointErr != nil {
+			err = pointErr
+		}
+		return point.Setting, point.Block
+	})
+	columns := q.Study.Columns(design)
+	return columns, err
+}
+
+// rawData reads the single values of a formula's left side.
+type rawData struct {
+	ctx    context.Context
+	reader *reader
+	tally  *tally
+	side   *formula.Expr
+}
+
+// perPoint reports whether the left side has one value for a whole point.
+func (d rawData) perPoint() bool {
+	for _, figures := range d.tally.figures {
+		if onlyFigures(d.side, figures) {
+			return true
+		}
+	}
+	return false
+}
+
+func (d rawData) study(factors []analysis.Factor, m *measure) analysis.Study {
+	s := analysis.Study{Factors: factors, Count: m.count, Mean: m.mean, SS: m.ss}
+	if d.perPoint() {
+		return s
+	}
+	s.Missing = d.tally.done
+	for _, n := range m.count {
+		s.Missing -= int64(n)
+	}
+	s.Common, s.Replications, s.Sample = d.reader.study.Common, d.replications, d.sample
+	return s
+}
+
+func (d rawData) read(w store.Window, visit func(point, replication int64, value float64)) error {
+	figures := func(point int64) map[string]float64 { return d.tally.figures[point] }
+	return d.reader.window(w, figures, func(point int64, f *frame) error {
+		for row, value := range f.side(d.side) {
+			visit(point, f.replications[row], value)
+		}
+		return d.ctx.Err()
+	})
+}
+
+func (d rawData) sample(point, limit int) (values []float64, err error) {
+	if limit < 1 {
+		return nil, nil
+	}
+	window := store.Window{FirstPoint: int64(point), EndPoint: int64(point) + 1, End: int64(limit)}
+	err = d.read(window, func(_, _ int64, value float64) { values = append(values, value) })
+	return values, err
+}
+
+func (d rawData) replications(visit func([]float64) error) error {
+	points := d.tally.points
+	width := max(1, min(windowValues/points, d.tally.longest))
+	values := make([]float64, width*points)
+	exact := make([]float64, len(d.tally.exact))
+	for first := int64(0); first < d.tally.longest; first += width {
+		block.Fill(values, block.Missing)
+		window := store.Window{EndPoint: points, First: first, End: first + width}
+		err := d.read(window, func(point, replication int64, value float64) {
+			values[(replication-first)*points+point] = value
+		})
+		for i := int64(0); err == nil && i < min(width, d.tally.longest-first); i++ {
+			row := values[i*points : (i+1)*points]
+			// A deterministic point is run once, and that run stands for all its replications.
+			for j, point := range d.tally.exact {
+				if first+i == 0 {
+					exact[j] = row[point]
+				}
+				row[point] = exact[j]
+			}
+			err = visit(row)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}

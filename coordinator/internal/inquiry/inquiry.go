@@ -1,0 +1,122 @@
+// Package inquiry is what a study does, written as a plain procedure: simulate,
+// look at the results, simulate more if they call for it, and conclude.
+//
+// The procedure keeps no state of its own. After a restart it runs again from the
+// top, and whatever it asks for that is already stored comes back at once. So its
+// choices must follow from the study file and the results alone.
+package inquiry
+
+import (
+	"context"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"io"
+	"strconv"
+
+	"github.com/expgrid/expgrid/coordinator/internal/stage"
+	"github.com/expgrid/expgrid/internal/replicate/params"
+	"github.com/expgrid/expgrid/internal/results"
+	"github.com/expgrid/expgrid/internal/study"
+)
+
+// A Lab simulates on behalf of one study.
+type Lab interface {
+	// Stage returns a later stage, numbered from 1 without gaps. If it is already
+	// stored, its own points stand, and the settings are ignored.
+	Stage(number int32, streams params.Streams, settings [][]float64) (*stage.Points, error)
+	// Simulate returns once the first targets[p] replications of each point p are
+	// stored. The targets must not change during the call. It returns [ErrBudget]
+	// if they cannot all be had.
+	Simulate(ctx context.Context, points *stage.Points, targets []int64) error
+}
+
+// An Inquiry is a study with its stored design.
+type Inquiry struct {
+	Study  *study.Study
+	Design *stage.Points
+	// BlockNames label the blocks of the design, if it has any.
+	BlockNames []string
+}
+
+// A Conclusion is the outcome of an inquiry.
+type Conclusion struct {
+	results.Findings
+	Digest string
+}
+
+// Family is equal for studies of one model that may use each other's results.
+func Family(s *study.Study) string { return strconv.FormatUint(s.Seed, 10) }
+
+// Conduct carries out the study. It writes a line of JSON for each point of the design.
+func (q Inquiry) Conduct(ctx context.Context, lab Lab, points io.Writer) (*Conclusion, error) {
+	targets, err := q.simulateDesign(ctx, lab)
+	if err != nil && !errors.Is(err, ErrBudget) {
+		return nil, err
+	}
+	conclusion, err := q.conclude(ctx, targets, points)
+	if err != nil {
+		return nil, err
+	}
+	if err := q.followUp(ctx, lab, targets, &conclusion.Findings); err != nil && !errors.Is(err, ErrBudget) {
+		return nil, err
+	}
+	return conclusion, nil
+}
+
+// Interim concludes from whatever is stored, and simulates nothing.
+func (q Inquiry) Interim(ctx context.Context, points io.Writer) (*Conclusion, error) {
+	return q.conclude(ctx, nil, points)
+}
+
+func (q Inquiry) conclude(ctx context.Context, targets []int64, points io.Writer) (*Conclusion, error) {
+	r := q.reader(q.Design, targets)
+	r.withCurves, r.withDigests = true, true
+	tally, err := q.newTally(r)
+	if err != nil {
+		return nil, err
+	}
+	precision := newPrecision(q.Study)
+	lines := json.NewEncoder(points)
+	lines.SetEscapeHTML(false)
+	err = r.survey(ctx, tally.extras(), func(p *pointSummary) error {
+		tally.add(p)
+		point := q.describe(p)
+		q.flag(&point, p, precision)
+		return lines.Encode(point)
+	})
+	if err != nil {
+		return nil, err
+	}
+	conclusion := &Conclusion{Digest: hex.EncodeToString(tally.digest.Sum(nil)), Findings: results.Findings{
+		Seed: q.Study.Seed, Streams: "independent", Design: string(q.Study.Kind), Factors: []string{},
+		Shown: tally.shown(), Failures: tally.failures.Groups(), Precision: precision,
+	}}
+	if q.Study.Common {
+		conclusion.Streams = "common"
+	}
+	for _, factor := range q.Study.Factors {
+		conclusion.Factors = append(conclusion.Factors, factor.Name)
+	}
+	if err := errors.Join(tally.concludeSeries(&conclusion.Findings), q.rankFactors(tally, &conclusion.Findings)); err != nil {
+		return nil, err
+	}
+	return conclusion, q.analyse(ctx, r, tally, &conclusion.Findings)
+}
+
+func (q Inquiry) describe(p *pointSummary) results.Point {
+	point := results.Point{
+		Factors: make(map[string]any, len(p.Setting)), Replications: p.done, Failed: p.failed,
+		Responses: make(map[string]results.Summary, len(p.responses)), Texts: p.texts,
+	}
+	for i, x := range p.Setting {
+		point.Factors[q.Study.Factors[i].Name] = q.Study.Factors[i].Value(x)
+	}
+	if q.BlockNames != nil {
+		point.Block = q.BlockNames[p.Block]
+	}
+	for _, response := range p.responses {
+		point.Responses[response.name] = p.summary(response.name)
+	}
+	return point
+}

@@ -1,0 +1,176 @@
+package inquiry
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/expgrid/expgrid/coordinator/internal/search"
+	"github.com/expgrid/expgrid/doe/formula"
+	"github.com/expgrid/expgrid/internal/analysis"
+	"github.com/expgrid/expgrid/internal/replicate/params"
+	"github.com/expgrid/expgrid/internal/results"
+	"github.com/expgrid/expgrid/internal/study"
+)
+
+const (
+	// keptSamples is the largest design whose samples stay in memory between passes.
+	keptSamples = 2048
+	// knownSamples bounds the memory of the others. One that is forgotten is simulated again.
+	knownSamples = 20_000
+)
+
+// A searchLab is the search.Lab of a study.
+type searchLab struct {
+	*laterStages
+	ctx     context.Context
+	targets []int64 // of the design
+	design  []*search.Sample
+	known   map[sampleKey]*search.Sample
+}
+
+type sampleKey struct {
+	purpose      string
+	replications int64
+	setting      string
+}
+
+// Design implements search.Lab.
+func (l *searchLab) Design(visit func(*search.Sample)) error {
+	if l.design != nil {
+		for _, sample := range l.design {
+			visit(sample)
+		}
+		return nil
+	}
+	r := l.reader(l.Inquiry.Design, l.targets)
+	return l.eachSample(r, func(sample *search.Sample) {
+		if visit(sample); r.points.Len() <= keptSamples {
+			l.design = append(l.design, sample)
+		}
+	})
+}
+
+func (l *searchLab) eachSample(r *reader, visit func(*search.Sample)) error {
+	var buffers frame
+	return r.eachPoint(l.ctx, 0, r.points.Len(), func(p *pointResults) error {
+		sample := search.NewSample(p.Setting, len(l.Study.Measured))
+		sample.Done, sample.Failed, sample.Deterministic = p.done, p.failed, p.Deterministic
+		err := r.frames(p, &buffers, func(f *frame) error {
+			l.addFrame(sample, f)
+			return l.ctx.Err()
+		})
+		if err == nil {
+			visit(sample)
+		}
+		return err
+	})
+}
+
+func (l *searchLab) addFrame(sample *search.Sample, f *frame) {
+	for response, name := range l.Study.Measured {
+		if figure, ok := f.figures[name]; ok {
+			sample.Set(response, figure)
+			continue
+		}
+		for row, value := range f.values(name) {
+			sample.Add(response, f.replications[row], value)
+		}
+	}
+	for row := 0; len(f.failures) > 0 && sample.Trouble == "" && row < f.rows(); row++ {
+		sample.Trouble = f.failures[row]
+	}
+}
+
+// Simulate implements search.Lab. It simulates only what it has not seen.
+func (l *searchLab) Simulate(purpose string, replications int64, settings [][]float64) ([]*search.Sample, error) {
+	if len(l.known) > knownSamples {
+		clear(l.known)
+	}
+	key := func(setting []float64) sampleKey { return sampleKey{purpose, replications, search.Key(setting)} }
+	for _, wanted := range l.newSettings(settings, key) {
+		r, err := l.simulate(l.ctx, purpose, true, replications, wanted)
+		if errors.Is(err, ErrBudget) {
+			return nil, search.ErrStopped
+		}
+		if err != nil {
+			return nil, err
+		}
+		err = l.eachSample(r, func(sample *search.Sample) {
+			if len(wanted) > 0 {
+				l.known[key(wanted[0])], wanted = sample, wanted[1:]
+			}
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	samples := make([]*search.Sample, len(settings))
+	for i, setting := range settings {
+		if samples[i] = l.known[key(setting)]; samples[i] == nil { // a stored stage was shorter
+			samples[i] = search.NewSample(setting, len(l.Study.Measured))
+		}
+	}
+	return samples, nil
+}
+
+// newSettings notes those that the model refuses, and deals the rest into stages.
+// Settings that give the model the same parameters go into different ones, since
+// a stage gives a repeated point other random numbers.
+func (l *searchLab) newSettings(settings [][]float64, key func([]float64) sampleKey) (stages [][][]float64) {
+	dealt, repeats := map[sampleKey]bool{}, map[params.Hash]int{}
+	for _, setting := range settings {
+		if l.known[key(setting)] != nil || dealt[key(setting)] {
+			continue
+		}
+		hash, err := l.vet(setting)
+		if err != nil {
+			refused := search.NewSample(setting, len(l.Study.Measured))
+			refused.Trouble, l.known[key(setting)] = err.Error(), refused
+			if fault, ok := errors.AsType[*study.Error](err); ok {
+				refused.Trouble, _, _ = strings.Cut(fault.Cause, ", at the point ")
+			}
+			continue
+		}
+		if repeats[hash] == len(stages) {
+			stages = append(stages, nil)
+		}
+		stages[repeats[hash]] = append(stages[repeats[hash]], setting)
+		dealt[key(setting)] = true
+		repeats[hash]++
+	}
+	return stages
+}
+
+// Fit implements search.Lab.
+func (l *searchLab) Fit(response string) (*analysis.Analysis, error) {
+	factors, err := l.factors(l.reader(l.Inquiry.Design, l.targets))
+	if err != nil {
+		return nil, err
+	}
+	text := analysis.DefaultFormula(response, string(l.Study.Kind), factors)
+	parsed, err := formula.Parse(text)
+	if err != nil {
+		return nil, err
+	}
+	asked, q := *l.Study, l.Inquiry
+	asked.NoAnalysis, asked.Analyses = false, []study.Analysis{{Options: analysis.Options{Formula: text}, Response: parsed.Response()}}
+	q.Study = &asked
+	r := q.reader(q.Design, l.targets)
+	t, err := q.newTally(r)
+	if err != nil {
+		return nil, err
+	}
+	var findings results.Findings
+	err = r.survey(l.ctx, t.extras(), func(p *pointSummary) error {
+		t.add(p)
+		return nil
+	})
+	if err == nil {
+		err = q.analyse(l.ctx, r, t, &findings)
+	}
+	if err != nil || len(findings.Analyses) == 0 {
+		return nil, err
+	}
+	return findings.Analyses[0], nil
+}

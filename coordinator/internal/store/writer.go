@@ -1,0 +1,174 @@
+package store
+
+import (
+	"errors"
+	"sync"
+	"time"
+
+	bolt "go.etcd.io/bbolt"
+
+	"github.com/expgrid/expgrid/coordinator/internal/store/storepb"
+)
+
+const (
+	// groupBytes bounds one commit, and so the memory that it holds.
+	groupBytes = 16 << 20
+	// A write that nothing waits for may wait for company, so long or until so much
+	// has gathered: a commit's syncs cost as much CPU time as a megabyte of results.
+	linger      = 200 * time.Millisecond
+	lingerBytes = 4 << 20
+)
+
+// A writeFault is a commit that the system refused.
+type writeFault struct{ error }
+
+// IsWriteFault reports whether a write failed for a cause that may pass, such as
+// a full disk. The store is then as it was before the write.
+func IsWriteFault(err error) bool {
+	_, is := errors.AsType[writeFault](err)
+	return is
+}
+
+// A write is one change. It may be applied more than once, as it is tried again
+// alone if its group fails.
+type write struct {
+	apply   func(*transaction) error
+	bytes   int
+	alone   bool
+	patient bool
+	done    func(error)
+}
+
+// A transaction keeps the study records that its writes change, so that each is
+// decoded and stored once in a commit, however many results arrive.
+type transaction struct {
+	*bolt.Tx
+	records map[uint64]*storepb.StudyRecord
+}
+
+type writer struct {
+	db      *bolt.DB
+	mu      sync.Mutex
+	wake    *sync.Cond
+	waiting []write
+	bytes   int         // of those waiting
+	due     bool        // one of them should wait no longer
+	timer   *time.Timer // of the first, if it is patient
+	closed  bool
+	running sync.WaitGroup
+}
+
+func (w *writer) start(db *bolt.DB) {
+	w.db, w.wake = db, sync.NewCond(&w.mu)
+	w.timer = time.AfterFunc(linger, w.hurry)
+	w.running.Go(func() {
+		defer w.timer.Stop()
+		for group := w.nextGroup(); group != nil; group = w.nextGroup() {
+			w.commit(group)
+		}
+	})
+}
+
+func (w *writer) hurry() {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.due = len(w.waiting) > 0
+	w.wake.Signal()
+}
+
+func (w *writer) stop() {
+	w.mu.Lock()
+	w.closed = true
+	w.wake.Signal()
+	w.mu.Unlock()
+	w.running.Wait()
+}
+
+func (w *writer) submit(change write) {
+	w.mu.Lock()
+	closed := w.closed
+	if !closed {
+		w.waiting, w.bytes = append(w.waiting, change), w.bytes+change.bytes
+		if !change.patient || w.bytes >= lingerBytes {
+			w.due = true
+			w.wake.Signal()
+		} else if len(w.waiting) == 1 {
+			w.timer.Reset(linger)
+		}
+	}
+	w.mu.Unlock()
+	if closed {
+		change.done(ErrClosed)
+	}
+}
+
+func (w *writer) nextGroup() []write {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	for !w.due && !w.closed {
+		w.wake.Wait()
+	}
+	if len(w.waiting) == 0 {
+		return nil
+	}
+	first, n := w.waiting[0], 1
+	bytes := first.bytes
+	for ; n < len(w.waiting) && bytes < groupBytes && !first.alone && !w.waiting[n].alone; n++ {
+		bytes += w.waiting[n].bytes
+	}
+	group := w.waiting[:n]
+	w.waiting = append([]write(nil), w.waiting[n:]...)
+	w.bytes, w.due = w.bytes-bytes, len(w.waiting) > 0
+	return group
+}
+
+func (w *writer) commit(group []write) {
+	applied := false
+	err := guard(func() error {
+		return w.db.Update(func(tx *bolt.Tx) error {
+			t := &transaction{Tx: tx, records: map[uint64]*storepb.StudyRecord{}}
+			for _, change := range group {
+				if err := change.apply(t); err != nil {
+					return err
+				}
+			}
+			applied = true
+			return t.flush()
+		})
+	})
+	if err != nil && !applied && len(group) > 1 {
+		for i := range group {
+			w.commit(group[i : i+1])
+		}
+		return
+	}
+	if err != nil && applied && !errors.Is(err, ErrDamaged) {
+		err = writeFault{err}
+	}
+	for _, change := range group {
+		change.done(err)
+	}
+}
+
+func (t *transaction) flush() (err error) {
+	for serial, record := range t.records {
+		err = errors.Join(err, putMessage(t.Bucket(recordsBucket), key(int64(serial)), record))
+	}
+	return err
+}
+
+// update makes a change and waits until it is on disk.
+func (s *Store) update(apply func(*transaction) error) error { return s.await(write{apply: apply}) }
+
+// updateAlone is update for removals. bbolt leaks pages when it deletes a bucket
+// that the transaction has written to, and its cursors go astray among emptied leaves.
+func (s *Store) updateAlone(apply func(*transaction) error) error {
+	return s.await(write{apply: apply, alone: true})
+}
+
+func (s *Store) await(change write) error {
+	done := make(chan error, 1)
+	change.done = func(err error) { done <- err }
+	s.writer.submit(change)
+	return <-done
+}

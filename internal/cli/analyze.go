@@ -3,13 +3,13 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"io"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
 	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/internal/analysis"
+	"github.com/expgrid/expgrid/internal/analysis/tabular"
+	"github.com/expgrid/expgrid/internal/cli/collector"
 	"github.com/expgrid/expgrid/internal/text/table"
 )
 
@@ -51,29 +51,17 @@ was skipped or assumed, and which rows were left out, goes to standard error.`,
 type analyzeRequest struct {
 	*analyzeFlags
 	path     string
-	parsed   *formula.Formula
 	settings []map[string]any // to predict at
 }
 
 func (r *analyzeRequest) run(cmd *cobra.Command) error {
-	// The heap is a few huge arrays without pointers, so collecting sooner
-	// costs little and lowers the peak.
-	defer debug.SetGCPercent(debug.SetGCPercent(40))
-
-	data, err := r.loadUntilInterrupted(cmd)
+	collector.Pace()
+	data, err := r.readUntilInterrupted(cmd)
 	if err != nil {
 		return err
 	}
-	output := analyzeOutput{Rows: data.rows}
-	if r.commonStreams == "" {
-		output.Analysis, err = analysis.OfTable(cmd.Context(), data.columns, r.options)
-	} else {
-		var study analysis.Study
-		if study, err = data.asStudy(r.parsed.Response(), r.options.Ranges); err == nil {
-			output.Analysis, err = analysis.OfStudy(cmd.Context(), study, r.options)
-		}
-	}
-	if err != nil {
+	output := analyzeOutput{Rows: data.Rows}
+	if output.Analysis, err = data.Analyse(cmd.Context()); err != nil {
 		return err
 	}
 	if err := output.predict(r.settings); err != nil {
@@ -86,13 +74,22 @@ func (r *analyzeRequest) run(cmd *cobra.Command) error {
 	return r.write(cmd.OutOrStdout(), &output)
 }
 
-// loadUntilInterrupted abandons the reading, since nothing can cancel a wait for standard input.
-func (r *analyzeRequest) loadUntilInterrupted(cmd *cobra.Command) (*analyzeData, error) {
-	var data *analyzeData
+// readUntilInterrupted abandons the reading, since nothing can cancel a wait for standard input.
+func (r *analyzeRequest) readUntilInterrupted(cmd *cobra.Command) (*tabular.Data, error) {
+	read := func(options table.Options) (*table.Table, error) {
+		if r.path == "-" {
+			return table.Read(cmd.InOrStdin(), r.fileName(), options)
+		}
+		return table.ReadFile(r.path, options)
+	}
+	var data *tabular.Data
 	done := make(chan error, 1)
 	go func() {
-		var err error
-		data, err = r.load(cmd.InOrStdin(), cmd.ErrOrStderr())
+		loaded, notes, err := tabular.Load(read, r.asked)
+		for _, note := range notes {
+			fmt.Fprintf(cmd.ErrOrStderr(), "%s: %s\n", r.fileName(), note)
+		}
+		data = loaded
 		done <- err
 	}()
 	select {
@@ -101,26 +98,6 @@ func (r *analyzeRequest) loadUntilInterrupted(cmd *cobra.Command) (*analyzeData,
 	case <-cmd.Context().Done():
 		return nil, cmd.Context().Err()
 	}
-}
-
-// load reads the file and keeps only the columns that are needed.
-func (r *analyzeRequest) load(stdin io.Reader, stderr io.Writer) (*analyzeData, error) {
-	var t *table.Table
-	var err error
-	if r.path == "-" {
-		t, err = table.Read(stdin, r.fileName(), r.file)
-	} else {
-		t, err = table.ReadFile(r.path, r.file)
-	}
-	if err != nil {
-		return nil, err
-	}
-	defer func() { // also before an error, which a skipped line may explain
-		for _, note := range t.Notes {
-			fmt.Fprintf(stderr, "%s: %s\n", r.fileName(), note)
-		}
-	}()
-	return r.choose(t)
 }
 
 func (r *analyzeRequest) fileName() string {

@@ -3,11 +3,8 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"math"
 	"os"
-	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -15,33 +12,33 @@ import (
 
 	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/internal/analysis"
+	"github.com/expgrid/expgrid/internal/analysis/tabular"
 	"github.com/expgrid/expgrid/internal/text/table"
 )
 
 // analyzeFlags holds the options that flags set directly, and the text of the others.
 type analyzeFlags struct {
-	options analysis.Options
-	file    table.Options
-	report  reportFiles
+	asked  tabular.Request
+	report reportFiles
 
-	categorical, ranges, compare, predict []string
-	method, on, commonStreams, pairBy     string
-	separator, decimal, tables            string
-	paired, brief, json                   bool
+	ranges, compare, predict   []string
+	method, on, pairBy         string
+	separator, decimal, tables string
+	paired, brief, json        bool
 }
 
 func (f *analyzeFlags) register(cmd *cobra.Command) {
 	set := cmd.Flags()
 	set.SortFlags = false
-	set.StringVarP(&f.options.Formula, "formula", "f", "", "the metamodel as an R `formula`, such as 'y ~ a * b' or 'y ~ quadratic'")
-	set.StringSliceVar(&f.categorical, "categorical", nil, "read these `columns` as levels even if they hold numbers")
-	set.BoolVar(&f.options.Coded, "coded", false, "code each numeric column from -1 to +1 over its range")
+	set.StringVarP(&f.asked.Formula, "formula", "f", "", "the metamodel as an R `formula`, such as 'y ~ a * b' or 'y ~ quadratic'")
+	set.StringSliceVar(&f.asked.Categorical, "categorical", nil, "read these `columns` as levels even if they hold numbers")
+	set.BoolVar(&f.asked.Coded, "coded", false, "code each numeric column from -1 to +1 over its range")
 	set.StringArrayVar(&f.ranges, "range", nil, "code a column over `name=low:high`; implies --coded")
-	set.StringVar(&f.commonStreams, "common-streams", "", "rows that agree in this `column` share their random numbers; implies --coded")
+	set.StringVar(&f.asked.CommonStreams, "common-streams", "", "rows that agree in this `column` share their random numbers; implies --coded")
 	set.StringVar(&f.method, "method", "", "test by this `method`: "+strings.Join(analysis.Methods(), ", ")+" (default: from the data)")
 	set.StringVar(&f.on, "on", "rows", "fit to `rows`, or to the means of equal settings")
-	set.Float64Var(&f.options.Eliminate, "eliminate", 0, "drop terms one by one while a p-value exceeds `p`")
-	set.StringSliceVar(&f.options.Tukey, "tukey", nil, "compare all levels of these categorical `terms`")
+	set.Float64Var(&f.asked.Eliminate, "eliminate", 0, "drop terms one by one while a p-value exceeds `p`")
+	set.StringSliceVar(&f.asked.Tukey, "tukey", nil, "compare all levels of these categorical `terms`")
 	set.StringArrayVar(&f.compare, "compare", nil, "t tests and variance ratio of two groups: `column`, or column=level,level")
 	set.BoolVar(&f.paired, "paired", false, "add the paired t test, taking each group's rows in order")
 	set.StringVar(&f.pairBy, "pair-by", "", "add the paired t test, pairing rows that agree in this `column`")
@@ -53,66 +50,35 @@ func (f *analyzeFlags) register(cmd *cobra.Command) {
 	f.report.addReportFlag(cmd)
 	f.report.addPlotFlags(cmd)
 
-	set.StringVar(&f.file.Sheet, "sheet", "", "the worksheet's `name`")
-	set.IntVar(&f.file.HeaderLine, "header-line", 0, "the `line` that names the columns")
-	set.StringVar(&f.file.Encoding, "encoding", "", "the file's encoding by `name`, such as windows-1251 or shift_jis")
+	set.StringVar(&f.asked.File.Sheet, "sheet", "", "the worksheet's `name`")
+	set.IntVar(&f.asked.File.HeaderLine, "header-line", 0, "the `line` that names the columns")
+	set.StringVar(&f.asked.File.Encoding, "encoding", "", "the file's encoding by `name`, such as windows-1251 or shift_jis")
 	set.StringVar(&f.separator, "separator", "", "the `character` between cells, or comma, semicolon, tab or space")
 	set.StringVar(&f.decimal, "decimal", "", "the decimal `mark`: point or comma")
-	set.StringArrayVar(&f.file.Missing, "missing", nil, "a further `text` that means no value, such as -999")
-	set.BoolVar(&f.file.KeepCase, "keep-case", false, "keep levels apart that differ only in letter case")
+	set.StringArrayVar(&f.asked.File.Missing, "missing", nil, "a further `text` that means no value, such as -999")
+	set.BoolVar(&f.asked.File.KeepCase, "keep-case", false, "keep levels apart that differ only in letter case")
 }
 
 func (f *analyzeFlags) request(path string) (*analyzeRequest, error) {
 	r := &analyzeRequest{analyzeFlags: f, path: path}
-	for _, step := range []func() error{r.parseFormula, r.parseLayout, r.parseMethod, r.parseRanges, r.parseComparisons, r.parseSettings, r.checkOutput} {
+	for _, step := range []func() error{r.checkFormula, r.parseLayout, r.parseMethod, r.parseRanges, r.parseComparisons, r.parseSettings, r.checkOutput} {
 		if err := step(); err != nil {
 			return nil, err
 		}
 	}
-	r.file.Only = r.namedColumns()
 	return r, nil
 }
 
-// namedColumns lists the columns that the command uses, or returns nil if that may be any.
-func (r *analyzeRequest) namedColumns() []string {
-	const another = "\x00" // which only a dot or a shorthand can take in
-	columns := []formula.Column{{Name: another}}
-	model, err := r.parsed.Expand(columns)
-	for err != nil {
-		fault, ok := errors.AsType[*formula.Error](err)
-		if !ok || fault.Unknown == "" || slices.Contains(columns, formula.Column{Name: fault.Unknown}) {
-			return nil // the fault shows again once the columns are known
-		}
-		columns = append(columns, formula.Column{Name: fault.Unknown})
-		model, err = r.parsed.Expand(columns)
-	}
-	if slices.Contains(model.Columns(), another) {
-		return nil
-	}
-	names := slices.Concat(r.parsed.Response().Names(), model.Columns(), slices.Collect(maps.Keys(r.options.Ranges)))
-	for _, c := range r.options.Compare {
-		names = append(names, c.By)
-	}
-	return append(names, r.pairBy, r.commonStreams)
-}
-
-// analyzeNames finds a formula's names before there are columns to expand it with.
-var analyzeNames = regexp.MustCompile("`([^`]+)`|([\\pL_][\\pL\\pM\\pN_.]*)(\\s*\\()?")
-
-func (r *analyzeRequest) parseFormula() (err error) {
-	if strings.TrimSpace(r.options.Formula) == "" {
+func (r *analyzeRequest) checkFormula() error {
+	if strings.TrimSpace(r.asked.Formula) == "" {
 		return errors.New("say what to fit, as in --formula 'y ~ a * b'")
 	}
-	if r.parsed, err = formula.Parse(r.options.Formula); err != nil {
+	parsed, err := formula.Parse(r.asked.Formula)
+	if err != nil {
 		return fmt.Errorf("--formula: %w", err)
 	}
-	if r.parsed.Response() == nil {
+	if parsed.Response() == nil {
 		return errors.New("--formula needs a response on the left, as in 'y ~ a * b'")
-	}
-	for _, match := range analyzeNames.FindAllStringSubmatch(r.options.Formula, -1) {
-		if isCall := match[3] != ""; !isCall {
-			r.file.Expect = append(r.file.Expect, match[1]+match[2])
-		}
 	}
 	return nil
 }
@@ -127,31 +93,31 @@ func (r *analyzeRequest) parseLayout() error {
 		return b, ok
 	}
 	var ok bool
-	if r.file.Separator, ok = mark(r.separator); !ok {
+	if r.asked.File.Separator, ok = mark(r.separator); !ok {
 		return fmt.Errorf("--separator must be one character, or comma, semicolon, tab or space, not %q", r.separator)
 	}
-	if r.file.Decimal, _ = mark(r.decimal); r.decimal != "" && r.file.Decimal != '.' && r.file.Decimal != ',' {
+	if r.asked.File.Decimal, _ = mark(r.decimal); r.decimal != "" && r.asked.File.Decimal != '.' && r.asked.File.Decimal != ',' {
 		return fmt.Errorf("--decimal must be point or comma, not %q", r.decimal)
 	}
-	if r.file.HeaderLine < 0 {
-		return fmt.Errorf("--header-line counts from 1, so it cannot be %d", r.file.HeaderLine)
+	if r.asked.File.HeaderLine < 0 {
+		return fmt.Errorf("--header-line counts from 1, so it cannot be %d", r.asked.File.HeaderLine)
 	}
 	return nil
 }
 
 func (r *analyzeRequest) parseMethod() error {
-	r.options.Method, r.options.OnMeans = analysis.Method(strings.ToLower(r.method)), r.on == "means"
+	r.asked.Method, r.asked.OnMeans = analysis.Method(strings.ToLower(r.method)), r.on == "means"
 	if r.on != "rows" && r.on != "replications" && r.on != "means" {
 		return fmt.Errorf("--on must be rows or means, not %q", r.on)
 	}
-	if r.options.Method == analysis.MethodReplications && r.commonStreams == "" {
+	if r.asked.Method == analysis.MethodReplications && r.asked.CommonStreams == "" {
 		return errors.New("--method replications needs the column that numbers them, as in --common-streams replication")
 	}
 	return nil
 }
 
 func (r *analyzeRequest) parseRanges() error {
-	r.options.Ranges = map[string][2]float64{}
+	r.asked.Ranges = map[string][2]float64{}
 	for _, text := range r.ranges {
 		name, limits, _ := strings.Cut(text, "=")
 		from, to, _ := strings.Cut(limits, ":")
@@ -160,7 +126,7 @@ func (r *analyzeRequest) parseRanges() error {
 		if errLow != nil || errHigh != nil || !(low < high) || math.IsInf(high-low, 0) {
 			return fmt.Errorf("--range %q must be name=low:high with low below high, as in temp=150:200", text)
 		}
-		r.options.Ranges[strings.TrimSpace(name)] = [2]float64{low, high}
+		r.asked.Ranges[strings.TrimSpace(name)] = [2]float64{low, high}
 	}
 	return nil
 }
@@ -169,7 +135,7 @@ func (r *analyzeRequest) parseComparisons() error {
 	if len(r.compare) == 0 && (r.paired || r.pairBy != "") {
 		return errors.New("a paired test needs the column of its two groups, as in --compare policy")
 	}
-	if r.pairBy != "" && r.commonStreams != "" {
+	if r.pairBy != "" && r.asked.CommonStreams != "" {
 		return errors.New("--common-streams pairs the rows by replication; leave out --pair-by")
 	}
 	for _, text := range r.compare {
@@ -182,7 +148,7 @@ func (r *analyzeRequest) parseComparisons() error {
 			}
 			c.Levels = []string{strings.TrimSpace(first), strings.TrimSpace(second)}
 		}
-		r.options.Compare = append(r.options.Compare, c)
+		r.asked.Compare = append(r.asked.Compare, c)
 	}
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/expgrid/expgrid/internal/analysis"
+	"github.com/expgrid/expgrid/internal/analysis/tabular"
 	"github.com/expgrid/expgrid/internal/present/report"
 	"github.com/expgrid/expgrid/internal/text/table"
 )
@@ -17,7 +18,7 @@ import (
 // analyzeOutput is the object that --json prints.
 type analyzeOutput struct {
 	*analysis.Analysis
-	Rows        analyzeRows         `json:"rows"`
+	Rows        tabular.Rows        `json:"rows"`
 	Predictions []analyzePrediction `json:"predictions,omitempty"`
 }
 

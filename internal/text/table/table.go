@@ -69,6 +69,9 @@ type Table struct {
 // A jump marks a row that is not on the line after the previous row.
 type jump struct{ row, line int }
 
+// File returns the name that messages give the table.
+func (t *Table) File() string { return t.file }
+
 // Rows returns the number of data rows.
 func (t *Table) Rows() int { return t.rows }
 

@@ -1,4 +1,4 @@
-package cli
+package tabular
 
 import (
 	"errors"
@@ -14,15 +14,8 @@ import (
 	"github.com/expgrid/expgrid/internal/text/table"
 )
 
-// analyzeData is what an analysis needs of a table.
-type analyzeData struct {
-	columns     []analysis.Column // in the file's order, spelled as the formula spells them
-	replication analysis.Column   // under --common-streams
-	rows        analyzeRows
-}
-
-// analyzeColumn is a column of the file, and the part that it plays.
-type analyzeColumn struct {
+// column is a column of the file, and the part that it plays.
+type column struct {
 	inFile, name string
 	kind         table.Kind
 	inFormula    bool // if only to be removed, as id is in . - id
@@ -32,87 +25,38 @@ type analyzeColumn struct {
 	bySetting    bool
 }
 
-// analyzeColumns matches the names of the command line with those of the file.
-type analyzeColumns struct {
+// columns matches the names of a request with those of the file.
+type columns struct {
 	table *table.Table
-	file  string
-	all   []*analyzeColumn
+	all   []*column
 	// settings are those of the formula's right side, if its columns are read by setting.
 	settings *table.Settings
 }
 
-func (r *analyzeRequest) choose(t *table.Table) (*analyzeData, error) {
-	if t.Rows() == 0 {
-		return nil, &table.Error{File: r.fileName(), Message: "there are no rows below the header"}
-	}
-	columns, data := &analyzeColumns{table: t, file: r.fileName()}, &analyzeData{}
-	for _, name := range t.Names() {
-		columns.all = append(columns.all, &analyzeColumn{inFile: name, name: name})
-	}
-	var err error
-	if r.commonStreams != "" {
-		if data.replication, err = columns.remove(r.commonStreams); err != nil {
-			return nil, err
-		}
-	}
-	for _, name := range r.categorical {
-		c, err := columns.find(strings.TrimSpace(name))
-		if err != nil {
-			return nil, err
-		}
-		c.kind = table.Categorical
-	}
-	if err := columns.markFormula(r.parsed); err != nil {
-		return nil, err
-	}
-	if err := columns.markOptions(&r.options); err != nil {
-		return nil, err
-	}
-	if len(r.options.Compare) == 0 {
-		columns.groupRows(r.parsed)
-	}
-	fitted, err := columns.read(data)
-	if err != nil {
-		return nil, err
-	}
-	if r.commonStreams != "" {
-		fitted = append(fitted, data.replication)
-	} else if c, err := columns.find("replication"); err == nil && !c.wanted {
-		t.Notes = append(t.Notes, fmt.Sprintf("rows are taken as independent; if the study had common streams, add --common-streams %s", c.inFile))
-	}
-	for _, c := range data.columns {
-		if _, ranged := r.options.Ranges[c.Name]; ranged && c.Levels != nil {
-			return nil, badInput(fmt.Errorf("--range needs a numeric column, and %q is categorical", c.Name))
-		}
-	}
-	data.rows, err = r.countRows(t, fitted)
-	return data, err
-}
-
-func (cs *analyzeColumns) find(name string) (*analyzeColumn, error) {
+func (cs *columns) find(name string) (*column, error) {
 	inFile, err := cs.table.Find(name)
 	if err != nil {
 		return nil, err
 	}
-	i := slices.IndexFunc(cs.all, func(c *analyzeColumn) bool { return c.inFile == inFile })
+	i := slices.IndexFunc(cs.all, func(c *column) bool { return c.inFile == inFile })
 	if i < 0 {
-		return nil, badInput(fmt.Errorf("column %q numbers the replications, so it cannot be analysed as well", name))
+		return nil, inputError("column %q numbers the replications, so it cannot be analysed as well", name)
 	}
 	return cs.all[i], nil
 }
 
 // remove reads a column and hides it from the formula.
-func (cs *analyzeColumns) remove(name string) (analysis.Column, error) {
+func (cs *columns) remove(name string) (analysis.Column, error) {
 	c, err := cs.find(name)
 	if err != nil {
 		return analysis.Column{}, err
 	}
-	cs.all = slices.DeleteFunc(cs.all, func(other *analyzeColumn) bool { return other == c })
+	cs.all = slices.DeleteFunc(cs.all, func(other *column) bool { return other == c })
 	return cs.typed(c)
 }
 
 // expand gives the columns the formula's spelling, one unknown name at a time.
-func (cs *analyzeColumns) expand(f *formula.Formula) (*formula.Expansion, error) {
+func (cs *columns) expand(f *formula.Formula) (*formula.Expansion, error) {
 	for {
 		names, described := make([]string, len(cs.all)), make([]formula.Column, len(cs.all))
 		for i, c := range cs.all {
@@ -139,32 +83,32 @@ func (cs *analyzeColumns) expand(f *formula.Formula) (*formula.Expansion, error)
 	}
 }
 
-func (cs *analyzeColumns) markFormula(f *formula.Formula) error {
+func (cs *columns) markFormula(f *formula.Formula) error {
 	model, err := cs.expand(f)
 	if err != nil {
 		return err
 	}
-	mark := func(names []string, change func(*analyzeColumn)) {
+	mark := func(names []string, change func(*column)) {
 		for _, c := range cs.all {
 			if slices.Contains(names, c.name) {
 				change(c)
 			}
 		}
 	}
-	asNumber := func(c *analyzeColumn) {
+	asNumber := func(c *column) {
 		if c.fitted, c.inFormula = true, true; c.kind == table.Auto {
 			c.kind = table.Numeric
 		}
 	}
 	mark(f.Response().Names(), asNumber)
-	mark(model.Columns(), func(c *analyzeColumn) { c.inFormula = true })
+	mark(model.Columns(), func(c *column) { c.inFormula = true })
 	for i, v := range model.Variables {
 		switch {
 		case !slices.ContainsFunc(model.Terms, func(t formula.Term) bool { return slices.Contains(t.Variables, i) }):
 		case v.Expr.IsColumn():
-			mark(v.Expr.Names(), func(c *analyzeColumn) { c.fitted, c.inFactor = true, c.inFactor || v.Categorical })
+			mark(v.Expr.Names(), func(c *column) { c.fitted, c.inFactor = true, c.inFactor || v.Categorical })
 		case strings.Contains(f.String(), "quadratic"): // it squares only the columns that prove numeric
-			mark(v.Expr.Names(), func(c *analyzeColumn) { c.fitted = true })
+			mark(v.Expr.Names(), func(c *column) { c.fitted = true })
 		default:
 			mark(v.Expr.Names(), asNumber)
 		}
@@ -173,7 +117,7 @@ func (cs *analyzeColumns) markFormula(f *formula.Formula) error {
 }
 
 // markOptions also respells the columns that the options name.
-func (cs *analyzeColumns) markOptions(options *analysis.Options) error {
+func (cs *columns) markOptions(options *analysis.Options) error {
 	want := func(name *string) error {
 		c, err := cs.find(*name)
 		if err == nil {
@@ -181,6 +125,7 @@ func (cs *analyzeColumns) markOptions(options *analysis.Options) error {
 		}
 		return err
 	}
+	options.Compare = slices.Clone(options.Compare)
 	for i := range options.Compare {
 		c := &options.Compare[i]
 		if err := want(&c.By); err != nil {
@@ -205,12 +150,12 @@ func (cs *analyzeColumns) markOptions(options *analysis.Options) error {
 }
 
 // groupRows has the right side's columns read by setting, which is a fast path of reading them by row.
-func (cs *analyzeColumns) groupRows(f *formula.Formula) {
+func (cs *columns) groupRows(f *formula.Formula) {
 	model, err := cs.expand(f)
 	if err != nil {
 		return
 	}
-	var right []*analyzeColumn
+	var right []*column
 	var names []string
 	for _, c := range cs.all {
 		if !slices.Contains(model.Columns(), c.name) {
@@ -228,45 +173,45 @@ func (cs *analyzeColumns) groupRows(f *formula.Formula) {
 }
 
 // read types the columns that play a part, and returns those that are fitted.
-func (cs *analyzeColumns) read(data *analyzeData) (fitted []analysis.Column, err error) {
+func (cs *columns) read(data *Data) (fitted []analysis.Column, err error) {
 	for _, c := range cs.all {
-		column := analysis.Column{Name: c.name}
+		typed := analysis.Column{Name: c.name}
 		switch {
 		case c.fitted || c.wanted:
-			if column, err = cs.typed(c); err != nil {
+			if typed, err = cs.typed(c); err != nil {
 				return nil, err
 			}
 		case c.inFormula:
-			column.Values = make([]float64, cs.table.Rows()) // so that its faults stop nothing
+			typed.Values = make([]float64, cs.table.Rows()) // so that its faults stop nothing
 		default:
 			continue
 		}
-		if data.columns = append(data.columns, column); c.fitted {
-			fitted = append(fitted, column)
+		if data.columns = append(data.columns, typed); c.fitted {
+			fitted = append(fitted, typed)
 		}
 	}
 	return fitted, nil
 }
 
-func (cs *analyzeColumns) typed(c *analyzeColumn) (analysis.Column, error) {
+func (cs *columns) typed(c *column) (analysis.Column, error) {
 	typed, read := analysis.Column{Name: c.name}, cs.table.Column
 	if c.bySetting {
 		typed.Of, read = cs.settings.Of, cs.settings.Column
 	}
-	column, err := read(c.inFile, c.kind)
-	if row := slices.IndexFunc(column.Values, func(v float64) bool { return math.IsInf(v, 0) }); row >= 0 {
+	cells, err := read(c.inFile, c.kind)
+	if row := slices.IndexFunc(cells.Values, func(v float64) bool { return math.IsInf(v, 0) }); row >= 0 {
 		if c.bySetting {
 			row = int(cs.settings.First[row])
 		}
-		fault := &table.Error{File: cs.file, Line: cs.table.Line(row), Message: fmt.Sprintf("column %q is infinite here, which no metamodel can fit; correct it", c.inFile),
+		fault := &table.Error{File: cs.table.File(), Line: cs.table.Line(row), Message: fmt.Sprintf("column %q is infinite here, which no metamodel can fit; correct it", c.inFile),
 			Flag: "leave such rows out by naming the cell's text with --missing"}
 		if err = fault; c.kind == table.Auto {
 			fault.Flag = fmt.Sprintf("read the column as levels with --categorical %q", c.inFile)
 		}
 	}
 	if err != nil && c.inFactor && c.kind == table.Auto {
-		column, err = read(c.inFile, table.Categorical)
+		cells, err = read(c.inFile, table.Categorical)
 	}
-	typed.Values, typed.Low, typed.Levels = column.Values, column.Low, column.Levels
+	typed.Values, typed.Low, typed.Levels = cells.Values, cells.Low, cells.Levels
 	return typed, err
 }

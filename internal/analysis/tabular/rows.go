@@ -1,4 +1,4 @@
-package cli
+package tabular
 
 import (
 	"fmt"
@@ -12,23 +12,23 @@ import (
 	"github.com/expgrid/expgrid/internal/text/table"
 )
 
-// analyzeRows accounts for every data row of the file.
-type analyzeRows struct {
-	Read    int             `json:"read"`
-	Used    int             `json:"used"`
-	LeftOut int             `json:"left_out"`
-	Reasons []analyzeReason `json:"reasons"`
+// Rows accounts for every data row of the file.
+type Rows struct {
+	Read    int      `json:"read"`
+	Used    int      `json:"used"`
+	LeftOut int      `json:"left_out"`
+	Reasons []Reason `json:"reasons"`
 }
 
-// analyzeReason counts a row under the first column in which it has no value.
-type analyzeReason struct {
+// Reason counts a row under the first column in which it has no value.
+type Reason struct {
 	Reason string `json:"reason"`
 	Column string `json:"column"`
 	Rows   int    `json:"rows"`
 	Lines  []int  `json:"lines"` // the first few
 }
 
-func (r analyzeReason) String() string {
+func (r Reason) String() string {
 	lines := make([]string, len(r.Lines))
 	for i, line := range r.Lines {
 		lines[i] = strconv.Itoa(line)
@@ -43,16 +43,16 @@ func (r analyzeReason) String() string {
 	return fmt.Sprintf("%q is missing on %s", r.Column, where)
 }
 
-func (r *analyzeRequest) countRows(t *table.Table, fitted []analysis.Column) (analyzeRows, error) {
+func countRows(t *table.Table, response *formula.Expr, fitted []analysis.Column) (Rows, error) {
 	const linesListed = 10
-	rows := analyzeRows{Read: t.Rows(), Reasons: []analyzeReason{}}
+	rows := Rows{Read: t.Rows(), Reasons: []Reason{}}
 	leftOut := make([]bool, t.Rows())
 	var reasons []string
 	for _, c := range fitted {
 		if !slices.ContainsFunc(c.Values, math.IsNaN) {
 			continue
 		}
-		reason := analyzeReason{Reason: "missing value", Column: c.Name}
+		reason := Reason{Reason: "missing value", Column: c.Name}
 		for row := range leftOut {
 			if math.IsNaN(c.At(row)) && !leftOut[row] {
 				leftOut[row] = true
@@ -67,27 +67,26 @@ func (r *analyzeRequest) countRows(t *table.Table, fitted []analysis.Column) (an
 		}
 	}
 	if rows.Used = rows.Read - rows.LeftOut; rows.Used == 0 {
-		return rows, &table.Error{File: r.fileName(), Message: "no row is complete: " + strings.Join(reasons, "; ")}
+		return rows, &table.Error{File: t.File(), Message: "no row is complete: " + strings.Join(reasons, "; ")}
 	}
 	if rows.LeftOut > 0 {
 		t.Notes = append(t.Notes, fmt.Sprintf("left out %d of %d rows: %s", rows.LeftOut, rows.Read, strings.Join(reasons, "; ")))
 	}
-	response := r.parsed.Response()
 	if response.IsColumn() {
 		return rows, nil // its infinities were refused when it was read
 	}
-	valueAt := analyzeResponse(response, fitted)
+	valueAt := responseByRow(response, fitted)
 	for row, out := range leftOut {
 		if v := valueAt(row); !out && (math.IsNaN(v) || math.IsInf(v, 0)) {
-			return rows, &table.Error{File: r.fileName(), Line: t.Line(row),
+			return rows, &table.Error{File: t.File(), Line: t.Line(row),
 				Message: fmt.Sprintf("%s is not a finite number in this row; change the formula or the row", response)}
 		}
 	}
 	return rows, nil
 }
 
-// analyzeResponse returns the formula's left side as a function of the row.
-func analyzeResponse(response *formula.Expr, columns []analysis.Column) func(row int) float64 {
+// responseByRow returns the formula's left side as a function of the row.
+func responseByRow(response *formula.Expr, columns []analysis.Column) func(row int) float64 {
 	var inputs [][]float64
 	for _, name := range response.Names() {
 		i := slices.IndexFunc(columns, func(c analysis.Column) bool { return c.Name == name })

@@ -1,9 +1,8 @@
-package cli
+package tabular
 
 import (
 	"cmp"
 	"encoding/binary"
-	"fmt"
 	"math"
 	"slices"
 
@@ -11,51 +10,51 @@ import (
 	"github.com/expgrid/expgrid/internal/analysis"
 )
 
-// analyzeStudy rebuilds the study behind a table whose rows share random
+// rebuiltStudy rebuilds the study behind a table whose rows share random
 // numbers, so that effects can be found per replication and tested across them.
-type analyzeStudy struct {
+type rebuiltStudy struct {
 	analysis.Study
 	settings     []analysis.Column
-	pointsAt     map[string]*analyzeRepeats // by setting
-	replications [][]analyzeValue
+	pointsAt     map[string]*alikePoints // by setting
+	replications [][]pointValue
 }
 
-// analyzeRepeats are the points that look alike to the formula: repeated
+// alikePoints are the points that look alike to the formula: repeated
 // centres, or points that differ in a factor which it leaves out. Within a
 // replication, the nth row with that setting belongs to the nth of them.
-type analyzeRepeats struct {
+type alikePoints struct {
 	points            []int
 	replication, seen int
 }
 
-type analyzeValue struct {
+type pointValue struct {
 	point int
 	value float64
 }
 
-func (d *analyzeData) asStudy(response *formula.Expr, ranges map[string][2]float64) (analysis.Study, error) {
-	s := &analyzeStudy{pointsAt: map[string]*analyzeRepeats{}}
+func (d *Data) asStudy(response *formula.Expr, ranges map[string][2]float64) (analysis.Study, error) {
+	s := &rebuiltStudy{pointsAt: map[string]*alikePoints{}}
 	for _, c := range d.columns {
 		if !slices.Contains(response.Names(), c.Name) {
 			s.settings = append(s.settings, c)
 			s.Factors = append(s.Factors, analysis.Factor{Name: c.Name, Levels: c.Levels, Block: c.IsBlock(),
 				Low: ranges[c.Name][0], High: ranges[c.Name][1]})
 		} else if c.Levels != nil {
-			return s.Study, &analysis.InputError{Message: fmt.Sprintf("the response %q must be numeric, but it is categorical", c.Name)}
+			return s.Study, inputError("the response %q must be numeric, but it is categorical", c.Name)
 		}
 	}
-	s.gather(d.replication.Values, analyzeResponse(response, d.columns))
-	if n := len(s.replications); n < 2 || n*len(s.Count) > 100*d.rows.Used+1_000_000 || n == d.rows.Used && len(s.Count) > 1 {
-		return s.Study, &analysis.InputError{Message: fmt.Sprintf(
+	s.gather(d.replication.Values, responseByRow(response, d.columns))
+	if n := len(s.replications); n < 2 || n*len(s.Count) > 100*d.Rows.Used+1_000_000 || n == d.Rows.Used && len(s.Count) > 1 {
+		return s.Study, inputError(
 			"--common-streams needs two or more replications that each span the points, but column %q has %d distinct values in %d rows",
-			d.replication.Name, n, d.rows.Used)}
+			d.replication.Name, n, d.Rows.Used)
 	}
-	s.Common, s.Missing, s.Replications = true, int64(d.rows.LeftOut), s.visit
+	s.Common, s.Missing, s.Replications = true, int64(d.Rows.LeftOut), s.visit
 	s.Sample = s.sampler()
 	return s.Study, nil
 }
 
-func (s *analyzeStudy) gather(numbers []float64, valueAt func(row int) float64) {
+func (s *rebuiltStudy) gather(numbers []float64, valueAt func(row int) float64) {
 	var rows []int
 	for row, number := range numbers {
 		missing := func(c analysis.Column) bool { return math.IsNaN(c.At(row)) }
@@ -73,7 +72,7 @@ func (s *analyzeStudy) gather(numbers []float64, valueAt func(row int) float64) 
 			continue
 		}
 		last := &s.replications[len(s.replications)-1]
-		*last = append(*last, analyzeValue{point, value})
+		*last = append(*last, pointValue{point, value})
 		step := value - s.Mean[point]
 		s.Count[point]++
 		s.Mean[point] += step / s.Count[point]
@@ -82,14 +81,14 @@ func (s *analyzeStudy) gather(numbers []float64, valueAt func(row int) float64) 
 }
 
 // pointOf places a row of the latest replication, adding a point if need be.
-func (s *analyzeStudy) pointOf(row int) int {
+func (s *rebuiltStudy) pointOf(row int) int {
 	key := make([]byte, 0, 128)
 	for _, c := range s.settings {
 		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(c.At(row)+0))
 	}
 	alike := s.pointsAt[string(key)]
 	if alike == nil {
-		alike = &analyzeRepeats{}
+		alike = &alikePoints{}
 		s.pointsAt[string(key)] = alike
 	}
 	if alike.replication != len(s.replications) {
@@ -106,7 +105,7 @@ func (s *analyzeStudy) pointOf(row int) int {
 	return alike.points[alike.seen-1]
 }
 
-func (s *analyzeStudy) visit(visit func(values []float64) error) error {
+func (s *rebuiltStudy) visit(visit func(values []float64) error) error {
 	values := make([]float64, len(s.Count))
 	for _, replication := range s.replications {
 		for point := range values {
@@ -122,7 +121,7 @@ func (s *analyzeStudy) visit(visit func(values []float64) error) error {
 	return nil
 }
 
-func (s *analyzeStudy) sampler() func(point, limit int) ([]float64, error) {
+func (s *rebuiltStudy) sampler() func(point, limit int) ([]float64, error) {
 	byPoint := make([][]float64, len(s.Count))
 	for point, n := range s.Count {
 		byPoint[point] = make([]float64, 0, int(n))

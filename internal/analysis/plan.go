@@ -15,19 +15,36 @@ const (
 	usualWork         = 5e9 // points times coefficients squared
 )
 
+// DesignTraits are what the choice of a formula needs to know of a design's
+// type. The zero value suits a factorial, and a table of unknown origin.
+type DesignTraits struct {
+	Terms     DefaultTerms
+	Scattered bool // the points are a sample, so a formula leaves a third of them spare
+	Listed    bool // the user chose the points, so a formula leaves one spare
+}
+
+// DefaultTerms says which terms to keep when a design cannot estimate a full quadratic.
+type DefaultTerms int
+
+// The choices of default terms.
+const (
+	InteractionsFirst DefaultTerms = iota
+	SquaresFirst
+	MainEffectsOnly // even if the design could estimate more
+)
+
 // DefaultFormula returns the richest usual formula that the design supports.
-// The kind is the design's type as a study file spells it. The response is a
-// name, which is quoted if need be.
-func DefaultFormula(response, kind string, factors []Factor) string {
+// The response is a name, which is quoted if need be.
+func DefaultFormula(response string, design DesignTraits, factors []Factor) string {
 	left := formula.Quote(response) + " ~ "
 	if len(factors) == 0 || len(factors[0].Values) < 2 {
 		return left + "1"
 	}
 	factors = infiniteAsLevels(factors)
 	points := len(factors[0].Values)
-	candidates := candidateFormulas(kind, factors)
+	candidates := candidateFormulas(design.Terms, factors)
 	for _, right := range candidates[:len(candidates)-1] {
-		if supports(left+right, kind, factors, points) {
+		if supports(left+right, design, factors, points) {
 			return left + right
 		}
 	}
@@ -42,7 +59,7 @@ func DefaultFormula(response, kind string, factors []Factor) string {
 }
 
 // candidateFormulas lists right sides from the richest to the plainest.
-func candidateFormulas(kind string, factors []Factor) []string {
+func candidateFormulas(terms DefaultTerms, factors []Factor) []string {
 	var varied, blocks, squares []string
 	numeric := 0
 	for _, f := range factors {
@@ -77,10 +94,10 @@ func candidateFormulas(kind string, factors []Factor) []string {
 	if numeric > 0 && len(squares) == numeric {
 		full = shorthand("quadratic")
 	}
-	switch kind {
-	case "plackett-burman", "morris":
+	switch terms {
+	case MainEffectsOnly:
 		return []string{plane}
-	case "factorial", "fractional", "":
+	case InteractionsFirst:
 		return slices.Compact([]string{full, twisted, plane + curves, plane})
 	}
 	return slices.Compact([]string{full, plane + curves, twisted, plane})
@@ -88,7 +105,7 @@ func candidateFormulas(kind string, factors []Factor) []string {
 
 // supports reports whether the design estimates every term, with points to
 // spare if they are scattered. It judges a large design by a sample.
-func supports(text, kind string, factors []Factor, points int) bool {
+func supports(text string, design DesignTraits, factors []Factor, points int) bool {
 	f, err := formula.Parse(text)
 	if err != nil {
 		return false
@@ -103,10 +120,9 @@ func supports(text, kind string, factors []Factor, points int) bool {
 	}
 	p := len(basis.Names())
 	needed := p
-	switch kind {
-	case "latin-hypercube", "quasi-random", "saltelli":
+	if design.Scattered {
 		needed += (p + 1) / 2
-	case "points":
+	} else if design.Listed {
 		needed++
 	}
 	if points < needed || p > usualCoefficients || float64(points)*float64(p*p) > usualWork {

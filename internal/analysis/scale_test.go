@@ -29,7 +29,7 @@ func TestLongMillionPointsFitInLittleMemory(t *testing.T) {
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	a := analyse(t, s, Options{Formula: DefaultFormula("y", "factorial", s.Factors)})
+	a := analyse(t, s, Options{Formula: DefaultFormula("y", DesignTraits{}, s.Factors)})
 	runtime.ReadMemStats(&after)
 	near(t, "slope", a.Coefficients[1].Estimate, 1, 0.01)
 	mib := (after.TotalAlloc - before.TotalAlloc) >> 20

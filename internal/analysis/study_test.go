@@ -98,7 +98,7 @@ func TestLogScaleAndBlocks(t *testing.T) {
 func TestInfiniteSettingIsALevel(t *testing.T) {
 	factors := []Factor{{Name: "limit", Values: []float64{1, 2, math.Inf(1)}}}
 	s := simulate(factors, 2, func(p, r int) float64 { return float64(10*p + r) })
-	a := analyse(t, s, Options{Formula: DefaultFormula("y", "factorial", factors)})
+	a := analyse(t, s, Options{Formula: DefaultFormula("y", DesignTraits{}, factors)})
 	p, err := a.Metamodel.Predict(map[string]any{"limit": math.Inf(1)})
 	must(t, err)
 	near(t, "prediction", p.Value, 20.5, 1e-12)
@@ -271,21 +271,22 @@ func TestDefaultFormula(t *testing.T) {
 		half[2].Values[p] = half[0].Values[p] * half[1].Values[p]
 	}
 	for _, c := range []struct {
-		kind, want string
-		factors    []Factor
+		design  DesignTraits
+		want    string
+		factors []Factor
 	}{
-		{"factorial", "1", nil},
-		{"factorial", "quadratic", grid(3, 3)},
-		{"factorial", "interactions", withCentre},
-		{"factorial", "interactions + I(x2^2)", grid(2, 3)},
-		{"factorial", "quadratic", grid(10, 10, 10, 10)},
-		{"factorial", "interactions(x1, x2)", append(grid(2, 2), Factor{Name: "fixed", Values: make([]float64, 4)})},
-		{"fractional", "linear", half},
-		{"plackett-burman", "linear", grid(2, 2, 2)},
-		{"latin-hypercube", "linear", grid(3)},
+		{DesignTraits{}, "1", nil},
+		{DesignTraits{}, "quadratic", grid(3, 3)},
+		{DesignTraits{}, "interactions", withCentre},
+		{DesignTraits{}, "interactions + I(x2^2)", grid(2, 3)},
+		{DesignTraits{}, "quadratic", grid(10, 10, 10, 10)},
+		{DesignTraits{}, "interactions(x1, x2)", append(grid(2, 2), Factor{Name: "fixed", Values: make([]float64, 4)})},
+		{DesignTraits{}, "linear", half},
+		{DesignTraits{Terms: MainEffectsOnly}, "linear", grid(2, 2, 2)},
+		{DesignTraits{Terms: SquaresFirst, Scattered: true}, "linear", grid(3)},
 	} {
-		if got := DefaultFormula("my y", c.kind, c.factors); got != "`my y` ~ "+c.want {
-			t.Errorf("%s: got %s, want %s", c.kind, got, c.want)
+		if got := DefaultFormula("my y", c.design, c.factors); got != "`my y` ~ "+c.want {
+			t.Errorf("%+v: got %s, want %s", c.design, got, c.want)
 		}
 	}
 	aliased, err := Inestimable(t.Context(), "y ~ linear + x1:x2 + I(x3^2)", half)

@@ -17,11 +17,11 @@ import (
 const mostDescribedValues = 4_000_000
 
 type designDescription struct {
-	Design       study.Kind `json:"design"`
-	Factors      []string   `json:"factors"`
-	Points       int        `json:"point_count"`
-	Blocks       int        `json:"block_count"`
-	Replications int64      `json:"replications"`
+	Design       string   `json:"design"`
+	Factors      []string `json:"factors"`
+	Points       int      `json:"point_count"`
+	Blocks       int      `json:"block_count"`
+	Replications int64    `json:"replications"`
 	*designAliasing
 	Formulas []plannedFormula `json:"formulas"`
 	Notes    []string         `json:"notes,omitempty"`
@@ -48,7 +48,7 @@ type plannedFormula struct {
 func (d *checkedDesign) describe(ctx context.Context, w io.Writer, asJSON bool) error {
 	s := d.study
 	description := designDescription{
-		Design: s.Kind, Factors: []string{}, Points: d.points.Len(), Blocks: max(len(d.points.Blocks()), 1),
+		Design: s.DesignType.Name, Factors: []string{}, Points: d.points.Len(), Blocks: max(len(d.points.Blocks()), 1),
 		Replications: d.replications, Formulas: []plannedFormula{},
 	}
 	for i := range s.Factors {
@@ -76,7 +76,7 @@ func (d *checkedDesign) checkFormulas(ctx context.Context, description *designDe
 		formulas = append(formulas, a.Formula)
 	}
 	if len(formulas) == 0 && !s.NoAnalysis {
-		formulas = append(formulas, analysis.DefaultFormula(cmp.Or(d.response, "response"), string(s.Kind), columns))
+		formulas = append(formulas, analysis.DefaultFormula(cmp.Or(d.response, "response"), s.DesignType.Analysis, columns))
 	}
 	for _, text := range formulas {
 		terms, err := analysis.Inestimable(ctx, text, columns)
@@ -123,10 +123,9 @@ func (d *checkedDesign) aliasing() *designAliasing {
 // codedMatrix codes the points of a design that was not made in coded units.
 func (d *checkedDesign) codedMatrix() *design.Design {
 	s := d.study
-	sampled := []study.Kind{study.LatinHypercube, study.QuasiRandom, study.Morris, study.Saltelli}
 	// The middle one of three levels would pass for a centre or an axial point.
-	if slices.Contains(sampled, s.Kind) || slices.ContainsFunc(s.Factors, func(f study.Factor) bool {
-		return len(f.Levels) > 2 && (f.Categorical || s.Kind == study.Factorial)
+	if s.DesignType.Analysis.Scattered || slices.ContainsFunc(s.Factors, func(f study.Factor) bool {
+		return len(f.Levels) > 2 && (f.Categorical || s.DesignType.EveryLevel)
 	}) {
 		return nil
 	}
@@ -138,7 +137,7 @@ func (d *checkedDesign) codedMatrix() *design.Design {
 			row[j] = roundCoded(s.Factors[j].Code(x))
 		}
 		// Centre and axial points that are repeated for categorical factors are neither.
-		if !hasCategorical || s.Kind == study.Points || !slices.Contains(row, 0) {
+		if !hasCategorical || s.DesignType.Analysis.Listed || !slices.Contains(row, 0) {
 			rows = append(rows, row)
 		}
 	}

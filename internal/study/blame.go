@@ -146,7 +146,7 @@ func (s *Study) atPoint(err error, setting []float64) error {
 
 func (s *Study) isAxial(setting []float64) bool {
 	for i, x := range setting {
-		if least, greatest := s.Factors[i].Bounds(); s.Kind == CentralComposite && (x < least || x > greatest) {
+		if least, greatest := s.Factors[i].Bounds(); s.DesignType.LeavesBounds && (x < least || x > greatest) {
 			return true
 		}
 	}

@@ -8,23 +8,6 @@ import (
 	"github.com/expgrid/expgrid/internal/analysis"
 )
 
-// Kind is the type of a design, as the study file spells it.
-type Kind string
-
-// The kinds of design.
-const (
-	Factorial        Kind = "factorial"
-	Fractional       Kind = "fractional"
-	PlackettBurman   Kind = "plackett-burman"
-	CentralComposite Kind = "central-composite"
-	BoxBehnken       Kind = "box-behnken"
-	LatinHypercube   Kind = "latin-hypercube"
-	QuasiRandom      Kind = "quasi-random"
-	Points           Kind = "points"
-	Morris           Kind = "morris"
-	Saltelli         Kind = "saltelli"
-)
-
 // A Design is the ordered points of a study, most often computed on demand. It
 // is safe for concurrent use.
 type Design struct {
@@ -39,7 +22,7 @@ type Design struct {
 func (s *Study) Design() (Design, error) { return s.layout() }
 
 // RanksFactors reports whether the design is one for a sensitivity analysis.
-func (s *Study) RanksFactors() bool { return s.Kind == Morris || s.Kind == Saltelli }
+func (s *Study) RanksFactors() bool { return s.DesignType.Ranking != NoRanking }
 
 // Plan returns the unscaled design of a study that RanksFactors.
 func (s *Study) Plan() (*design.Design, error) { return s.plan() }

@@ -5,34 +5,59 @@ import (
 	"strings"
 
 	"github.com/expgrid/expgrid/doe/design"
+	"github.com/expgrid/expgrid/internal/analysis"
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
 	"github.com/expgrid/expgrid/internal/text/suggest"
 )
 
-// A designType reads its keys and sets the study's layout.
-type designType struct {
-	kind Kind
+// A DesignType is a way to lay out points. Code outside its row of
+// [designTypes] asks for its traits, and never for its name.
+type DesignType struct {
+	Name         string // as the study file spells it
+	Analysis     analysis.DesignTraits
+	Ranking      Ranking
+	EveryLevel   bool // it runs each listed level, so a middle level is no centre point
+	LeavesBounds bool // its axial points may lie beyond low and high
+
 	keys []string // besides "type"
 	read func(c *compiler, f *yamlnode.Fields)
 }
 
-var designTypes = []designType{
-	{Factorial, []string{"center", "blocks"}, (*compiler).readFactorial},
-	{Fractional, []string{"runs", "resolution", "generators", "foldover", "center", "blocks"}, (*compiler).readFractional},
-	{PlackettBurman, []string{"runs", "foldover", "center"}, (*compiler).readPlackettBurman},
-	{CentralComposite, []string{"alpha", "center", "inscribed", "runs", "resolution", "generators", "blocks"}, (*compiler).readComposite},
-	{BoxBehnken, []string{"center"}, (*compiler).readBoxBehnken},
-	{LatinHypercube, []string{"samples", "seed"}, sampled(design.LatinHypercube)},
-	{QuasiRandom, []string{"samples", "seed"}, sampled(design.QuasiRandom)},
-	{Points, []string{"points", "file"}, (*compiler).readPoints},
-	{Morris, []string{"trajectories", "levels", "seed"}, (*compiler).readMorris},
-	{Saltelli, []string{"samples", "seed"}, sampled(design.Saltelli)},
+// A Ranking is the method by which the results of a design rank its factors.
+type Ranking int
+
+// The methods of ranking.
+const (
+	NoRanking Ranking = iota
+	ByElementaryEffects
+	BySobolIndices
+)
+
+var (
+	screening = analysis.DesignTraits{Terms: analysis.MainEffectsOnly}
+	curved    = analysis.DesignTraits{Terms: analysis.SquaresFirst}
+	scattered = analysis.DesignTraits{Terms: analysis.SquaresFirst, Scattered: true}
+	listed    = analysis.DesignTraits{Terms: analysis.SquaresFirst, Listed: true}
+	walked    = analysis.DesignTraits{Terms: analysis.MainEffectsOnly, Scattered: true}
+)
+
+var designTypes = []DesignType{
+	{Name: "factorial", EveryLevel: true, read: (*compiler).readFactorial, keys: []string{"center", "blocks"}},
+	{Name: "fractional", read: (*compiler).readFractional, keys: []string{"runs", "resolution", "generators", "foldover", "center", "blocks"}},
+	{Name: "plackett-burman", Analysis: screening, read: (*compiler).readPlackettBurman, keys: []string{"runs", "foldover", "center"}},
+	{Name: "central-composite", Analysis: curved, LeavesBounds: true, read: (*compiler).readComposite, keys: []string{"alpha", "center", "inscribed", "runs", "resolution", "generators", "blocks"}},
+	{Name: "box-behnken", Analysis: curved, read: (*compiler).readBoxBehnken, keys: []string{"center"}},
+	{Name: "latin-hypercube", Analysis: scattered, read: sampled(design.LatinHypercube), keys: []string{"samples", "seed"}},
+	{Name: "quasi-random", Analysis: scattered, read: sampled(design.QuasiRandom), keys: []string{"samples", "seed"}},
+	{Name: "points", Analysis: listed, read: (*compiler).readPoints, keys: []string{"points", "file"}},
+	{Name: "morris", Analysis: walked, Ranking: ByElementaryEffects, read: (*compiler).readMorris, keys: []string{"trajectories", "levels", "seed"}},
+	{Name: "saltelli", Analysis: scattered, Ranking: BySobolIndices, read: sampled(design.Saltelli), keys: []string{"samples", "seed"}},
 }
 
 // otherNames are what other tools call the designs.
-var otherNames = map[string]Kind{
-	"full": Factorial, "full-factorial": Factorial, "grid": Factorial, "fractional-factorial": Fractional, "pb": PlackettBurman,
-	"ccd": CentralComposite, "bbd": BoxBehnken, "lhs": LatinHypercube, "sobol": QuasiRandom, "halton": QuasiRandom,
+var otherNames = map[string]string{
+	"full": "factorial", "full-factorial": "factorial", "grid": "factorial", "fractional-factorial": "fractional", "pb": "plackett-burman",
+	"ccd": "central-composite", "bbd": "box-behnken", "lhs": "latin-hypercube", "sobol": "quasi-random", "halton": "quasi-random",
 }
 
 func (c *compiler) readDesign() error {
@@ -51,10 +76,10 @@ func (c *compiler) readDesign() error {
 	if err := t.checkKeys(node); err != nil {
 		return err
 	}
-	if len(c.Factors) == 0 && t.kind != Points && (t.kind != Factorial || len(node.Entries) > 1) {
-		return node.Errorf("a %s design needs factors; add some, or remove the design to run one point", t.kind)
+	if len(c.Factors) == 0 && !t.Analysis.Listed && (!t.EveryLevel || len(node.Entries) > 1) {
+		return node.Errorf("a %s design needs factors; add some, or remove the design to run one point", t.Name)
 	}
-	c.Kind = t.kind
+	c.DesignType = t
 	f := node.Fields(append([]string{"type"}, t.keys...)...)
 	if f.Err() == nil {
 		t.read(c, f)
@@ -65,46 +90,46 @@ func (c *compiler) readDesign() error {
 	return f.Err()
 }
 
-func findDesignType(node *Node) (designType, error) {
-	name, kind := node, Kind(node.Raw)
+func findDesignType(node *Node) (DesignType, error) {
+	name, kind := node, node.Raw
 	if node.Kind == yamlnode.Map {
 		switch name = node.Get("type"); {
 		case name != nil:
-			kind = Kind(name.Raw)
+			kind = name.Raw
 		case node.Get("points") != nil || node.Get("file") != nil:
-			kind = Points
+			kind = "points"
 		default:
-			kind = Factorial
+			kind = "factorial"
 		}
 	}
 	var names []string
 	for _, t := range designTypes {
-		if t.kind == kind {
+		if t.Name == kind {
 			return t, nil
 		}
-		names = append(names, string(t.kind))
+		names = append(names, t.Name)
 	}
 	if name.Kind == yamlnode.List {
-		return designType{}, name.Errorf("a design is a map, not a list; write {type: points, points: [...]} to list points")
+		return DesignType{}, name.Errorf("a design is a map, not a list; write {type: points, points: [...]} to list points")
 	}
 	meant := name.Raw
 	if other, ok := otherNames[strings.ToLower(meant)]; ok {
-		meant = string(other)
+		meant = other
 	}
-	return designType{}, name.Errorf("there is no design %s%s", name.Describe(), suggest.Hint(meant, names))
+	return DesignType{}, name.Errorf("there is no design %s%s", name.Describe(), suggest.Hint(meant, names))
 }
 
 // checkKeys says which design a misplaced key belongs to.
-func (t designType) checkKeys(node *Node) error {
+func (t DesignType) checkKeys(node *Node) error {
 	for _, entry := range node.Entries {
 		var owners []string
 		for _, other := range designTypes {
 			if slices.Contains(other.keys, entry.Key.Raw) {
-				owners = append(owners, string(other.kind))
+				owners = append(owners, other.Name)
 			}
 		}
 		if len(owners) > 0 && !slices.Contains(t.keys, entry.Key.Raw) {
-			return entry.Key.Errorf("a %s design has no key %q; it goes with type: %s", t.kind, entry.Key.Raw, strings.Join(owners, " or "))
+			return entry.Key.Errorf("a %s design has no key %q; it goes with type: %s", t.Name, entry.Key.Raw, strings.Join(owners, " or "))
 		}
 	}
 	return nil

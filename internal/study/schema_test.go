@@ -69,8 +69,8 @@ func TestSchemaAndManualHaveTheReadersKeys(t *testing.T) {
 	same("alpha", root.Defs["design-alpha"].AnyOf[1].Enum, alphaRules)
 	var kinds []string
 	for _, design := range designTypes {
-		kinds = append(kinds, string(design.kind))
-		same(string(design.kind), keys(root.Defs[string(design.kind)]), append([]string{"type"}, design.keys...))
+		kinds = append(kinds, design.Name)
+		same(design.Name, keys(root.Defs[design.Name]), append([]string{"type"}, design.keys...))
 	}
 	same("design", root.Properties["design"].AnyOf[0].Enum, kinds)
 }

@@ -52,8 +52,8 @@ type Study struct {
 	Precision    *Precision
 	Budget       Budget
 
-	Factors []Factor
-	Kind    Kind // of the design
+	Factors    []Factor
+	DesignType DesignType
 	// Blocked tells that the design has blocks, which formulas call [BlockName].
 	Blocked bool
 

@@ -134,8 +134,8 @@ func accept(t testing.TB, text string, table ...string) (*study.Study, study.Des
 
 func TestDefaults(t *testing.T) {
 	s, d := accept(t, onShop)
-	got := fmt.Sprint(s.Name, s.Seed, s.Common, s.Priority, s.MaxFailures.Given, s.Replications, s.Kind, s.NoAnalysis, d.Len(), s.Shown(shopResponses))
-	if want := fmt.Sprint("s", 1, false, 0, false, 10, study.Factorial, false, 1, []string{"wait"}); got != want {
+	got := fmt.Sprint(s.Name, s.Seed, s.Common, s.Priority, s.MaxFailures.Given, s.Replications, s.DesignType.Name, s.NoAnalysis, d.Len(), s.Shown(shopResponses))
+	if want := fmt.Sprint("s", 1, false, 0, false, 10, "factorial", false, 1, []string{"wait"}); got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }

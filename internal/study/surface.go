@@ -68,7 +68,7 @@ func (c *compiler) readBoxBehnken(f *yamlnode.Fields) {
 // readSurface lays a second-order design over the numeric factors, once for
 // each combination of the categorical ones.
 func (c *compiler) readSurface(f *yamlnode.Fields, coded func(factors int) (*design.Design, error)) {
-	what := "a " + string(c.Kind) + " design"
+	what := "a " + c.DesignType.Name + " design"
 	chosen := c.indices(numericFactor)
 	if len(chosen) == 0 {
 		f.Fail(c.place("design").Errorf("%s needs numeric factors, and these are all categorical; use a factorial design", what))

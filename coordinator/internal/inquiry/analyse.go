@@ -65,7 +65,7 @@ func (q Inquiry) defaultAnalyses(t *tally, factors []analysis.Factor) (planned [
 		if t.byName[name] == nil {
 			continue
 		}
-		text := analysis.DefaultFormula(name, string(q.Study.Kind), factors)
+		text := analysis.DefaultFormula(name, q.Study.DesignType.Analysis, factors)
 		parsed, err := formula.Parse(text)
 		if err != nil {
 			return nil, nil, fmt.Errorf("the default formula %s: %w", text, err)

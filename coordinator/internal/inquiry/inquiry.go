@@ -89,7 +89,7 @@ func (q Inquiry) conclude(ctx context.Context, targets []int64, points io.Writer
 		return nil, err
 	}
 	conclusion := &Conclusion{Digest: hex.EncodeToString(tally.digest.Sum(nil)), Findings: results.Findings{
-		Seed: q.Study.Seed, Streams: "independent", Design: string(q.Study.Kind), Factors: []string{},
+		Seed: q.Study.Seed, Streams: "independent", Design: q.Study.DesignType.Name, Factors: []string{},
 		Shown: tally.shown(), Failures: tally.failures.Groups(), Precision: precision,
 	}}
 	if q.Study.Common {

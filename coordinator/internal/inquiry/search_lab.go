@@ -148,7 +148,7 @@ func (l *searchLab) Fit(response string) (*analysis.Analysis, error) {
 	if err != nil {
 		return nil, err
 	}
-	text := analysis.DefaultFormula(response, string(l.Study.Kind), factors)
+	text := analysis.DefaultFormula(response, l.Study.DesignType.Analysis, factors)
 	parsed, err := formula.Parse(text)
 	if err != nil {
 		return nil, err

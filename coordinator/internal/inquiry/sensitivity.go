@@ -30,7 +30,7 @@ func (q Inquiry) rankFactors(t *tally, findings *results.Findings) error {
 		return err
 	}
 	rank, replicated := q.sobol, false
-	if q.Study.Kind == study.Morris {
+	if q.Study.DesignType.Ranking == study.ByElementaryEffects {
 		rank = q.morris
 	}
 	for _, name := range t.shown() {
@@ -49,7 +49,7 @@ func (q Inquiry) rankFactors(t *tally, findings *results.Findings) error {
 	}
 	switch {
 	case !t.random || findings.Sensitivity == nil:
-	case q.Study.Common && q.Study.Kind == study.Saltelli:
+	case q.Study.Common && q.Study.DesignType.Ranking == study.BySobolIndices:
 		findings.Notes = append(findings.Notes, "Under common streams the indices are those of the mean of these very replications, and the noise has no share of its own.")
 	case !replicated && !q.Study.Common:
 		findings.Notes = append(findings.Notes, "The model is random, and one replication a point cannot tell its noise from the factors, "+

@@ -1,0 +1,30 @@
+package finding
+
+import (
+	"math"
+	"reflect"
+	"text/template"
+
+	"github.com/expgrid/expgrid/internal/text/prose"
+)
+
+// formats are the functions that wordings may call. Numbers may be of any type.
+var formats = template.FuncMap{
+	"digits":  func(x, count any) string { return prose.Digits(number(x), int(number(count))) },
+	"percent": func(share any) string { return prose.Percent(number(share)) },
+	"p":       func(p any) string { return prose.PEquals(number(p)) },
+	"whole":   func(n any) string { return prose.Whole(int64(number(n))) },
+	"counted": func(n any, noun string) string { return prose.Counted(int64(number(n)), noun) },
+	"abs":     func(x any) float64 { return math.Abs(number(x)) },
+	"list":    prose.List,
+}
+
+func number(figure any) float64 {
+	switch v := reflect.ValueOf(figure); {
+	case v.CanFloat():
+		return v.Float()
+	case v.CanInt():
+		return float64(v.Int())
+	}
+	return math.NaN()
+}

@@ -17,5 +17,8 @@ func Fetch(ctx context.Context, client pb.StudyServiceClient, request *pb.GetRes
 		return nil, err
 	}
 	fetched := &Results{}
-	return fetched, json.NewDecoder(rpc.ChunkReader(stream.Recv)).Decode(fetched)
+	if err := json.NewDecoder(rpc.ChunkReader(stream.Recv)).Decode(fetched); err != nil {
+		return nil, err
+	}
+	return fetched, fetched.Link()
 }

@@ -50,8 +50,8 @@ type Optimum struct {
 	// Responses are those that the objective and the constraints use.
 	Responses   map[string]Estimate `json:"responses,omitempty"`
 	Constraints []Constraint        `json:"constraints,omitempty"`
-	// Analyses are the metamodels that it used, as indices into the study's.
-	Analyses []int `json:"analyses,omitempty"`
+	// Analyses are the metamodels that it used.
+	Analyses []Citation `json:"analyses,omitempty"`
 
 	// Rivals were run beside the optimum, on the same fresh random numbers.
 	// Ties repeats those of them that are exactly as good or cannot be told from it.
@@ -61,8 +61,8 @@ type Optimum struct {
 
 	// Path holds the steps of an ascent from its start, or each setting with
 	// which a search improved.
-	Path      []Step `json:"path,omitempty"`
-	Evaluated int    `json:"evaluated"` // simulated settings that it chose among
+	Path      []Waypoint `json:"path,omitempty"`
+	Evaluated int        `json:"evaluated"` // simulated settings that it chose among
 }
 
 // An Estimate sets what the method expected beside what fresh replications gave.
@@ -109,8 +109,8 @@ type Loss struct {
 	Relative Number `json:"relative"`
 }
 
-// A Step is a setting on a path, with the objective there.
-type Step struct {
+// A Waypoint is a setting on a path, with the objective there.
+type Waypoint struct {
 	Factors   map[string]any `json:"factors"`
 	Predicted Number         `json:"predicted"` // by the metamodels, for an ascent
 	Simulated Number         `json:"simulated"`

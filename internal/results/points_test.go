@@ -25,7 +25,7 @@ func TestOnlyEstimatesShowIntervals(t *testing.T) {
 		{[]Point{noisy, noisy, rare, rounding},
 			[]string{"Means with 95% intervals", "10.000 ± 0.250", "10.000 ± 0.250", "0.0002 ± 0.0001", "0.000        "}},
 	} {
-		r := Results{Findings: Findings{Shown: []string{"y"}}, Points: c.points}
+		r := Results{Outcome: Outcome{Shown: []string{"y"}}, Points: c.points}
 		table := r.PointTables(prose.Fits)[0]
 		got := []string{table.Title}
 		for _, row := range table.Cells {

@@ -1,5 +1,5 @@
 // Package results defines the JSON documents of "status" and "results", and
-// prints them for a terminal. Findings and points are stored in this form too, so
+// prints them for a terminal. The outcome and the points are stored in this form too, so
 // a key, once released, keeps its name and meaning.
 package results
 
@@ -20,13 +20,16 @@ type Results struct {
 	Status
 	// Interim is set unless the study is done: the figures are of what is stored so far.
 	Interim bool `json:"interim"`
-	Findings
+	Outcome
 	// Points may hold only the first of PointCount.
 	Points []Point `json:"points,omitempty"`
 }
 
-// Findings is what has been concluded from the replications.
-type Findings struct {
+// Findings is the name by which the inquiry still knows an Outcome.
+type Findings = Outcome
+
+// An Outcome is what has been concluded from the replications.
+type Outcome struct {
 	Seed    uint64   `json:"seed"`
 	Streams string   `json:"streams"`
 	Design  string   `json:"design"`

@@ -68,7 +68,7 @@ func (s Sensitivity) Size() float64 {
 }
 
 // IsSensitivityDesign tells that the points mean nothing one by one.
-func (f *Findings) IsSensitivityDesign() bool {
+func (f *Outcome) IsSensitivityDesign() bool {
 	return slices.ContainsFunc(f.Sensitivity, func(s Sensitivity) bool { return s.Method != MethodMetamodel })
 }
 
@@ -76,7 +76,7 @@ func (f *Findings) IsSensitivityDesign() bool {
 type Ranking []Sensitivity
 
 // Rankings groups the sensitivities.
-func (f *Findings) Rankings() (rankings []Ranking) {
+func (f *Outcome) Rankings() (rankings []Ranking) {
 	for _, s := range f.Sensitivity {
 		last := len(rankings) - 1
 		if last < 0 || rankings[last][0].Response != s.Response || rankings[last][0].Formula != s.Formula {

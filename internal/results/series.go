@@ -71,7 +71,7 @@ type BestTime struct {
 type SeriesGroup []Series
 
 // SeriesGroups groups the series by response.
-func (f *Findings) SeriesGroups() (groups []SeriesGroup) {
+func (f *Outcome) SeriesGroups() (groups []SeriesGroup) {
 	for _, s := range f.Series {
 		i := slices.IndexFunc(groups, func(g SeriesGroup) bool { return g[0].Response == s.Response })
 		if i < 0 {

@@ -10,7 +10,7 @@ import (
 // A Validation sets a metamodel against the simulation at fresh random points.
 // A miss is predicted less simulated, in the units of the formula's left side.
 type Validation struct {
-	Analysis int      `json:"analysis"` // an index into Analyses
+	Citation Citation `json:"analysis"`
 	Formula  string   `json:"formula"`
 	Response string   `json:"response"`
 	Findings []string `json:"findings"`

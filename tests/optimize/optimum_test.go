@@ -129,7 +129,8 @@ optimize:
 	at(t, r.Optima[0], 1e-4, map[string]any{"x": 0.3})
 	near(t, "the prediction", r.Optimum.Predicted, 2.7182818, 1e-6)
 	at(t, r.Optima[1], 1e-6, map[string]any{"x": 0.2})
-	if len(r.Analyses) != 3 || r.Analyses[2].Response != "z" || !slices.Equal(r.Optima[1].Analyses, []int{0, 2}) {
+	if len(r.Analyses) != 3 || r.Analyses[2].Response != "z" || r.Link() != nil || len(r.Optima[1].Analyses) != 2 ||
+		r.Optima[1].Analyses[0].Analysis != r.Analyses[0] || r.Optima[1].Analyses[1].Analysis != r.Analyses[2] {
 		t.Errorf("there are %d analyses, and it uses %v", len(r.Analyses), r.Optima[1].Analyses)
 	}
 	says(t, text, "log(y) was turned back into y", "abs(z) cannot be turned back into z")

@@ -14,7 +14,7 @@ import (
 
 func conclusions(t *testing.T, r *results.Results) string {
 	t.Helper()
-	data, err := json.Marshal([]any{r.Findings, r.Points})
+	data, err := json.Marshal([]any{r.Outcome, r.Points})
 	if err != nil {
 		t.Fatal(err)
 	}

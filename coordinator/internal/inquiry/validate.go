@@ -32,13 +32,13 @@ func (l *laterStages) validate(ctx context.Context, targets []int64, findings *r
 	var validations []results.Validation
 	var predictors []search.Predictor
 	var sides []quantity
-	for i, a := range findings.Analyses {
+	for _, a := range findings.Analyses {
 		parsed, err := formula.Parse(a.Formula)
 		if err != nil || a.Metamodel == nil {
 			continue
 		}
 		region = search.Restrict(region, a.Metamodel, l.Study.Factors)
-		validations = append(validations, results.Validation{Analysis: i, Formula: a.Formula, Response: a.Response, Points: []results.ValidationPoint{}})
+		validations = append(validations, results.Validation{Citation: results.Citation{Analysis: a}, Formula: a.Formula, Response: a.Response, Points: []results.ValidationPoint{}})
 		predictors = append(predictors, search.NewPredictor(a.Metamodel, l.Study.Factors))
 		sides = append(sides, func(p *pointResults, f *frame) ([]float64, bool) {
 			return f.side(parsed.Response()), onlyFigures(parsed.Response(), p.figures)

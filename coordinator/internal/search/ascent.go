@@ -91,12 +91,12 @@ func (s *solver) stride(p programme, start []float64, axes []axis) []float64 {
 	return stride
 }
 
-func (s *solver) step(t *trial, predicted float64) results.Step {
+func (s *solver) step(t *trial, predicted float64) results.Waypoint {
 	e := s.report(predicted, s.objectiveOf(t.sample))
 	if !t.usable() {
 		e = s.report(predicted, estimate{value: math.NaN()})
 	}
-	return results.Step{
+	return results.Waypoint{
 		Factors: s.named(t.setting), Predicted: e.Predicted,
 		Simulated: e.Confirmed, Lower95: e.Lower95, Upper95: e.Upper95, Feasible: t.feasible(),
 	}

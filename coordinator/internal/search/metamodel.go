@@ -9,6 +9,7 @@ import (
 	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/doe/optimize"
 	"github.com/expgrid/expgrid/internal/analysis"
+	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/sim/numeric"
 )
 
@@ -109,7 +110,7 @@ func (s *solver) relyOn(metamodels []*metamodel) {
 		if !slices.Contains(s.findings.Analyses, m.Analysis) {
 			s.findings.Analyses = append(s.findings.Analyses, m.Analysis)
 		}
-		s.out.Analyses = append(s.out.Analyses, slices.Index(s.findings.Analyses, m.Analysis))
+		s.out.Analyses = append(s.out.Analyses, results.Citation{Analysis: m.Analysis})
 		if m.curved {
 			s.remark("The metamodel of %s was turned back into %s, which predicts a typical value rather than the mean.", m.Response, s.study.Measured[m.response])
 		}

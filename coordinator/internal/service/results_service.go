@@ -26,9 +26,9 @@ func (s *studyService) GetResults(request *pb.GetResultsRequest, stream pb.Study
 	head := results.Results{Status: results.StatusOf(study), Interim: study.State != pb.State_STATE_DONE}
 	var points io.Reader
 	if head.Interim {
-		points, err = s.interim(stream.Context(), e, &head.Findings)
+		points, err = s.interim(stream.Context(), e, &head.Outcome)
 	} else {
-		points, err = s.final(e, &head.Findings)
+		points, err = s.final(e, &head.Outcome)
 	}
 	if err != nil {
 		return s.rpcError(err)

@@ -113,6 +113,9 @@ func (c *Coordinator) conduct(ctx context.Context, r *run) (err error) {
 	if err != nil {
 		return err
 	}
+	if err := conclusion.Link(); err != nil {
+		return err
+	}
 	err = batch.WriteDocument(r.serial, findingsDocument, func(w io.Writer) error {
 		return json.NewEncoder(w).Encode(conclusion.Findings)
 	})

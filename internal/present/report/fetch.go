@@ -80,7 +80,7 @@ func readStudy(document io.Reader) (*study, error) {
 	if err == nil {
 		_, err = decoder.Token() // only the closing brace shows that nothing was cut off
 	}
-	return s, err
+	return s, cmp.Or(err, s.Link())
 }
 
 func (s *study) readPoints(decoder *json.Decoder) error {

@@ -83,8 +83,8 @@ func numberIn(factors map[string]any, name string) float64 {
 
 func (s *study) optimumPlot(optimum *results.Optimum, models []*model) optimumPlot {
 	o := optimumPlot{Optimum: optimum, stars: []map[string]any{optimum.Setting()}}
-	for _, i := range o.Analyses { // those that it used come first
-		if i >= 0 && i < len(models) {
+	for _, cited := range o.Analyses { // those that it used come first
+		if i := slices.Index(s.Analyses, cited.Analysis); i >= 0 {
 			o.models = append(o.models, models[i])
 		}
 	}

@@ -28,7 +28,7 @@ func must(t *testing.T, err error) {
 // sweep is the document of a study of one factor, whose response peaks at the point 1234.
 func sweep(t *testing.T, points int) []byte {
 	r := results.Results{Status: results.Status{Name: "sweep", State: "done", PointCount: int64(points)},
-		Findings: results.Findings{Factors: []string{"x"}, Shown: []string{"y"}}}
+		Outcome: results.Outcome{Factors: []string{"x"}, Shown: []string{"y"}}}
 	for i := range points {
 		y := results.Summary{N: 1, Mean: results.Number(-(i - 1234) * (i - 1234)), SE: undefined}
 		r.Points = append(r.Points, results.Point{Factors: map[string]any{"x": float64(i)}, Replications: 1, Responses: map[string]results.Summary{"y": y}})

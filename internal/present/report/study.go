@@ -91,10 +91,10 @@ func (s *study) addPlots(r *Report, models []*model) {
 	}
 	r.addPlots("Series", series...)
 	r.addPlots("Maintenance plans", s.planFigures()...)
-	for i, m := range first(models, mostPlotted) {
+	for _, m := range first(models, mostPlotted) {
 		figures := m.figures(s.Points)
 		for j := range s.Validation {
-			if v := &s.Validation[j]; v.Analysis == i {
+			if v := &s.Validation[j]; v.Citation.Analysis == m.Analysis {
 				figures = append(figures, validationFigure(v))
 			}
 		}

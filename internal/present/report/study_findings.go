@@ -27,14 +27,14 @@ func (s *study) addFindings(r *Report) {
 		r.addFindings(ranking.Table().Title, ranking.Sentences(), nil)
 	}
 	described := map[string]bool{}
-	for i, a := range s.Analyses {
+	for _, a := range s.Analyses {
 		sentences := append(describeComparisons(a), a.Findings...)
 		if !described[a.Response] && len(a.Effects) > 0 {
 			sentences = append(sentences, s.describeRange(a.Response)...)
 		}
 		described[a.Response] = true
 		for _, v := range s.Validation {
-			if v.Analysis == i {
+			if v.Citation.Analysis == a {
 				sentences = append(sentences, "Checked at "+prose.Counted(int64(len(v.Points)), "fresh random point")+". "+strings.Join(v.Findings, " "))
 			}
 		}

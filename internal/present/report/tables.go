@@ -86,7 +86,7 @@ func (s *study) addTables(r *Report) {
 	for i, a := range s.Analyses {
 		group := r.analysisTables(a, i == 0 && s.PointCount > 1)
 		for _, v := range s.Validation {
-			if v.Analysis == i {
+			if v.Citation.Analysis == a {
 				group.Tables = append(group.Tables, r.grids(a.Response, v.Tables()...)...)
 			}
 		}

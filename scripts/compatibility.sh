@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Fails if the exported Go names or the protobuf API break those of the last
-# release, which is the last commit that changed VERSION.
+# release, which is the last commit that changed VERSION, or if that release's worker
+# and client fail against today's server.
 set -euo pipefail
 root=$PWD
 release=${RELEASE:-$(git log -1 --format=%H -- VERSION)}
@@ -19,4 +20,7 @@ if [ -n "$broken" ]; then
   printf 'These changes break programs written for %s:\n%s\n' "$(cat "$old/VERSION")" "$broken" >&2
   exit 1
 fi
+
+(cd "$old" && go build -trimpath -buildvcs=false -o expgrid ./cmd/expgrid)
+EXPGRID_RELEASE=$old/expgrid go test -count 1 -run Release ./tests/compatibility
 echo "Compatible with $(cat "$old/VERSION")."

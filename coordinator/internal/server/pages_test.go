@@ -42,7 +42,7 @@ func TestViewersShareOneAnalysis(t *testing.T) {
 	site, study := s.site(), s.submit("watched")
 	var viewers sync.WaitGroup
 	for range 8 {
-		viewers.Go(func() { get(t, site, "/studies/"+study.Id+"/report") })
+		viewers.Go(func() { get(t, site, "/studies/"+study.Id+"/report", "Expgrid-Part") })
 	}
 	viewers.Wait()
 	if n := s.analyses.Load(); n != 1 {

@@ -90,10 +90,13 @@ func (s *countedStore) site() http.Handler {
 	return web.New(web.Config{Authenticate: func(string) (auth.Caller, grpc.ClientConnInterface, error) { return auth.Local, s, nil }})
 }
 
-func get(t testing.TB, site http.Handler, path string) string {
+func get(t testing.TB, site http.Handler, path string, headers ...string) string {
 	t.Helper()
 	request, response := httptest.NewRequest(http.MethodGet, "http://localhost"+path, nil), httptest.NewRecorder()
 	request.Header.Set("Authorization", "Bearer any")
+	for _, name := range headers {
+		request.Header.Set(name, "1")
+	}
 	if site.ServeHTTP(response, request); response.Code != http.StatusOK {
 		t.Fatalf("%s: status %d: %s", path, response.Code, response.Body)
 	}

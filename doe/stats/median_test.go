@@ -21,3 +21,20 @@ func TestMedianAgreesWithSorting(t *testing.T) {
 		}
 	}
 }
+
+func BenchmarkMedian(b *testing.B) {
+	source, values := rand.New(rand.NewPCG(1, 2)), make([]float64, 20_000)
+	for i := range values {
+		values[i] = source.NormFloat64()
+	}
+	b.Run("selecting", func(b *testing.B) {
+		for b.Loop() {
+			median(slices.Clone(values))
+		}
+	})
+	b.Run("sorting", func(b *testing.B) {
+		for b.Loop() {
+			Quantile(slices.Sorted(slices.Values(values)), 0.5)
+		}
+	})
+}

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode"
 
-	"golang.org/x/text/width"
+	"github.com/rivo/uniseg"
 )
 
 const (
@@ -29,18 +29,7 @@ func Printable(text string) string {
 }
 
 // Width returns the columns that a text takes.
-func Width(text string) int {
-	columns := 0
-	for _, r := range text {
-		switch kind := width.LookupRune(r).Kind(); {
-		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
-			columns += 2
-		case !unicode.Is(unicode.Mn, r):
-			columns++
-		}
-	}
-	return columns
-}
+func Width(text string) int { return uniseg.StringWidth(text) }
 
 // Print writes the page.
 func (p *Page) Print(w io.Writer) error {

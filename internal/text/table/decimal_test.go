@@ -64,3 +64,18 @@ func TestFractionsKeepTheirTextAndValue(t *testing.T) {
 		t.Error("the text of a float64 is no fraction")
 	}
 }
+
+func BenchmarkFraction(b *testing.B) {
+	f, _ := asFraction([]byte("-1.2345678901234567"))
+	b.Run("rounding", func(b *testing.B) {
+		for b.Loop() {
+			f.number()
+		}
+	})
+	b.Run("strconv", func(b *testing.B) {
+		var scratch [40]byte
+		for b.Loop() {
+			must(strconv.ParseFloat(string(f.appendText(scratch[:0])), 64))
+		}
+	})
+}

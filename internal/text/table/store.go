@@ -170,12 +170,8 @@ func (s *store) weight(row int) int {
 }
 
 func nextVarint(cells []byte) (value int, rest []byte) {
-	for i, b := range cells {
-		if value |= int(b&0x7f) << (7 * i); b < 0x80 {
-			return value, cells[i+1:]
-		}
-	}
-	return value, nil
+	v, size := binary.Uvarint(cells)
+	return int(v), cells[size:]
 }
 
 // An entry stands for one cell, or for a run of cells with one code.

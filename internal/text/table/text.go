@@ -7,6 +7,8 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/expgrid/expgrid/internal/text/prose"
 )
 
 // guard goes before text that a spreadsheet would run, or that reading would
@@ -99,10 +101,4 @@ func foldedSet(names []string) map[string]bool {
 }
 
 // shorten cuts text down to fit in a message.
-func shorten(text string) string {
-	const most = 60
-	if len(text) <= most {
-		return text
-	}
-	return strings.ToValidUTF8(text[:most], "") + "..."
-}
+func shorten(text string) string { return prose.Clip(text, 60) }

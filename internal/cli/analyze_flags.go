@@ -10,7 +10,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/internal/analysis"
 	"github.com/expgrid/expgrid/internal/analysis/tabular"
 	"github.com/expgrid/expgrid/internal/text/table"
@@ -60,27 +59,16 @@ func (f *analyzeFlags) register(cmd *cobra.Command) {
 }
 
 func (f *analyzeFlags) request(path string) (*analyzeRequest, error) {
+	if strings.TrimSpace(f.asked.Formula) == "" {
+		return nil, errors.New("say what to fit, as in --formula 'y ~ a * b'")
+	}
 	r := &analyzeRequest{analyzeFlags: f, path: path}
-	for _, step := range []func() error{r.checkFormula, r.parseLayout, r.parseMethod, r.parseRanges, r.parseComparisons, r.parseSettings, r.checkOutput} {
+	for _, step := range []func() error{r.parseLayout, r.parseMethod, r.parseRanges, r.parseComparisons, r.parseSettings, r.checkOutput} {
 		if err := step(); err != nil {
 			return nil, err
 		}
 	}
 	return r, nil
-}
-
-func (r *analyzeRequest) checkFormula() error {
-	if strings.TrimSpace(r.asked.Formula) == "" {
-		return errors.New("say what to fit, as in --formula 'y ~ a * b'")
-	}
-	parsed, err := formula.Parse(r.asked.Formula)
-	if err != nil {
-		return fmt.Errorf("--formula: %w", err)
-	}
-	if parsed.Response() == nil {
-		return errors.New("--formula needs a response on the left, as in 'y ~ a * b'")
-	}
-	return nil
 }
 
 func (r *analyzeRequest) parseLayout() error {

@@ -78,8 +78,8 @@ func (t *Table) readText(r io.Reader) error {
 	if err := t.load(newScanner(buffered, t.separator)); err != nil {
 		return err
 	}
-	if name, example := text.Assumed(); name != "" {
-		t.note("the file is not UTF-8 and was read as %s, which gives %q", name, example)
+	if example := text.Assumed(); example != "" {
+		t.note("the file is not UTF-8 and was read as windows-1252, which gives %q", example)
 	}
 	return nil
 }

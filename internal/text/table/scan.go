@@ -176,11 +176,6 @@ func (s *scanner) cellEnd(i int) int {
 	return i
 }
 
-func countLineEnds(text []byte) (n int) {
-	for i, b := range text {
-		if b == '\r' || b == '\n' && (i == 0 || text[i-1] != '\r') {
-			n++
-		}
-	}
-	return n
+func countLineEnds(text []byte) int {
+	return bytes.Count(text, []byte("\r")) + bytes.Count(text, []byte("\n")) - bytes.Count(text, []byte("\r\n"))
 }

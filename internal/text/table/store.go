@@ -169,11 +169,6 @@ func (s *store) weight(row int) int {
 	return 1
 }
 
-func nextVarint(cells []byte) (value int, rest []byte) {
-	v, size := binary.Uvarint(cells)
-	return int(v), cells[size:]
-}
-
 // An entry stands for one cell, or for a run of cells with one code.
 type entry struct {
 	kind, rows int
@@ -186,14 +181,14 @@ func (e *entry) coded() bool { return e.kind == oneCode || e.kind == codeRun }
 
 // take reads an entry off some cells, and sets only the fields of its kind.
 func (e *entry) take(cells []byte) (rest []byte) {
-	head, rest := nextVarint(cells)
-	e.kind, e.rows = head&3, 1
-	switch number := head >> 2; e.kind {
+	head, size := binary.Uvarint(cells)
+	e.kind, e.rows, rest = int(head&3), 1, cells[size:]
+	switch number := int(head >> 2); e.kind {
 	case oneCode:
 		e.code = number
 	case codeRun:
-		e.code = number
-		e.rows, rest = nextVarint(rest)
+		rows, size := binary.Uvarint(rest)
+		e.code, e.rows, rest = number, int(rows), rest[size:]
 	case ownText:
 		e.text, rest = rest[:number], rest[number:]
 	case ownFraction:

@@ -116,10 +116,5 @@ func (s *survey) addPlain(r *reading, count int) {
 		s.onlyComma += count
 		value = r.comma.high
 	}
-	if value < s.least {
-		s.least = value
-	}
-	if value > s.most {
-		s.most = value
-	}
+	s.least, s.most = min(s.least, value), max(s.most, value)
 }

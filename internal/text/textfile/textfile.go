@@ -91,14 +91,8 @@ func NewReader(r io.Reader, name string) (*Reader, error) {
 	return &Reader{g, g}, nil
 }
 
-// Assumed names the legacy encoding that was assumed so far, with the first
-// word that it gave. Both are empty while nothing has been assumed.
-func (r *Reader) Assumed() (name, example string) {
-	if r.guesser.example == "" {
-		return "", ""
-	}
-	return "windows-1252", r.guesser.example
-}
+// Assumed returns the first word that was read as Windows-1252, or "" if there was none so far.
+func (r *Reader) Assumed() string { return r.guesser.example }
 
 func lookup(name string) (encoding.Encoding, error) {
 	switch strings.ToLower(name) {

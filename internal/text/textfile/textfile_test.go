@@ -90,8 +90,8 @@ func TestLateLegacyTextIsNoticed(t *testing.T) {
 		t.Fatal(err)
 	}
 	got, err := io.ReadAll(r)
-	if name, example := r.Assumed(); string(got) != head+"café\n" || err != nil || name != "windows-1252" || example != "café" {
-		t.Errorf("assumed %q for %q, error %v", name, example, err)
+	if example := r.Assumed(); string(got) != head+"café\n" || err != nil || example != "café" {
+		t.Errorf("assumed %q, error %v", example, err)
 	}
 }
 

@@ -1,6 +1,7 @@
 package formula
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -33,6 +34,7 @@ type operation struct {
 	code        byte // an operator, or one of the codes below
 	value       float64
 	slot        int
+	name        string // of the function
 	function    func(float64) float64
 	left, right *operation
 }
@@ -99,7 +101,7 @@ func checkCall(n *node) error {
 
 func combine(n *node, args []*operation) *operation {
 	call := func(arg *operation) *operation {
-		return &operation{code: codeFunction, function: functions[n.text], left: arg}
+		return &operation{code: codeFunction, name: n.text, function: functions[n.text], left: arg}
 	}
 	switch {
 	case n.kind == kindCall && len(args) == 2: // a logarithm and its base
@@ -122,6 +124,33 @@ func (e *Expr) Names() []string { return slices.Clone(e.names) }
 
 // IsColumn reports whether the expression is just a column.
 func (e *Expr) IsColumn() bool { return e.root.code == codeColumn }
+
+// A Tree is an expression as data, for a program that inverts or translates it.
+// Its constant parts are worked out, and a negation is a subtraction from 0.
+type Tree struct {
+	Op    string  `json:"op"`    // + - * / ^, a function of one argument, "number" or "column"
+	Value float64 `json:"value"` // the number, or the column's index
+	Args  []Tree  `json:"args,omitempty"`
+}
+
+// Tree returns the expression's tree, given the index that each of Names is to have in it.
+func (e *Expr) Tree(indexes []int) Tree { return e.root.tree(indexes) }
+
+func (o *operation) tree(indexes []int) Tree {
+	t := Tree{Op: cmp.Or(o.name, string(o.code))}
+	if o.code == codeColumn {
+		return Tree{Op: "column", Value: float64(indexes[o.slot])}
+	}
+	for _, arg := range []*operation{o.left, o.right} {
+		if arg != nil {
+			t.Args = append(t.Args, arg.tree(indexes))
+		}
+	}
+	if slices.ContainsFunc(t.Args, func(arg Tree) bool { return arg.Op != "number" }) {
+		return t
+	}
+	return Tree{Op: "number", Value: o.eval(nil)}
+}
 
 // Check returns an *Error for the first name that is not among the known ones.
 func (e *Expr) Check(known []string) error {

@@ -43,9 +43,12 @@ type Term struct {
 	Name         string
 	First, Width int // its coefficients
 
-	Powers      map[int]int // by column, for its plain numeric part: x:I(z^2) has 1 and 2
-	Categorical []int       // the columns of its categorical variables
-	Functions   []string    // its other variables, such as log(x)
+	Columns     []int          // all that it reads, ascending
+	Powers      map[int]int    // by column, for its plain numeric part: x:I(z^2) has 1 and 2
+	Categorical []int          // the columns of its categorical variables
+	Contrasts   []bool         // for each of those, whether it has sum contrasts rather than indicators
+	Functions   []string       // its other variables, such as log(x)
+	Trees       []formula.Tree // those functions, over the indexes of the columns
 
 	variables []int
 }
@@ -131,7 +134,9 @@ func (b *Basis) addTerm(from formula.Term) error {
 		term.include(v)
 		suffixes, firstCell := []string{""}, v.cell
 		if v.levels != nil {
-			suffixes, firstCell = v.coding(b.hasMargin(from.Variables, number))
+			contrasts := b.hasMargin(from.Variables, number)
+			suffixes, firstCell = v.coding(contrasts)
+			term.Contrasts = append(term.Contrasts, contrasts)
 		}
 		if len(b.names)+len(names)*len(suffixes) > MaxCoefficients {
 			return fmt.Errorf("with %s the model has more than the limit of %d coefficients; use fewer terms or levels",
@@ -153,11 +158,12 @@ func (b *Basis) addTerm(from formula.Term) error {
 }
 
 func (t *Term) include(v *variable) {
+	t.Columns = slices.Compact(slices.Sorted(slices.Values(append(t.Columns, v.columns...))))
 	switch {
 	case v.levels != nil:
 		t.Categorical = append(t.Categorical, v.columns[0])
 	case v.powers == nil:
-		t.Functions = append(t.Functions, v.name)
+		t.Functions, t.Trees = append(t.Functions, v.name), append(t.Trees, v.expr.Tree(v.columns))
 	}
 	for i, power := range v.powers {
 		t.Powers[v.columns[i]] += power

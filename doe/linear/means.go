@@ -61,12 +61,7 @@ func (m *Model) averageEvaluator() *evaluator {
 		floats.AddScaled(average, m.data.count(i)/m.summary.N, e.cell)
 	}
 	for _, v := range m.basis.variables {
-		for level := range v.levels {
-			average[v.cell+level] = 0
-		}
-		for level := range v.levels {
-			average[v.cell+len(v.levels)-1+level] = 1 / float64(len(v.levels))
-		}
+		v.setAverage(average)
 	}
 	copy(e.cell, average)
 	return e

@@ -2,18 +2,51 @@ package linear
 
 import (
 	"fmt"
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/expgrid/expgrid/doe/internal/dd"
 )
 
 // Row returns the row of the model matrix for a setting, which has a value or a
 // level's index for each column.
-func (b *Basis) Row(setting []float64) ([]float64, error) {
-	if len(setting) != len(b.columns) {
-		return nil, fmt.Errorf("a setting needs %d values, not %d", len(b.columns), len(setting))
+func (b *Basis) Row(setting []float64) ([]float64, error) { return b.evaluator().rowAt(setting) }
+
+// MeanRow is Row, except that a categorical variable's column may be NaN. The row is then the mean over its levels.
+func (b *Basis) MeanRow(setting []float64) ([]float64, error) {
+	for _, v := range b.variables {
+		if v.values != nil && len(setting) == len(b.columns) && math.IsNaN(setting[v.columns[0]]) && b.readsNumber(v.columns[0]) {
+			return b.meanOver(v, slices.Clone(setting))
+		}
 	}
 	e := b.evaluator()
+	e.averaging = true
+	return e.rowAt(setting)
+}
+
+func (b *Basis) readsNumber(column int) bool {
+	return slices.ContainsFunc(b.variables, func(v variable) bool { return v.levels == nil && slices.Contains(v.columns, column) })
+}
+
+// meanOver takes each value in turn, for a column that is also a number, as in factor(x) + x:z.
+func (b *Basis) meanOver(v variable, setting []float64) ([]float64, error) {
+	mean := make([]float64, len(b.names))
+	for _, setting[v.columns[0]] = range v.values {
+		row, err := b.MeanRow(setting)
+		if err != nil {
+			return nil, err
+		}
+		floats.AddScaled(mean, 1/float64(len(v.values)), row)
+	}
+	return mean, nil
+}
+
+func (e *evaluator) rowAt(setting []float64) ([]float64, error) {
+	if len(setting) != len(e.columns) {
+		return nil, fmt.Errorf("a setting needs %d values, not %d", len(e.columns), len(setting))
+	}
 	if err := e.fill(setting); err != nil {
 		return nil, err
 	}
@@ -24,6 +57,7 @@ func (b *Basis) Row(setting []float64) ([]float64, error) {
 type evaluator struct {
 	*Basis
 	setting, coded, arguments, cell, row []float64
+	averaging                            bool
 
 	argumentsLow           []float64
 	exactCell, exactValues []dd.Float
@@ -52,6 +86,9 @@ func (e *evaluator) fill(setting []float64) error {
 		v := &e.variables[i]
 		switch {
 		case v.expr == nil: // only in removed terms
+			continue
+		case v.levels != nil && e.averaging && math.IsNaN(setting[v.columns[0]]):
+			v.setAverage(e.cell)
 			continue
 		case v.levels != nil:
 			level, ok := v.level(setting[v.columns[0]])
@@ -104,6 +141,16 @@ func (v *variable) setLevel(cells []float64, level int) {
 	}
 	for i := range last {
 		own[i] = -1
+	}
+}
+
+// setAverage weighs all levels alike, so that contrasts cancel.
+func (v *variable) setAverage(cells []float64) {
+	for level := range v.levels {
+		cells[v.cell+level] = 0
+	}
+	for level := range v.levels {
+		cells[v.cell+len(v.levels)-1+level] = 1 / float64(len(v.levels))
 	}
 }
 

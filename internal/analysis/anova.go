@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/doe/linear"
 )
 
@@ -38,7 +37,6 @@ func (r *run) tabulate() error {
 		adjusted = r.model.Marginal()
 	}
 	r.sizeEffects(adjusted)
-	r.measureAccuracy()
 	if l := r.reported.LackOfFit(); l.DF > 0 && l.PureErrorDF > 0 {
 		a.LackOfFit = &LackOfFit{int64(l.DF), Number(l.SS), Number(l.Test.F), Number(l.Test.P), int64(l.PureErrorDF), Number(l.PureErrorSS)}
 	}
@@ -164,12 +162,7 @@ func (r *run) sizeEffects(hypotheses []linear.Hypothesis) {
 	}
 }
 
-func soleColumn(t linear.Term) int {
-	for column := range t.Powers {
-		return column
-	}
-	return t.Categorical[0]
-}
+func soleColumn(t linear.Term) int { return t.Columns[0] }
 
 // ends returns a column's low and high as the model codes them.
 func (r *run) ends(column int) (low, high float64) {
@@ -181,11 +174,8 @@ func (r *run) ends(column int) (low, high float64) {
 // other columns at their centres and contrasts averaged out.
 func (r *run) change(column int, beta []float64) Number {
 	sum := 0.0
-	mentions := func(function string) bool {
-		return slices.Contains(formulaWords.FindAllString(function, -1), formula.Quote(r.data.Columns[column].Name))
-	}
 	for _, t := range r.model.Basis().Terms() {
-		if slices.ContainsFunc(t.Functions, mentions) {
+		if len(t.Functions) > 0 && slices.Contains(t.Columns, column) {
 			return undefined
 		}
 		if t.Powers[column] == 0 || len(t.Categorical) > 0 && t.Width == r.contrasts(t) {
@@ -236,31 +226,4 @@ func (r *run) levelRange(t linear.Term, beta []float64) Number {
 		low, high, sum = min(low, b), max(high, b), sum+b
 	}
 	return Number(max(high, -sum) - min(low, -sum))
-}
-
-func (r *run) measureAccuracy() {
-	if r.study == nil && !r.replicated() {
-		return
-	}
-	var miss, leftOut, worst, noise, noisy float64
-	leverages := r.model.Leverages()
-	for i, e := range r.model.Residuals() {
-		h := leverages[i]
-		if r.data.Count != nil {
-			h *= r.data.Count[i]
-		}
-		if h > 1-1e-9 {
-			h = math.NaN()
-		}
-		miss, leftOut, worst = miss+e*e, leftOut+e*e/((1-h)*(1-h)), max(worst, math.Abs(e))
-		if n := r.sums.Count[i]; n > 1 {
-			noise, noisy = noise+r.sums.SS[i]/(n*(n-1)), noisy+1
-		}
-	}
-	points := float64(len(leverages))
-	r.result.Accuracy = &Accuracy{RSquared: undefined, RMSMiss: Number(math.Sqrt(miss / points)), MaxMiss: Number(worst),
-		LeftOutMiss: Number(math.Sqrt(leftOut / points)), Noise: Number(math.Sqrt(noise / noisy))}
-	if between := r.betweenSS(); between > 0 {
-		r.result.Accuracy.RSquared = Number(r.model.Summary().ModelSS / between)
-	}
 }

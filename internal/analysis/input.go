@@ -69,6 +69,7 @@ func (c Column) rows() int {
 // Options say what to fit and how.
 type Options struct {
 	Formula string
+	Using   string // one of metamodel.Kinds
 	OnMeans bool   // one value a point, rather than every replication
 	Method  Method // "" chooses one from the data
 

@@ -3,6 +3,8 @@ package analysis
 import (
 	"encoding/json"
 	"math"
+
+	"github.com/expgrid/expgrid/internal/analysis/metamodel"
 )
 
 // Number is a float64 that is NaN in Go and null in JSON when undefined.
@@ -61,8 +63,11 @@ type Analysis struct {
 	BoxCox      *BoxCox      `json:"box_cox,omitempty"`
 	Unusual     []Unusual    `json:"unusual,omitempty"`
 
-	Metamodel *Metamodel `json:"metamodel,omitempty"` // nil if there was nothing to fit
-	Sample    *Sample    `json:"sample,omitempty"`
+	// Metamodel is nil if there was nothing to fit. Unless it is least squares, JSON holds it as OtherMetamodel.
+	Metamodel      *metamodel.Metamodel `json:"metamodel,omitzero"`
+	OtherMetamodel *metamodel.Metamodel `json:"other_metamodel,omitempty"`
+
+	Sample *Sample `json:"sample,omitempty"`
 }
 
 // Counts say how much data went in. For a table, a point is a distinct setting.

@@ -91,7 +91,7 @@ func (r *run) analyse() error {
 	if r.data = r.sums; r.onMeans() {
 		r.data.Count, r.data.SS = nil, nil
 	}
-	steps := []func() error{r.fit, r.loadRaw, r.chooseMethod, r.eliminate, r.tabulate, r.compareLevels, r.diagnose}
+	steps := []func() error{r.fit, r.loadRaw, r.chooseMethod, r.eliminate, r.tabulate, r.keepMetamodel, r.compareLevels, r.diagnose}
 	for _, step := range steps {
 		if err := step(); err != nil {
 			return err
@@ -102,7 +102,6 @@ func (r *run) analyse() error {
 	}
 	r.describeSurface()
 	r.judgeByLenth()
-	r.keepMetamodel()
 	r.keepSample()
 	r.writeNotes()
 	r.writeFindings()

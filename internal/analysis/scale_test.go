@@ -50,7 +50,6 @@ func BenchmarkValue(b *testing.B) {
 	a, err := OfStudy(b.Context(), hill(1, 2), Options{Formula: "y ~ quadratic"})
 	must(b, err)
 	for b.Loop() {
-		_, err := a.Metamodel.Value([]float64{12, 0.4, 250})
-		must(b, err)
+		a.Metamodel.Value([]float64{12, 0.4, 250})
 	}
 }

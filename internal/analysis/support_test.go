@@ -33,7 +33,7 @@ func must(t failer, err error) {
 	}
 }
 
-func near(t failer, name string, got Number, want, tolerance float64) {
+func near[N ~float64](t failer, name string, got N, want, tolerance float64) {
 	t.Helper()
 	if !(math.Abs(float64(got)-want) <= tolerance) {
 		t.Errorf("%s = %v, want %v within %v", name, got, want, tolerance)

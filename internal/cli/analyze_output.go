@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/expgrid/expgrid/internal/analysis"
+	"github.com/expgrid/expgrid/internal/analysis/metamodel"
 	"github.com/expgrid/expgrid/internal/analysis/tabular"
 	"github.com/expgrid/expgrid/internal/present/report"
 	"github.com/expgrid/expgrid/internal/text/table"
@@ -24,7 +25,7 @@ type analyzeOutput struct {
 
 type analyzePrediction struct {
 	Factors map[string]any `json:"factors"`
-	analysis.Prediction
+	metamodel.Prediction
 }
 
 func (o *analyzeOutput) predict(settings []map[string]any) error {

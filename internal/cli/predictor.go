@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/expgrid/expgrid/internal/analysis"
+	"github.com/expgrid/expgrid/internal/analysis/metamodel"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/text/prose"
 	"github.com/expgrid/expgrid/internal/text/suggest"
@@ -37,7 +38,7 @@ type predictedRow struct {
 type predictedValue struct {
 	Response string `json:"response"`
 	Formula  string `json:"formula"`
-	analysis.Prediction
+	metamodel.Prediction
 }
 
 func (p *predictor) readSettings(args []string, stdin io.Reader, stderr io.Writer) (err error) {
@@ -93,12 +94,12 @@ func (p *predictor) choose(r *results.Results) (chosen []*analysis.Analysis, err
 }
 
 // settings returns one for each row of the table, or else just the given one.
-func (p *predictor) settings(inputs []analysis.Input) ([]map[string]any, error) {
+func (p *predictor) settings(inputs []metamodel.Input) ([]map[string]any, error) {
 	given := map[string]any{}
 	for name, text := range p.given {
 		given[name] = text
 		x, err := strconv.ParseFloat(text, 64)
-		numeric := func(in analysis.Input) bool { return in.Name == name && !slices.Contains(in.Levels, text) }
+		numeric := func(in metamodel.Input) bool { return in.Name == name && !slices.Contains(in.Levels, text) }
 		if err == nil && analysis.Number(x).Defined() && slices.ContainsFunc(inputs, numeric) {
 			given[name] = x
 		}

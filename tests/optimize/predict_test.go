@@ -5,12 +5,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/expgrid/expgrid/internal/analysis"
+	"github.com/expgrid/expgrid/internal/analysis/metamodel"
 	"github.com/expgrid/expgrid/tests/internal/harness"
 )
 
 type prediction struct {
-	analysis.Prediction
+	metamodel.Prediction
 	Response    string
 	Factors     map[string]any
 	Predictions []prediction

@@ -10,6 +10,7 @@ import (
 	"github.com/expgrid/expgrid/doe/design"
 	"github.com/expgrid/expgrid/doe/sensitivity"
 	"github.com/expgrid/expgrid/internal/analysis"
+	"github.com/expgrid/expgrid/internal/analysis/metamodel"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/study"
 )
@@ -159,9 +160,9 @@ func (q Inquiry) rankByMetamodel(ctx context.Context, a *analysis.Analysis, find
 	return nil
 }
 
-func (q Inquiry) metamodelIndices(ctx context.Context, m *analysis.Metamodel) (*sensitivity.Indices, error) {
+func (q Inquiry) metamodelIndices(ctx context.Context, m *metamodel.Metamodel) (*sensitivity.Indices, error) {
 	factors, samples := q.Study.Factors, metamodelSamples
-	for samples > 256 && samples*(len(factors)+2) > metamodelProducts/max(1, len(m.Coefficients)) {
+	for samples > 256 && samples*(len(factors)+2) > metamodelProducts/m.Work() {
 		samples /= 2
 	}
 	plan, err := design.Saltelli(len(factors), samples, q.Study.Seed)

@@ -13,7 +13,7 @@ const defaultStride = 0.5
 
 // ascend simulates steps along the metamodels' gradient at the centre of the
 // design, in coded units (Box and Wilson, 1951).
-func (s *solver) ascend(metamodels []*metamodel) error {
+func (s *solver) ascend(metamodels []*responseMetamodel) error {
 	s.relyOn(metamodels)
 	if s.out.Algorithm = "steepest descent"; s.Maximize {
 		s.out.Algorithm = "steepest ascent"

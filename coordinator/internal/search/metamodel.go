@@ -10,14 +10,13 @@ import (
 	"github.com/expgrid/expgrid/doe/optimize"
 	"github.com/expgrid/expgrid/internal/analysis"
 	"github.com/expgrid/expgrid/internal/results"
-	"github.com/expgrid/expgrid/sim/numeric"
 )
 
 // mostEnumerated is the size of a discrete space that is ranked whole, to find its ties.
 const mostEnumerated = 1 << 15
 
-// A metamodel predicts one measured response.
-type metamodel struct {
+// A responseMetamodel predicts one measured response.
+type responseMetamodel struct {
 	*analysis.Analysis
 	response int
 	predict  Predictor
@@ -25,45 +24,17 @@ type metamodel struct {
 	curved   bool                  // that transformation is
 }
 
-// inverse undoes a left side that is a multiple of a usual transformation, plus a constant.
-func inverse(side *formula.Expr) (undo func(float64) float64, curved bool) {
-	type pair struct{ do, undo func(float64) float64 }
-	same := func(y float64) float64 { return y }
-	for i, p := range []pair{
-		{same, same},
-		{numeric.Log, numeric.Exp},
-		{numeric.Exp, numeric.Log},
-		{math.Sqrt, func(z float64) float64 { return max(z, 0) * max(z, 0) }},
-		{func(y float64) float64 { return 1 / y }, func(z float64) float64 { return 1 / z }},
-		{func(y float64) float64 { return numeric.Log(1 + y) }, func(z float64) float64 { return numeric.Exp(z) - 1 }},
-		{func(y float64) float64 { return numeric.Log(1 - y) }, func(z float64) float64 { return 1 - numeric.Exp(z) }},
-		{func(y float64) float64 { return numeric.Log(y / (1 - y)) }, func(z float64) float64 { return 1 / (1 + numeric.Exp(-z)) }},
-	} {
-		at := func(y float64) float64 { return side.Eval([]float64{y}) }
-		slope := (at(0.75) - at(0.25)) / (p.do(0.75) - p.do(0.25))
-		shift := at(0.25) - slope*p.do(0.25)
-		differs := func(y float64) bool {
-			want, got := at(y), slope*p.do(y)+shift
-			return math.IsNaN(want) != math.IsNaN(got) || math.Abs(want-got) > 1e-9*(math.Abs(want)+math.Abs(slope))
-		}
-		if slope != 0 && !math.IsNaN(slope) && !slices.ContainsFunc([]float64{-3, 0.01, 0.4, 0.99, 7, 500}, differs) {
-			return func(z float64) float64 { return p.undo((z - shift) / slope) }, i > 0
-		}
-	}
-	return nil, false
-}
-
 // metamodelOf returns the study's first metamodel of a response, or else a
 // default one. It is nil if there is none to be had.
-func (s *solver) metamodelOf(response int) (*metamodel, error) {
+func (s *solver) metamodelOf(response int) (*responseMetamodel, error) {
 	name := s.study.Measured[response]
-	adopt := func(a *analysis.Analysis) *metamodel {
+	adopt := func(a *analysis.Analysis) *responseMetamodel {
 		parsed, err := formula.Parse(a.Formula)
 		if err != nil || a.Metamodel == nil || !slices.Equal(parsed.Response().Names(), []string{name}) {
 			return nil
 		}
-		m := &metamodel{Analysis: a, response: response, predict: NewPredictor(a.Metamodel, s.study.Factors)}
-		if m.undo, m.curved = inverse(parsed.Response()); m.undo == nil {
+		m := &responseMetamodel{Analysis: a, response: response, predict: NewPredictor(a.Metamodel, s.study.Factors)}
+		if m.undo, m.curved = a.Metamodel.Inverse(name); m.undo == nil {
 			s.remark("%s cannot be turned back into %s, so its metamodel was passed over.", a.Response, name)
 			return nil
 		}
@@ -83,7 +54,7 @@ func (s *solver) metamodelOf(response int) (*metamodel, error) {
 }
 
 // metamodels returns one for each response that the problem reads, or else the name of one that has none.
-func (s *solver) metamodels() (all []*metamodel, lacking string, err error) {
+func (s *solver) metamodels() (all []*responseMetamodel, lacking string, err error) {
 	for _, response := range s.Reads() {
 		m, err := s.metamodelOf(response)
 		if m == nil {
@@ -94,7 +65,7 @@ func (s *solver) metamodels() (all []*metamodel, lacking string, err error) {
 	return all, "", nil
 }
 
-func (s *solver) programmeOn(metamodels []*metamodel) programme {
+func (s *solver) programmeOn(metamodels []*responseMetamodel) programme {
 	return programme{problem: s.problem, surface: func(setting []float64) []float64 {
 		means := make([]float64, len(s.study.Measured))
 		for _, m := range metamodels {
@@ -105,7 +76,7 @@ func (s *solver) programmeOn(metamodels []*metamodel) programme {
 }
 
 // relyOn lists the metamodels among the study's, and says what to know of them.
-func (s *solver) relyOn(metamodels []*metamodel) {
+func (s *solver) relyOn(metamodels []*responseMetamodel) {
 	for _, m := range metamodels {
 		if !slices.Contains(s.findings.Analyses, m.Analysis) {
 			s.findings.Analyses = append(s.findings.Analyses, m.Analysis)
@@ -120,7 +91,7 @@ func (s *solver) relyOn(metamodels []*metamodel) {
 	}
 }
 
-func (s *solver) onMetamodels(metamodels []*metamodel) *choice {
+func (s *solver) onMetamodels(metamodels []*responseMetamodel) *choice {
 	s.relyOn(metamodels)
 	region := s.Region
 	for _, m := range metamodels {
@@ -130,7 +101,7 @@ func (s *solver) onMetamodels(metamodels []*metamodel) *choice {
 		s.space = restricted
 	}
 	p := s.programmeOn(metamodels)
-	c := s.solveProgramme(p, !slices.ContainsFunc(metamodels, func(m *metamodel) bool { return m.curved || !m.Metamodel.Linear() }))
+	c := s.solveProgramme(p, !slices.ContainsFunc(metamodels, func(m *responseMetamodel) bool { return m.curved || !m.Metamodel.Linear() }))
 	if c.best.usable() && s.refuses(c.best.setting) {
 		s.remark("The model refuses the metamodel's own optimum, so only settings that it takes were considered.")
 		free := p.surface
@@ -224,7 +195,7 @@ func (p *problem) meetsExactLimits(setting []float64) bool {
 }
 
 // doubt says why a metamodel is not to be trusted between the design's points, if it is not.
-func (m *metamodel) doubt() string {
+func (m *responseMetamodel) doubt() string {
 	a := m.Accuracy
 	spare := float64(m.Data.Points-m.Fit.Rank) / float64(m.Data.Points)
 	switch {

@@ -4,20 +4,21 @@ import (
 	"math"
 	"slices"
 
-	"github.com/expgrid/expgrid/internal/analysis"
+	"github.com/expgrid/expgrid/internal/analysis/metamodel"
 	"github.com/expgrid/expgrid/internal/study"
 )
 
-// A Predictor gives a metamodel's value at a study's setting, or NaN if it has none.
+// A Predictor gives a metamodel's value at a study's setting, or NaN if it has none. It is safe for concurrent use.
 type Predictor func(setting []float64) float64
 
 // NewPredictor matches a metamodel's inputs with the factors. Blocks are averaged.
-func NewPredictor(m *analysis.Metamodel, factors []study.Factor) Predictor {
-	indices, inputs := make([]int, len(m.Inputs)), make([]float64, len(m.Inputs))
+func NewPredictor(m *metamodel.Metamodel, factors []study.Factor) Predictor {
+	indices := make([]int, len(m.Inputs))
 	for i, in := range m.Inputs {
 		indices[i] = slices.IndexFunc(factors, func(f study.Factor) bool { return f.Name == in.Name && !in.Block })
 	}
 	return func(setting []float64) float64 {
+		inputs := make([]float64, len(indices))
 		for i, j := range indices {
 			switch in := &m.Inputs[i]; {
 			case j < 0 || !in.Used:
@@ -30,18 +31,14 @@ func NewPredictor(m *analysis.Metamodel, factors []study.Factor) Predictor {
 				inputs[i] = setting[j]
 			}
 		}
-		value, err := m.Value(inputs)
-		if err != nil {
-			return math.NaN()
-		}
-		return value
+		return m.Value(inputs)
 	}
 }
 
 // KnownLevels returns, by factor, the only settings at which a metamodel has a
 // value: the levels that gave results, or the values under factor(). It is nil
 // for a factor that may have any.
-func KnownLevels(m *analysis.Metamodel, factors []study.Factor) [][]float64 {
+func KnownLevels(m *metamodel.Metamodel, factors []study.Factor) [][]float64 {
 	known := make([][]float64, len(factors))
 	for _, in := range m.Inputs {
 		j := slices.IndexFunc(factors, func(f study.Factor) bool { return f.Name == in.Name && !in.Block })
@@ -59,7 +56,7 @@ func KnownLevels(m *analysis.Metamodel, factors []study.Factor) [][]float64 {
 }
 
 // Restrict narrows a region to a metamodel's known levels.
-func Restrict(region []study.Range, m *analysis.Metamodel, factors []study.Factor) []study.Range {
+func Restrict(region []study.Range, m *metamodel.Metamodel, factors []study.Factor) []study.Range {
 	region = slices.Clone(region)
 	for j, known := range KnownLevels(m, factors) {
 		if known = slices.DeleteFunc(known, func(x float64) bool { return !region[j].Holds(x) }); len(known) > 0 {

@@ -188,7 +188,7 @@ func (s *solver) choose() (*choice, error) {
 	if method == study.ByDefault && s.complete {
 		method = study.ByPoints
 	}
-	var metamodels []*metamodel
+	var metamodels []*responseMetamodel
 	var lacking string
 	if method != study.ByPoints && method != study.BySearch {
 		var err error
@@ -220,7 +220,7 @@ func (s *solver) choose() (*choice, error) {
 }
 
 // defaultMethod takes the metamodels if they can be trusted, since they cost nothing.
-func (s *solver) defaultMethod(metamodels []*metamodel, lacking string) study.Method {
+func (s *solver) defaultMethod(metamodels []*responseMetamodel, lacking string) study.Method {
 	doubt := ""
 	for _, m := range metamodels {
 		if doubt == "" {

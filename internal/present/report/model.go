@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/expgrid/expgrid/internal/analysis"
+	"github.com/expgrid/expgrid/internal/analysis/metamodel"
 	"github.com/expgrid/expgrid/internal/present/chart"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/text/prose"
@@ -15,8 +16,7 @@ import (
 type model struct {
 	*analysis.Analysis
 	design  []map[string]any  // the settings of some points that have values
-	program *analysis.Program // nil if no factor changes the prediction
-	inputs  []analysis.Input  // the program's, but spanning only points that have values
+	inputs  []metamodel.Input // the metamodel's, but spanning only points that have values; nil if no factor changes the prediction
 	effects []analysis.Effect // the largest first
 	ranked  []int             // the inputs that are used and vary, the weightiest first
 }
@@ -28,14 +28,13 @@ func newModel(a *analysis.Analysis, design []map[string]any) *model {
 		m.effects = nil
 		return m
 	}
-	var err error
-	if m.program, err = a.Metamodel.Program(); err != nil {
+	if a.Metamodel == nil || a.Metamodel.Terms() == nil {
 		return m
 	}
-	if m.inputs = slices.Clone(m.program.Inputs); a.Data.MissingPoints > 0 {
+	if m.inputs = slices.Clone(a.Metamodel.Inputs); a.Data.MissingPoints > 0 {
 		m.narrowInputs()
 	}
-	weights := make([]float64, len(m.program.Inputs))
+	weights := make([]float64, len(m.inputs))
 	for _, e := range m.effects {
 		for _, i := range m.inputsOf(e) {
 			weights[i] += float64(e.SS)
@@ -52,7 +51,7 @@ func newModel(a *analysis.Analysis, design []map[string]any) *model {
 
 func (m *model) figures(points []results.Point) []*figure {
 	figures := []*figure{m.pareto(), m.halfNormal()}
-	if m.program != nil {
+	if m.inputs != nil {
 		figures = append(figures, m.mainEffects(points), m.interactions(), m.contours())
 	}
 	if m.effects != nil && m.Sample != nil {
@@ -64,13 +63,15 @@ func (m *model) figures(points []results.Point) []*figure {
 func (m *model) share(e analysis.Effect) float64 { return float64(m.Share(e)) }
 
 func (m *model) inputsOf(e analysis.Effect) []int {
-	if i := slices.IndexFunc(m.program.Terms, func(t analysis.ProgramTerm) bool { return t.Name == e.Term }); i >= 0 {
-		return m.program.Terms[i].Inputs
+	for _, t := range m.Metamodel.Terms() {
+		if t.Name == e.Term {
+			return t.Columns
+		}
 	}
 	return nil
 }
 
-func (m *model) input(i int) *analysis.Input { return &m.inputs[i] }
+func (m *model) input(i int) *metamodel.Input { return &m.inputs[i] }
 
 // narrowInputs keeps plots and sliders out of a region where every point failed or has yet to run.
 func (m *model) narrowInputs() {
@@ -87,13 +88,13 @@ func (m *model) narrowInputs() {
 	}
 }
 
-func centreOf(in *analysis.Input) float64 {
+func centreOf(in *metamodel.Input) float64 {
 	return chart.Axis{Min: in.Low, Max: in.High, Log: in.Log}.Value(0.5)
 }
 
 // centre has numeric inputs halfway, and averages over the levels of the others.
 func (m *model) centre() []float64 {
-	setting := make([]float64, len(m.program.Inputs))
+	setting := make([]float64, len(m.inputs))
 	for i := range setting {
 		if setting[i] = math.NaN(); m.input(i).Choices() == 0 {
 			setting[i] = centreOf(m.input(i))
@@ -102,7 +103,7 @@ func (m *model) centre() []float64 {
 	return setting
 }
 
-func choiceNames(in *analysis.Input) []string {
+func choiceNames(in *metamodel.Input) []string {
 	names := slices.Clone(in.Levels)
 	for _, v := range in.Values {
 		names = append(names, prose.Digits(v, 6))
@@ -111,7 +112,7 @@ func choiceNames(in *analysis.Input) []string {
 }
 
 // axis spans an input as the design does, and marks its settings if they are few and round.
-func (m *model) axis(in *analysis.Input) chart.Axis {
+func (m *model) axis(in *metamodel.Input) chart.Axis {
 	if in.Choices() > 0 {
 		return chart.Axis{Label: in.Name, Names: choiceNames(in)}
 	}

@@ -7,8 +7,12 @@ import (
 	"fmt"
 	"html/template"
 	"io"
+	"maps"
+	"slices"
 	"strings"
 	"sync"
+
+	"github.com/expgrid/expgrid/internal/analysis/metamodel"
 )
 
 var (
@@ -17,11 +21,8 @@ var (
 	//go:embed assets/report.css
 	Stylesheet []byte
 
-	// Script brings a report's body to life once the page has loaded. After
-	// replacing the body, call window.expgridReport.start().
-	//
 	//go:embed assets/report.js
-	Script []byte
+	script string
 
 	//go:embed assets/page.css
 	pageStylesheet string
@@ -32,6 +33,16 @@ var (
 
 var templates = sync.OnceValue(func() *template.Template { return template.Must(template.New("").Parse(templateText)) })
 
+// Script brings a report's body to life once the page has loaded. After
+// replacing the body, call window.expgridReport.start().
+func Script() string {
+	var kinds strings.Builder
+	for _, name := range slices.Sorted(maps.Keys(metamodel.Kinds)) {
+		fmt.Fprintf(&kinds, "%q: %s,", name, metamodel.Kinds[name].Script)
+	}
+	return strings.Replace(script, "/* kinds */", kinds.String(), 1)
+}
+
 func pageStyle() string { return pageStylesheet + string(Stylesheet) }
 
 // PagePolicy is the content security policy of a whole page: its own style and script, and no request.
@@ -41,7 +52,7 @@ func PagePolicy() string {
 		return "'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
 	}
 	return fmt.Sprintf("default-src 'none'; img-src data:; style-src %s; script-src %s; base-uri 'none'; form-action 'none'",
-		hash(pageStyle()), hash(string(Script)))
+		hash(pageStyle()), hash(Script()))
 }
 
 // WritePage writes the report as one page that needs no other file.
@@ -51,7 +62,7 @@ func (r *Report) WritePage(w io.Writer) error {
 		return err
 	}
 	return templates().ExecuteTemplate(w, "page", map[string]any{
-		"Title": r.Title, "Policy": PagePolicy(), "Style": template.CSS(pageStyle()), "Script": template.JS(Script), "Body": body,
+		"Title": r.Title, "Policy": PagePolicy(), "Style": template.CSS(pageStyle()), "Script": template.JS(Script()), "Body": body,
 	})
 }
 

@@ -32,7 +32,7 @@ func (m *model) contours() *figure {
 		p, setting := m.plane(pair), m.centre()
 		grids = append(grids, chart.GridOf(p.X, p.Y, func(at chart.XY) float64 {
 			setting[pair[0]], setting[pair[1]] = at.X, at.Y
-			return m.program.AverageValue(setting)
+			return m.Metamodel.Value(setting)
 		}))
 		f.panels = append(f.panels, p)
 	}

@@ -57,8 +57,8 @@ func (m *model) along(input int, setting []float64) *curve {
 		if setting[input] = x; c.discrete {
 			x, setting[input] = float64(step), in.Choice(step)
 		}
-		if p, err := m.program.Average(setting); err == nil {
-			c.add(x, p.Value, p.Lower95, p.Upper95)
+		if p, err := m.Metamodel.PredictAt(setting); err == nil {
+			c.add(x, analysis.Number(p.Value), analysis.Number(p.Lower95), analysis.Number(p.Upper95))
 		} else {
 			c.add(x, undefined, undefined, undefined)
 		}

@@ -24,7 +24,7 @@ func (m *model) predict(factors map[string]any) float64 {
 			}
 		}
 	}
-	return m.program.AverageValue(setting)
+	return m.Metamodel.Value(setting)
 }
 
 // An optimumPlot draws an optimisation on the metamodels that bear on it.
@@ -88,7 +88,7 @@ func (s *study) optimumPlot(optimum *results.Optimum, models []*model) optimumPl
 			o.models = append(o.models, models[i])
 		}
 	}
-	o.models = slices.DeleteFunc(append(o.models, models...), func(m *model) bool { return m.program == nil })
+	o.models = slices.DeleteFunc(append(o.models, models...), func(m *model) bool { return m.inputs == nil })
 	if !o.usesMetamodels() {
 		o.lattice = s.lattice()
 	}

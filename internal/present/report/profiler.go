@@ -1,13 +1,12 @@
 package report
 
 import (
-	"encoding/json"
 	"html/template"
 	"math"
 	"slices"
 	"strconv"
 
-	"github.com/expgrid/expgrid/internal/analysis"
+	"github.com/expgrid/expgrid/internal/analysis/metamodel"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/text/prose"
 )
@@ -51,11 +50,10 @@ func newProfiler(models []*model, optima []*results.Optimum) *profiler {
 	}
 	data, leftOut := []byte{'['}, []string(nil)
 	for _, m := range models {
-		if m.program == nil {
+		if m.inputs == nil {
 			continue
 		}
-		// Marshal escapes <, > and &, so no name can end the element that holds the data.
-		text, err := json.Marshal(m.program)
+		text, err := m.Metamodel.Profile() // it has no <, so no name can end the element that holds it
 		if err != nil || len(data)+len(text) > profilerAllowance || len(p.Responses) == mostPlotted {
 			leftOut = append(leftOut, m.Formula)
 			continue
@@ -65,7 +63,7 @@ func newProfiler(models []*model, optima []*results.Optimum) *profiler {
 		}
 		data = append(data, text...)
 		p.addResponse(m, models)
-		for i := range m.program.Inputs {
+		for i := range m.inputs {
 			p.addControl(m.input(i), start, m.design)
 		}
 	}
@@ -82,13 +80,13 @@ func (p *profiler) addResponse(m *model, models []*model) {
 		response.Label = m.Formula
 	}
 	if m.Sample != nil && m.missesPoints() {
-		response.Miss = prose.Digits(float64(m.program.Miss), 2)
+		response.Miss = prose.Digits(float64(m.Metamodel.Miss), 2)
 	}
 	p.Responses = append(p.Responses, response)
 }
 
 // roundWithin gives a setting the digits that the findings do, or more where that would move it visibly or out of the design.
-func roundWithin(x float64, in *analysis.Input) float64 {
+func roundWithin(x float64, in *metamodel.Input) float64 {
 	for digits := 6; digits < 15; digits++ {
 		rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64)
 		if math.Abs(rounded-x) <= 1e-4*(in.Max-in.Min) && (rounded < in.Min) == (x < in.Min) && (rounded > in.Max) == (x > in.Max) {
@@ -101,13 +99,13 @@ func roundWithin(x float64, in *analysis.Input) float64 {
 func isWhole(x float64) bool { return x == math.Trunc(x) }
 
 // takesWholeNumbers judges by the design, since a count such as spares is seldom declared an integer.
-func takesWholeNumbers(in *analysis.Input, design []map[string]any) bool {
+func takesWholeNumbers(in *metamodel.Input, design []map[string]any) bool {
 	return in.Min < in.Max && isWhole(in.Min) && isWhole(in.Max) && len(design) > 0 &&
 		!slices.ContainsFunc(design, func(factors map[string]any) bool { return !isWhole(numberIn(factors, in.Name)) })
 }
 
 // addControl leaves out blocks, over which predictions are averaged.
-func (p *profiler) addControl(in *analysis.Input, start map[string]any, design []map[string]any) {
+func (p *profiler) addControl(in *metamodel.Input, start map[string]any, design []map[string]any) {
 	if !in.Used || in.Block && in.Levels != nil {
 		return
 	}

@@ -19,7 +19,7 @@ import (
 var files embed.FS
 
 func assets() map[string][]byte {
-	all := map[string][]byte{"report.css": report.Stylesheet, "report.js": report.Script}
+	all := map[string][]byte{"report.css": report.Stylesheet, "report.js": []byte(report.Script())}
 	entries, _ := files.ReadDir("static") // embedded files can be read
 	for _, entry := range entries {
 		all[entry.Name()], _ = files.ReadFile("static/" + entry.Name())

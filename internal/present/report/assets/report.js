@@ -2,76 +2,15 @@
 (() => {
   "use strict";
 
-  // Prediction. This repeats Metamodel.PredictAt on an analysis.Program.
+  // Prediction. The server fills in the script of each kind of metamodel.
 
-  const operations = {
-    "+": (a, b) => a + b, "-": (a, b) => a - b, "*": (a, b) => a * b, "/": (a, b) => a / b, "^": Math.pow,
-    I: (x) => x,
-    log: (x, base) => (base === undefined ? Math.log(x) : Math.log(x) / Math.log(base)),
-    ceiling: Math.ceil,
-    qlogis: (p) => Math.log(p / (1 - p)),
-  };
-
-  function evaluate({op, value, args}, setting) {
-    if (op === "number") return value;
-    if (op === "input") return setting[value];
-    return (operations[op] ?? Math[op])(...args.map((arg) => evaluate(arg, setting)));
-  }
-
-  function code(input, x) {
-    const scaled = input.log ? Math.log(x) : x;
-    return input.scale === 0 ? scaled : (scaled - input.center) / input.scale;
-  }
-
-  // levelColumns gives a categorical input's entries. Null stands for the mean over blocks.
-  function levelColumns({columns, contrasts}, level) {
-    if (level === null) return Array(columns).fill(contrasts ? 0 : 1 / columns);
-    if (level < 0) return Array(columns).fill(NaN);
-    return Array.from({length: columns}, (_, i) => (level === columns ? -1 : Number(i === level)));
-  }
-
-  function rowOf(model, setting) {
-    const row = model.intercept ? [1] : [];
-    for (const {powers = {}, functions = [], categorical = []} of model.terms) {
-      let product = 1;
-      for (const i in powers) product *= code(model.inputs[i], setting[i]) ** powers[i];
-      for (const f of functions) product *= evaluate(f, setting);
-      let entries = [product];
-      for (const codes of categorical) {
-        const level = model.inputs[codes.input].values?.indexOf(setting[codes.input]) ?? setting[codes.input];
-        entries = levelColumns(codes, level).flatMap((column) => entries.map((entry) => entry * column));
-      }
-      row.push(...entries);
-    }
-    return row;
-  }
+  const kinds = {/* kinds */};
 
   function settingOf(model, factors) {
     return model.inputs.map(({name, levels}) => {
       if (!factors.has(name)) return null;
       return levels ? levels.indexOf(factors.get(name)) : parseFloat(factors.get(name));
     });
-  }
-
-  const valueOf = (model, row) => row.reduce((sum, x, j) => sum + x * (model.coefficients[j] ?? NaN), 0);
-
-  function unpackCorrelations(model) {
-    const bytes = new DataView(Uint8Array.from(atob(model.correlations ?? ""), (c) => c.charCodeAt(0)).buffer);
-    const count = (model.se.length * (model.se.length - 1)) / 2;
-    if (bytes.byteLength === 0) return null;
-    const wide = bytes.byteLength === 8 * count;
-    return Float64Array.from({length: count}, (_, i) => (wide ? bytes.getFloat64(8 * i, true) : bytes.getFloat32(4 * i, true)));
-  }
-
-  function predict(model, setting) {
-    const row = rowOf(model, setting);
-    const errors = row.map((x, j) => x * (model.se[j] ?? NaN));
-    let variance = 0;
-    errors.forEach((error, i) => {
-      variance += error * error;
-      for (let j = 0; model.triangle && j < i; j++) variance += 2 * error * errors[j] * model.triangle[(i * (i - 1)) / 2 + j];
-    });
-    return {value: valueOf(model, row), half: (model.critical ?? NaN) * Math.sqrt(Math.max(0, variance))};
   }
 
   function outside(model, setting) {
@@ -104,13 +43,14 @@
     return Object.assign(document.createElement(tag), {textContent: text});
   }
 
-  function show(output, {value, half}) {
-    Object.assign(output.dataset, {value, lower: value - half, upper: value + half});
+  function show(output, {value, lower, upper}) {
+    const half = (upper - lower) / 2;
+    Object.assign(output.dataset, {value, lower, upper});
     if (!Number.isFinite(value)) {
       output.replaceChildren(element("strong", "–"), element("span", "Not defined at this setting"));
       return;
     }
-    const interval = `95% interval ${toMargin(value - half, half)} to ${toMargin(value + half, half)}`;
+    const interval = `95% interval ${toMargin(lower, half)} to ${toMargin(upper, half)}`;
     output.replaceChildren(element("strong", toMargin(value, half)), element("span", Number.isFinite(half) ? interval : "No estimate of error"));
   }
 
@@ -161,7 +101,7 @@
 
   // drawTraces shows above each control how the prediction changes along it, all on one scale.
   function drawTraces(model, controls, factors) {
-    const at = (settings) => valueOf(model, rowOf(model, settingOf(model, settings)));
+    const at = (settings) => model.value(settingOf(model, settings));
     const curves = controls.map(({name, stops}) => stops.map((stop) => at(new Map(factors).set(name, stop))));
     const here = at(factors);
     const values = [here, ...curves.flat()].filter(Number.isFinite);
@@ -183,8 +123,7 @@
   }
 
   function startProfiler(root) {
-    const models = JSON.parse(root.querySelector("script").textContent);
-    for (const model of models) model.triangle = unpackCorrelations(model);
+    const models = JSON.parse(root.querySelector("script").textContent).map((data) => ({...data, ...kinds[data.kind ?? ""](data)}));
     const controls = Array.from(root.querySelectorAll(".control"), controlOf);
     const outputs = root.querySelectorAll("output");
     const radios = Array.from(root.querySelectorAll("input[type=radio]"));
@@ -192,7 +131,7 @@
     function update(source) {
       const factors = new Map(controls.map(({name, field}) => [name, field.value]));
       for (const control of controls) control.follow(source);
-      models.forEach((model, i) => show(outputs[i], predict(model, settingOf(model, factors))));
+      models.forEach((model, i) => show(outputs[i], model.predict(settingOf(model, factors))));
       const warnings = models.map((model) => outside(model, settingOf(model, factors)));
       if (models.some((model) => model.aliased)) warnings.push("Some terms could not be estimated, so away from the design's points a value is arbitrary.");
       root.querySelector(".outside").textContent = [...new Set(warnings)].join(" ").trim();

@@ -108,7 +108,7 @@ func (b *Basis) newVariable(from formula.Variable, index map[string]int) variabl
 	if v.levels = column.Levels; v.levels == nil {
 		v.values = slices.Compact(slices.Sorted(slices.Values(column.Values)))
 		for _, value := range v.values {
-			v.levels = append(v.levels, levelName(value))
+			v.levels = append(v.levels, LevelName(value))
 		}
 	}
 	if len(v.levels) == 0 {
@@ -118,12 +118,13 @@ func (b *Basis) newVariable(from formula.Variable, index map[string]int) variabl
 	return v
 }
 
-// levelName keeps a date or a serial number whole.
-func levelName(x float64) string {
+// LevelName names the level that a number stands for, as in factor(x). A date or
+// a serial number stays whole, and infinity is "inf".
+func LevelName(x float64) string {
 	if x == math.Trunc(x) && math.Abs(x) < 1e15 {
 		return strconv.FormatInt(int64(x), 10)
 	}
-	return strconv.FormatFloat(x, 'g', -1, 64)
+	return strings.ToLower(strings.TrimPrefix(strconv.FormatFloat(x, 'g', -1, 64), "+"))
 }
 
 func (b *Basis) addTerm(from formula.Term) error {

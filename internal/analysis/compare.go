@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"context"
 	"math"
 	"slices"
 	"strconv"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/expgrid/expgrid/doe/linear"
 	"github.com/expgrid/expgrid/doe/stats"
+	"github.com/expgrid/expgrid/internal/analysis/finding"
 	"github.com/expgrid/expgrid/internal/text/prose"
 	"github.com/expgrid/expgrid/internal/text/suggest"
 )
@@ -20,16 +22,15 @@ const (
 	mostCells  = 100
 )
 
-func (r *run) checkTukeyTerms() error {
+func checkTukeyTerms(f *fitted) error {
 	var categorical []string
-	for _, t := range r.model.Basis().Terms() {
+	for _, t := range f.model.Basis().Terms() {
 		if isCategorical(t) {
 			categorical = append(categorical, t.Name)
 		}
 	}
-	for _, name := range r.options.Tukey {
-		eliminated := slices.ContainsFunc(r.result.Eliminated, func(e Eliminated) bool { return e.Term == name })
-		if !eliminated && !slices.Contains(categorical, name) {
+	for _, name := range f.options.Tukey {
+		if !slices.Contains(termsOf(f.eliminated), name) && !slices.Contains(categorical, name) {
 			return inputError("Tukey's comparisons need a categorical term of the formula, and %q is not one%s",
 				name, suggest.Hint(name, categorical))
 		}
@@ -37,45 +38,44 @@ func (r *run) checkTukeyTerms() error {
 	return nil
 }
 
-func (r *run) compareLevels() error {
-	if err := r.checkTukeyTerms(); err != nil || r.result.Inference.Method == MethodNone {
-		return err
+func compareLevels(ctx context.Context, f *fitted) (byTerm map[string][]Difference, askedFor []string, err error) {
+	if err := checkTukeyTerms(f); err != nil || f.inference.Method == MethodNone {
+		return nil, nil, err
 	}
+	byTerm = map[string][]Difference{}
+	inestimable, _ := f.model.Aliased()
 	pairs := 0
-	for i, t := range r.model.Basis().Terms() {
-		asked := slices.Contains(r.options.Tukey, t.Name)
-		if !isCategorical(t) || !asked && (t.Width >= usualCells || pairs >= usualPairs || r.study != nil && len(t.Categorical) > 1) {
+	for i, t := range f.model.Basis().Terms() {
+		asked := slices.Contains(f.options.Tukey, t.Name)
+		if !isCategorical(t) || !asked && (t.Width >= usualCells || pairs >= usualPairs || f.study != nil && len(t.Categorical) > 1) {
 			continue
 		}
-		cells, err := r.model.Cells(i)
+		cells, err := f.model.Cells(i)
 		if asked && (err != nil || len(cells) > mostCells) {
-			return inputError("%s has more than the limit of %d levels for Tukey's comparisons", t.Name, mostCells)
+			return nil, nil, inputError("%s has more than the limit of %d levels for Tukey's comparisons", t.Name, mostCells)
 		}
-		if len(cells) < 2 || !asked && (len(cells) > usualCells || slices.Contains(r.result.InestimableTerms, t.Name)) {
+		if len(cells) < 2 || !asked && (len(cells) > usualCells || slices.Contains(inestimable, t.Name)) {
 			continue
 		}
-		if r.result.TukeyHSD == nil {
-			r.result.TukeyHSD = map[string][]Difference{}
-		}
-		r.result.TukeyHSD[t.Name] = r.tukey(cells)
-		if pairs += len(r.result.TukeyHSD[t.Name]); asked {
-			r.result.TukeyAsked = append(r.result.TukeyAsked, t.Name)
+		byTerm[t.Name] = tukey(ctx, f.reported, cells)
+		if pairs += len(byTerm[t.Name]); asked {
+			askedFor = append(askedFor, t.Name)
 		}
 	}
-	return nil
+	return byTerm, askedFor, nil
 }
 
 // tukey refers each difference, over its own standard error, to the studentised
 // range. That is Tukey-Kramer with classical errors and Games-Howell with Welch's.
-func (r *run) tukey(cells []linear.Cell) []Difference {
+func tukey(ctx context.Context, errs *linear.Inference, cells []linear.Cell) []Difference {
 	var differences []Difference
 	weights, critical := make([]float64, len(cells[0].Weights)), map[float64]float64{}
 	for i, versus := range cells {
 		for _, level := range cells[i+1:] {
-			if r.ctx.Err() != nil {
+			if ctx.Err() != nil {
 				return nil
 			}
-			e := r.reported.Estimate(floats.SubTo(weights, level.Weights, versus.Weights))
+			e := errs.Estimate(floats.SubTo(weights, level.Weights, versus.Weights))
 			if _, known := critical[e.DF]; !known {
 				critical[e.DF] = stats.RangeQuantile(0.95, len(cells), e.DF) / math.Sqrt2
 			}
@@ -97,7 +97,7 @@ func twoGroups(c Compare, values []float64, levels []string) (groups [2]float64,
 	present = slices.Compact(present)
 	names := make([]string, len(present))
 	for i, v := range present {
-		if names[i] = levelName(v); v >= 0 && v < float64(len(levels)) {
+		if names[i] = linear.LevelName(v); v >= 0 && v < float64(len(levels)) {
 			names[i] = levels[int(v)]
 		}
 	}
@@ -121,19 +121,21 @@ func twoGroups(c Compare, values []float64, levels []string) (groups [2]float64,
 	return groups, Comparison{By: c.By, Level: wanted[0], Versus: wanted[1]}, nil
 }
 
-// tTest converts a test, or notes why there is none.
-func (r *run) tTest(t stats.TTest, err error) *TTest {
+// tTests converts tests, or notes why there are none.
+type tTests struct{ notes *finding.List }
+
+func (tests tTests) convert(t stats.TTest, err error) *TTest {
 	if err != nil {
-		if text := "A t test was left out: " + err.Error() + "."; !slices.Contains(r.result.Notes, text) {
-			r.note("%s", text)
+		if !slices.ContainsFunc(*tests.notes, func(n finding.Finding) bool { return n.Kind == finding.NoTTest && n.Figures["cause"] == err.Error() }) {
+			tests.notes.Add(finding.NoTTest, finding.Figures{"cause": err.Error()})
 		}
 		return nil
 	}
 	return &TTest{Number(t.Difference), Number(t.SE), Number(t.T), Number(t.DF), Number(t.P), Number(t.Lower95), Number(t.Upper95)}
 }
 
-func (r *run) compareUnpaired(c *Comparison, a, b stats.Sample) {
-	c.Pooled, c.Welch = r.tTest(stats.PooledT(a, b)), r.tTest(stats.WelchT(a, b))
+func (tests tTests) unpaired(c *Comparison, a, b stats.Sample) {
+	c.Pooled, c.Welch = tests.convert(stats.PooledT(a, b)), tests.convert(stats.WelchT(a, b))
 	if v, err := stats.VarianceRatio(a, b); err == nil {
 		c.VarianceRatio = &VarianceRatio{FTest{Number(v.Ratio), Number(v.DF1), Number(v.DF2), Number(v.P)}, Number(v.Lower95), Number(v.Upper95)}
 	}
@@ -153,48 +155,48 @@ func (m moments) sample() stats.Sample {
 	return stats.Sample{N: int(m.count), Mean: m.mean, Variance: m.ss / (m.count - 1)}
 }
 
-func (r *run) compareInStudy() error {
-	for _, c := range r.options.Compare {
-		i := slices.Index(r.columnNames(), c.By)
+func compareInStudy(ctx context.Context, p *prepared, tests tTests) (all []Comparison, err error) {
+	for _, c := range p.options.Compare {
+		i := slices.Index(p.columnNames(), c.By)
 		if i < 0 {
-			return inputError("there is no factor %q to compare by%s", c.By, suggest.Hint(c.By, r.columnNames()))
+			return nil, inputError("there is no factor %q to compare by%s", c.By, suggest.Hint(c.By, p.columnNames()))
 		}
-		groups, result, err := twoGroups(c, r.study.Factors[i].Values, r.study.Factors[i].Levels)
+		groups, result, err := twoGroups(c, p.study.Factors[i].Values, p.study.Factors[i].Levels)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		var rows [2][]int
 		var sums [2]moments
-		for row, v := range pick(r.study.Factors[i].Values, r.given) {
+		for row, v := range pick(p.study.Factors[i].Values, p.given) {
 			g := slices.Index(groups[:], v)
 			if g < 0 {
 				continue
 			}
-			if rows[g] = append(rows[g], row); r.onMeans() {
-				sums[g].add(1, r.sums.Mean[row], 0)
+			if rows[g] = append(rows[g], row); p.onMeans() {
+				sums[g].add(1, p.sums.Mean[row], 0)
 			} else {
-				sums[g].add(r.sums.Count[row], r.sums.Mean[row], r.sums.SS[row])
+				sums[g].add(p.sums.Count[row], p.sums.Mean[row], p.sums.SS[row])
 			}
 		}
-		if !r.study.Common { // or else the two samples are not independent
-			r.compareUnpaired(&result, sums[0].sample(), sums[1].sample())
+		if !p.study.Common { // or else the two samples are not independent
+			tests.unpaired(&result, sums[0].sample(), sums[1].sample())
 		}
-		if (c.Paired || r.study.Common) && r.study.Replications != nil {
-			differences, err := r.pairReplications(rows)
+		if (c.Paired || p.study.Common) && p.study.Replications != nil {
+			differences, err := pairReplications(ctx, p, rows)
 			if err != nil {
-				return err
+				return nil, err
 			}
-			result.Paired = r.tTest(stats.PairedT(differences.sample()))
+			result.Paired = tests.convert(stats.PairedT(differences.sample()))
 		}
-		r.result.Comparisons = append(r.result.Comparisons, result)
+		all = append(all, result)
 	}
-	return nil
+	return all, nil
 }
 
 // pairReplications takes the difference of the two groups' means in each
 // replication that has all their values.
-func (r *run) pairReplications(rows [2][]int) (differences moments, err error) {
-	err = r.replications(new(error))(func(values []float64) error {
+func pairReplications(ctx context.Context, p *prepared, rows [2][]int) (differences moments, err error) {
+	err = p.replications(new(error))(func(values []float64) error {
 		var means [2]float64
 		for g, group := range rows {
 			for _, row := range group {
@@ -205,20 +207,20 @@ func (r *run) pairReplications(rows [2][]int) (differences moments, err error) {
 		if d := means[0] - means[1]; finite(d) {
 			differences.add(1, d, 0)
 		}
-		return r.ctx.Err()
+		return ctx.Err()
 	})
 	return differences, err
 }
 
-func (r *run) compareInTable(t *table) error {
-	for _, c := range r.options.Compare {
+func compareInTable(t *table, asked []Compare, tests tTests) (all []Comparison, err error) {
+	for _, c := range asked {
 		by, err := t.column(c.By)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		groups, result, err := twoGroups(c, by.Values, by.Levels)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		var rows [2][]int
 		var sums [2]moments
@@ -230,17 +232,17 @@ func (r *run) compareInTable(t *table) error {
 				}
 			}
 		}
-		r.compareUnpaired(&result, sums[0].sample(), sums[1].sample())
+		tests.unpaired(&result, sums[0].sample(), sums[1].sample())
 		if c.Paired || c.PairBy != "" {
 			differences, err := t.pair(rows, c.PairBy)
 			if err != nil {
-				return err
+				return nil, err
 			}
-			result.Paired = r.tTest(stats.PairedT(differences.sample()))
+			result.Paired = tests.convert(stats.PairedT(differences.sample()))
 		}
-		r.result.Comparisons = append(r.result.Comparisons, result)
+		all = append(all, result)
 	}
-	return nil
+	return all, nil
 }
 
 func (t *table) difference(a, b int) float64 {

@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -31,15 +32,14 @@ type rawValues struct {
 	complete    bool    // they are all that was fitted, and not a sample
 }
 
-func (r *run) loadRaw() error {
+func rawValuesOf(p *prepared) (*rawValues, error) {
 	switch {
-	case r.raw != nil:
-	case r.onMeans() || !r.replicated():
-		r.raw = &rawValues{values: r.data.Mean, low: r.data.MeanRemainder, given: r.given, complete: true}
-	case r.study.Sample != nil && !r.commonNoise(): // the checks assume independent values
-		return r.sample()
+	case p.onMeans() || !p.replicated():
+		return &rawValues{values: p.data.Mean, low: p.data.MeanRemainder, given: p.given, complete: true}, nil
+	case p.study.Sample != nil && !p.commonNoise(): // the checks assume independent values
+		return sampleValues(p)
 	}
-	return nil
+	return nil, nil
 }
 
 // spread returns up to most indexes below n, spread evenly but not periodically,
@@ -55,72 +55,71 @@ func spread(n, most int) []int32 {
 	return indexes
 }
 
-func (r *run) sample() error {
-	r.raw = &rawValues{}
-	rows, each := spread(len(r.data.Mean), sampleSize/leastPerPoint), sampleSize
-	if r.result.Data.Values > sampleSize {
+func sampleValues(p *prepared) (*rawValues, error) {
+	raw := &rawValues{}
+	rows, each := spread(len(p.data.Mean), sampleSize/leastPerPoint), sampleSize
+	if p.counts.Values > sampleSize {
 		each /= len(rows)
 	} else {
-		rows = spread(len(r.data.Mean), sampleSize)
+		rows = spread(len(p.data.Mean), sampleSize)
 	}
 	for _, row := range rows {
-		point := original(r.given, int(row))
-		values, err := r.study.Sample(point, each)
+		point := original(p.given, int(row))
+		values, err := p.study.Sample(point, each)
 		if err != nil {
-			return fmt.Errorf("sampling point %d: %w", point, err)
+			return nil, fmt.Errorf("sampling point %d: %w", point, err)
 		}
 		for _, v := range values[:min(each, len(values))] {
 			if finite(v) {
-				r.raw.values, r.raw.rowOf = append(r.raw.values, v), append(r.raw.rowOf, row)
-				r.raw.given = append(r.raw.given, int32(point))
+				raw.values, raw.rowOf = append(raw.values, v), append(raw.rowOf, row)
+				raw.given = append(raw.given, int32(point))
 			}
 		}
 	}
-	if r.raw.complete = int64(len(r.raw.values)) == r.result.Data.Values; len(r.raw.values) == 0 {
-		r.raw = nil
+	if raw.complete = int64(len(raw.values)) == p.counts.Values; len(raw.values) == 0 {
+		return nil, nil
 	}
-	return nil
+	return raw, nil
 }
 
-func (r *run) residual(value int) float64 {
-	return r.residualAt(original(r.raw.rowOf, value), r.raw.values[value], orZero(r.raw.low, value))
+func (f *fitted) residual(value int) float64 {
+	return f.residualAt(original(f.raw.rowOf, value), f.raw.values[value], orZero(f.raw.low, value))
 }
 
-func (r *run) residualAt(row int, high, low float64) float64 {
-	return (high - r.data.Mean[row]) + (low - orZero(r.data.MeanRemainder, row)) + r.model.Residuals()[row]
+func (f *fitted) residualAt(row int, high, low float64) float64 {
+	return (high - f.data.Mean[row]) + (low - orZero(f.data.MeanRemainder, row)) + f.model.Residuals()[row]
 }
 
-func (r *run) diagnose() error {
-	s := r.model.Summary()
-	if s.Exact || r.commonNoise() {
-		return nil
+func diagnose(ctx context.Context, f *fitted) (c Checks) {
+	s := f.model.Summary()
+	if s.Exact || f.commonNoise() {
+		return c
 	}
-	if float64(len(r.data.Mean))*float64(s.Rank*s.Rank) <= maxHC3Work {
-		r.addHC3()
+	if float64(len(f.data.Mean))*float64(s.Rank*s.Rank) <= maxHC3Work {
+		c.HC3 = hc3(ctx, f.model)
 	}
-	if r.raw == nil {
-		return nil
+	if f.raw == nil {
+		return c
 	}
-	r.testNormality()
-	r.testVariances()
-	r.findUnusual()
-	if len(r.raw.values) <= maxBoxCoxValues && len(r.data.Mean)*s.Rank <= maxBoxCoxCells {
-		r.findPower()
+	c.ShapiroWilk, c.Levene, c.Unusual = testNormality(f), testVariances(f), findUnusual(f)
+	if len(f.raw.values) <= maxBoxCoxValues && len(f.data.Mean)*s.Rank <= maxBoxCoxCells {
+		c.BoxCox = findPower(ctx, f)
 	}
-	return nil
+	return c
 }
 
-func (r *run) addHC3() {
-	errs, err := r.model.HC3(r.ctx)
+func hc3(ctx context.Context, model *linear.Model) *HC3 {
+	errs, err := model.HC3(ctx)
 	if err != nil {
-		return
+		return nil
 	}
-	r.result.HC3 = &HC3{Coefficients: coefficients(errs, linear.Natural)}
-	if len(r.result.HC3.Coefficients) <= maxHC3Printed {
+	h := &HC3{Coefficients: coefficients(errs, linear.Natural)}
+	if len(h.Coefficients) <= maxHC3Printed {
 		for _, row := range errs.Covariance(linear.Natural) {
-			r.result.HC3.Covariance = append(r.result.HC3.Covariance, numbers(row))
+			h.Covariance = append(h.Covariance, numbers(row))
 		}
 	}
+	return h
 }
 
 func numbers(values []float64) []Number {
@@ -131,30 +130,31 @@ func numbers(values []float64) []Number {
 	return converted
 }
 
-func (r *run) testNormality() {
-	if r.model.Summary().ResidualDF < 3 {
-		return // the design then fixes the shape of the residuals
+func testNormality(f *fitted) *ShapiroWilk {
+	if f.model.Summary().ResidualDF < 3 {
+		return nil // the design then fixes the shape of the residuals
 	}
 	var residuals []float64
-	for _, i := range spread(len(r.raw.values), sampleSize) {
-		residuals = append(residuals, r.residual(int(i)))
+	for _, i := range spread(len(f.raw.values), sampleSize) {
+		residuals = append(residuals, f.residual(int(i)))
 	}
 	if w, p, err := stats.ShapiroWilk(residuals); err == nil {
-		r.result.ShapiroWilk = &ShapiroWilk{Number(w), Number(p), len(residuals)}
+		return &ShapiroWilk{Number(w), Number(p), len(residuals)}
 	}
+	return nil
 }
 
-func (r *run) testVariances() {
+func testVariances(f *fitted) *Levene {
 	// In a cell of two, both values are equally far from the middle.
-	if r.data.Count == nil || r.model.Summary().N <= 2*float64(len(r.data.Mean)) {
-		return
+	if f.data.Count == nil || f.model.Summary().N <= 2*float64(len(f.data.Mean)) {
+		return nil
 	}
-	points := len(r.data.Mean)
-	cells, low := byPool(r.raw.values, r.raw.rowOf, points), byPool(r.raw.low, r.raw.rowOf, points)
+	points := len(f.data.Mean)
+	cells, low := byGroup(f.raw.values, f.raw.rowOf, points), byGroup(f.raw.low, f.raw.rowOf, points)
 	parallel.For(points, func(row int) {
 		residuals := make([]float64, len(cells[row]))
 		for i, high := range cells[row] {
-			residuals[i] = r.residualAt(row, high, orZero(low[row], i))
+			residuals[i] = f.residualAt(row, high, orZero(low[row], i))
 		}
 		cells[row] = residuals
 	})
@@ -163,29 +163,30 @@ func (r *run) testVariances() {
 	var errs [len(tests)]error
 	parallel.For(len(tests), func(i int) { results[i], errs[i] = tests[i](cells) })
 	if errors.Join(errs[:]...) != nil {
-		return
+		return nil
 	}
 	convert := func(t stats.FTest) FTest { return FTest{Number(t.F), Number(t.DF1), Number(t.DF2), Number(t.P)} }
-	r.result.Levene = &Levene{Mean: convert(results[0]), Median: convert(results[1])}
-	for c, column := range r.data.Columns {
-		if len(column.Levels) > 1 || r.ranges[c].min < r.ranges[c].max {
-			r.result.Levene.Groups = append(r.result.Levene.Groups, column.Name)
+	levene := &Levene{Mean: convert(results[0]), Median: convert(results[1])}
+	for c, column := range f.data.Columns {
+		if len(column.Levels) > 1 || f.ranges[c].min < f.ranges[c].max {
+			levene.Groups = append(levene.Groups, column.Name)
 		}
 	}
+	return levene
 }
 
 // findUnusual lists outliers and values of high leverage, the most influential first.
-func (r *run) findUnusual() {
-	s := r.model.Summary()
-	if !r.raw.complete || r.study != nil && r.result.Inference.Method != MethodClassical || s.ResidualDF < 2 {
-		return
+func findUnusual(f *fitted) []Unusual {
+	s := f.model.Summary()
+	if !f.raw.complete || f.study != nil && f.inference.Method != MethodClassical || s.ResidualDF < 2 {
+		return nil
 	}
 	outlying := -stats.TQuantile(0.025/s.N, s.ResidualDF-1)
 	// Below the high leverage, only a residual beyond this can be that far out.
-	high, leverages := 3*float64(s.Rank)/s.N, r.model.Leverages()
+	high, leverages := 3*float64(s.Rank)/s.N, f.model.Leverages()
 	ordinary := 0.99 * outlying * math.Sqrt((1-high)*s.ResidualSS/(s.ResidualDF-1+outlying*outlying))
 	firstIndex := 0
-	if r.study == nil {
+	if f.study == nil {
 		firstIndex = 1
 	}
 	var found []Unusual
@@ -193,15 +194,15 @@ func (r *run) findUnusual() {
 		slices.SortStableFunc(found, func(a, b Unusual) int { return cmp.Compare(b.Cook, a.Cook) })
 		found = found[:min(len(found), maxUnusual)]
 	}
-	for i, v := range r.raw.values {
-		e, row := r.residual(i), original(r.raw.rowOf, i)
+	for i, v := range f.raw.values {
+		e, row := f.residual(i), original(f.raw.rowOf, i)
 		if math.Abs(e) < ordinary && leverages[row] <= high {
 			continue
 		}
-		influence := r.model.Influence(row, e)
+		influence := f.model.Influence(row, e)
 		t := math.Abs(influence.Studentized)
 		if t > outlying || influence.Leverage > high {
-			found = append(found, Unusual{original(r.raw.given, i) + firstIndex, Number(v), Number(v - e), Number(influence.Leverage),
+			found = append(found, Unusual{original(f.raw.given, i) + firstIndex, Number(v), Number(v - e), Number(influence.Leverage),
 				Number(influence.Studentized), undefined, Number(influence.Cook)})
 		}
 		if len(found) > 10*maxUnusual {
@@ -212,32 +213,33 @@ func (r *run) findUnusual() {
 	for i, u := range found {
 		found[i].P = Number(min(1, 2*s.N*stats.TTail(math.Abs(float64(u.Studentized)), s.ResidualDF-1)))
 	}
-	r.result.Unusual = found
+	return found
 }
 
-func (r *run) findPower() {
-	model, rowOf := r.model, r.raw.rowOf
-	if slices.Min(r.raw.values) <= 0 || r.model.Summary().ResidualDF < 3 {
-		return
+func findPower(ctx context.Context, f *fitted) *BoxCox {
+	model, rowOf := f.model, f.raw.rowOf
+	if slices.Min(f.raw.values) <= 0 || f.model.Summary().ResidualDF < 3 {
+		return nil
 	}
 	if rowOf == nil {
-		rowOf = spread(len(r.raw.values), len(r.raw.values))
+		rowOf = spread(len(f.raw.values), len(f.raw.values))
 	}
-	if !r.raw.complete {
-		sample := linear.Data{Mean: r.raw.values}
-		for _, c := range r.data.Columns {
+	if !f.raw.complete {
+		sample := linear.Data{Mean: f.raw.values}
+		for _, c := range f.data.Columns {
 			c.Values = pick(c.Values, rowOf)
 			sample.Columns = append(sample.Columns, c)
 		}
 		var err error
 		if sample, rowOf, err = linear.Group(sample); err != nil {
-			return
+			return nil
 		}
-		if model, err = linear.Fit(r.ctx, r.formula, sample); err != nil {
-			return
+		if model, err = linear.Fit(ctx, f.formula, sample); err != nil {
+			return nil
 		}
 	}
-	if b, err := model.BoxCox(r.ctx, r.raw.values, rowOf); err == nil {
-		r.result.BoxCox = &BoxCox{Number(b.Lambda), Number(b.Lower95), Number(b.Upper95)}
+	if b, err := model.BoxCox(ctx, f.raw.values, rowOf); err == nil {
+		return &BoxCox{Number(b.Lambda), Number(b.Lower95), Number(b.Upper95)}
 	}
+	return nil
 }

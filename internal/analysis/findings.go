@@ -2,13 +2,12 @@ package analysis
 
 import (
 	"cmp"
-	"fmt"
+	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/expgrid/expgrid/doe/linear"
-	"github.com/expgrid/expgrid/internal/text/prose"
+	"github.com/expgrid/expgrid/internal/analysis/finding"
 )
 
 const (
@@ -16,42 +15,34 @@ const (
 	notable     = 0.01 // the share of the variation that earns a term a mention
 )
 
-func (r *run) finding(format string, args ...any) {
-	r.result.Findings = append(r.result.Findings, fmt.Sprintf(format, args...))
-}
-
-func (r *run) writeFindings() {
-	a, s := r.result, r.model.Summary()
+// conclusions says what the analysis has found, the answer first.
+func conclusions(f *fitted, a *Analysis) (list finding.List) {
+	s, level := f.model.Summary(), finding.Figures{"response": a.Response, "value": f.data.Mean[0]}
 	switch {
 	case s.N == 1:
-		r.finding("There is one value of %s, %s, so there is nothing to compare or test.", a.Response, prose.Digits(r.data.Mean[0], 6))
-	case s.Constant && r.commonNoise():
-		r.finding("%s has the same mean, %s, at every point: no factor changes it.", a.Response, prose.Digits(r.data.Mean[0], 6))
-	case s.Constant:
-		r.finding("%s is constant at %s, so there is nothing to explain.", a.Response, prose.Digits(r.data.Mean[0], 6))
-	case len(a.Effects) == 0 && len(a.Eliminated) > 0:
-		r.finding("No term stands out from the noise: all were eliminated.")
-		r.findMean()
-	case len(a.Effects) == 0:
-		r.findMean()
-	case r.betweenSS() == 0:
-		r.finding("%s has the same mean, %s, at every point: no factor changes it.", a.Response, prose.Digits(r.data.Mean[0], 6))
+		list.Add(finding.OneValue, level)
+	case s.Constant && !f.commonNoise():
+		list.Add(finding.Constant, level)
+	case s.Constant, len(a.Effects) > 0 && f.betweenSS() == 0:
+		list.Add(finding.SameMean, level)
+	case len(a.Effects) > 0:
+		return slices.Concat(rankTerms(f, a), finding.List{judgeFit(f, a)}, shapeOfSurface(f, a))
 	default:
-		r.findMainEffects()
-		r.findFit()
-		r.findStationary()
+		if len(a.Eliminated) > 0 {
+			list.Add(finding.AllEliminated, nil)
+		}
+		list = append(list, overallMean(f, a))
 	}
+	return list
 }
 
-func (r *run) findMean() {
-	if !r.model.Basis().Intercept() {
-		r.finding("The formula has no term that can be estimated.")
-		return
+func overallMean(f *fitted, a *Analysis) finding.Finding {
+	if !f.model.Basis().Intercept() {
+		return finding.NoTerms.With(nil)
 	}
-	mean := r.result.Coefficients[0]
-	places := precisionFor(float64(mean.Estimate), float64(mean.SE))
-	r.finding("The mean of %s is %s (95%% interval %s to %s).", r.result.Response,
-		mean.Estimate.digits(places), mean.Lower95.digits(places), mean.Upper95.digits(places))
+	mean := a.Coefficients[0]
+	return finding.Mean.With(finding.Figures{"response": a.Response, "value": mean.Estimate, "lower95": mean.Lower95, "upper95": mean.Upper95,
+		"digits": precisionFor(float64(mean.Estimate), float64(mean.SE))})
 }
 
 // precisionFor is the number of digits of a value that reach to the second of its error.
@@ -83,160 +74,94 @@ func (a *Analysis) StandsOut(e Effect) bool {
 	return !(e.P >= significant)
 }
 
-func (r *run) findMainEffects() {
-	a := r.result
+func rankTerms(f *fitted, a *Analysis) (list finding.List) {
 	ranked := a.effectsBySize()
-	standing := slices.DeleteFunc(slices.Clone(ranked), func(e Effect) bool { return !r.result.StandsOut(e) })
+	standing := slices.DeleteFunc(slices.Clone(ranked), func(e Effect) bool { return !a.StandsOut(e) })
 	if len(standing) == 0 {
-		if largest := ranked[0]; largest.P.Defined() {
-			r.finding("No term stands out from the noise; the largest is %s (%s).", largest.Term, pEquals(largest.P))
-		} else {
-			r.finding("No term stands out from the others; the largest is %s.", largest.Term)
-		}
-		return
+		return finding.List{finding.NoneStandsOut.With(finding.Figures{"p": ranked[0].P, "tested": ranked[0].P.Defined()}, ranked[0].Term)}
 	}
-	of, top := "the variation", standing[0]
-	if a.On != "rows" {
-		of += " between points"
+	top, t := standing[0], f.term(standing[0].Term)
+	figures := finding.Figures{"response": a.Response, "share": a.Share(top), "between_points": a.On != "rows", "alone": len(ranked) == 1,
+		"change": top.Change, "low": nil, "high": nil}
+	if top.Change.Defined() && !isCategorical(t) {
+		figures["low"], figures["high"] = f.ranges[soleColumn(t)].low, f.ranges[soleColumn(t)].high
 	}
-	if len(ranked) == 1 {
-		r.finding("%s accounts for %s of %s%s.", top.Term, percent(a.Share(top)), of, r.describeChange(top))
-		return
-	}
-	r.finding("%s matters most, with %s of %s%s.", top.Term, percent(a.Share(top)), of, r.describeChange(top))
+	list.Add(finding.Leading, figures, top.Term)
 	var next []string
+	var shares []Number
 	for _, e := range standing[1:] {
 		if a.Share(e) >= notable {
-			next = append(next, fmt.Sprintf("%s (%s)", e.Term, percent(a.Share(e))))
+			next, shares = append(next, e.Term), append(shares, a.Share(e))
 		}
 	}
-	if len(next) == 1 {
-		r.finding("Next comes %s.", next[0])
-	} else if next != nil {
-		r.finding("Next come %s.", prose.List(next, 3))
+	if next != nil {
+		list.Add(finding.Next, finding.Figures{"shares": shares}, next...)
 	}
-	r.findIdle()
+	if idle := idleFactors(f, a); idle != nil {
+		list.Add(finding.Idle, finding.Figures{"on_means": f.onMeans()}, idle...)
+	}
+	return list
 }
 
-func (r *run) term(name string) linear.Term {
-	terms := r.model.Basis().Terms()
+func (f *fitted) term(name string) linear.Term {
+	terms := f.model.Basis().Terms()
 	return terms[slices.IndexFunc(terms, func(t linear.Term) bool { return t.Name == name })]
 }
 
-func (r *run) describeChange(e Effect) string {
-	t := r.term(e.Term)
-	if !e.Change.Defined() {
-		return ""
-	}
-	size := prose.Digits(math.Abs(float64(e.Change)), 3)
-	if isCategorical(t) {
-		return fmt.Sprintf(": its levels differ in %s by up to %s", r.result.Response, size)
-	}
-	verb, s := "raises", r.ranges[soleColumn(t)]
-	if e.Change < 0 {
-		verb = "lowers"
-	}
-	return fmt.Sprintf(": going from %s to %s %s %s by %s", prose.Digits(s.low, 6), prose.Digits(s.high, 6), verb, r.result.Response, size)
-}
-
-// findIdle names the factors of which no term stands out.
-func (r *run) findIdle() {
+// idleFactors names the factors of which no term stands out.
+func idleFactors(f *fitted, a *Analysis) (idle []string) {
 	seen, active := map[int]bool{}, map[int]bool{}
-	for _, e := range r.result.Effects {
-		t := r.term(e.Term)
+	for _, e := range a.Effects {
+		t := f.term(e.Term)
 		if len(t.Functions) > 0 {
-			return
+			return nil
 		}
-		columns := slices.Clone(t.Categorical)
-		for c := range t.Powers {
-			columns = append(columns, c)
-		}
-		for _, c := range columns {
-			seen[c], active[c] = true, active[c] || r.result.StandsOut(e)
+		for _, c := range slices.AppendSeq(slices.Clone(t.Categorical), maps.Keys(t.Powers)) {
+			seen[c], active[c] = true, active[c] || a.StandsOut(e)
 		}
 	}
-	var idle []string
-	for c, column := range r.data.Columns {
+	for c, column := range f.data.Columns {
 		if seen[c] && !active[c] && !column.Block {
 			idle = append(idle, column.Name)
 		}
 	}
-	if idle != nil {
-		yardstick := "noise"
-		if r.onMeans() {
-			yardstick = "metamodel's own error"
-		}
-		r.finding("No effect of %s can be told from the %s.", strings.Replace(prose.List(idle, 6), " and ", " or ", 1), yardstick)
-	}
+	return idle
 }
 
-func (r *run) findFit() {
-	a, s := r.result, r.model.Summary()
-	switch {
-	case a.Inference.Method == MethodNone && s.ResidualDF == 0 && a.Lenth != nil:
-		r.finding("The model is saturated, so there are no F tests. By Lenth's method, %d of its %d effects exceed the margin of error of %s.",
-			len(a.Lenth.BeyondME), len(a.Lenth.Effects), a.Lenth.ME.digits(3))
-	case a.Inference.Method == MethodNone && s.ResidualDF == 0:
-		r.finding("The model is saturated: it has a coefficient for every value, so nothing can be tested. Add replications or drop terms.")
+func judgeFit(f *fitted, a *Analysis) finding.Finding {
+	s, lack := f.model.Summary(), undefined
+	if a.LackOfFit != nil {
+		lack = a.LackOfFit.P
+	}
+	switch saturated := a.Inference.Method == MethodNone && s.ResidualDF == 0; {
+	case saturated && a.Lenth != nil:
+		return finding.SaturatedLenth.With(finding.Figures{"beyond": len(a.Lenth.BeyondME), "effects": len(a.Lenth.Effects), "margin": a.Lenth.ME})
+	case saturated:
+		return finding.Saturated.With(nil)
 	case s.Exact && s.Rank < a.Data.Points:
-		r.finding("The metamodel fits every point exactly.")
-	case r.study == nil:
-		r.findTableFit()
+		return finding.ExactFit.With(nil)
+	case f.study == nil:
+		return finding.TableFit.With(finding.Figures{"r_squared": a.Fit.RSquared, "sigma": a.Fit.Sigma, "lacks_fit": lack < significant, "p": lack})
 	case s.Rank == a.Data.Points:
-		r.finding("The metamodel has a coefficient for every point, so its fit cannot be checked. A point's mean has a standard error of %s.",
-			a.Accuracy.Noise.digits(2))
-	default:
-		r.finding("The metamodel explains %s of the variation between points and typically misses one by %s%s.",
-			percent(a.Accuracy.RSquared), a.Accuracy.RMSMiss.digits(2), r.besideNoise())
+		return finding.UncheckedFit.With(finding.Figures{"noise": a.Accuracy.Noise})
 	}
+	c := a.Accuracy
+	ratio := c.RMSMiss / c.Noise
+	return finding.StudyFit.With(finding.Figures{"r_squared": c.RSquared, "miss": c.RMSMiss, "noise": c.Noise, "ratio": ratio,
+		"lacks_fit": lack < significant || !lack.Defined() && ratio > 1.5, "large": ratio > 1.5})
 }
 
-func (r *run) findTableFit() {
-	a := r.result
-	text := fmt.Sprintf("The model explains %s of the variation and leaves a standard deviation of %s", percent(a.Fit.RSquared), a.Fit.Sigma.digits(3))
-	if l := a.LackOfFit; l != nil && l.P < significant {
-		text += fmt.Sprintf(", but it misses by more than the repeated settings differ (lack of fit, %s)", pEquals(l.P))
-	}
-	r.finding("%s.", text)
-}
-
-func (r *run) besideNoise() string {
-	a := r.result
-	noise := a.Accuracy.Noise
-	if !(noise > 0) {
-		return ""
-	}
-	ratio := float64(a.Accuracy.RMSMiss / noise)
-	lacks := ratio > 1.5
-	if l := a.LackOfFit; l != nil && l.P.Defined() {
-		lacks = l.P < significant
-	}
+func shapeOfSurface(f *fitted, a *Analysis) (list finding.List) {
+	s := a.Surface
 	switch {
-	case lacks && ratio > 1.5:
-		return fmt.Sprintf(", %s times the simulation noise of %s: only other terms or narrower ranges would improve it",
-			prose.Digits(ratio, 2), noise.digits(2))
-	case lacks:
-		return fmt.Sprintf(": a real miss, though not large beside the simulation noise of %s", noise.digits(2))
-	}
-	return fmt.Sprintf(", which the simulation noise of %s can account for", noise.digits(2))
-}
-
-func (r *run) findStationary() {
-	s := r.result.Surface
-	if s == nil || s.StationaryPoint == nil || len(s.Factors) > 6 ||
-		!slices.ContainsFunc(r.result.Effects, func(e Effect) bool { return kind(r.term(e.Term)) == "square" && r.result.StandsOut(e) }) {
-		return
-	}
-	switch {
+	case s == nil || s.StationaryPoint == nil || len(s.Factors) > 6:
+	case !slices.ContainsFunc(a.Effects, func(e Effect) bool { return kind(f.term(e.Term)) == "square" && a.StandsOut(e) }):
 	case s.Nature == "saddle":
-		r.finding("The surface is a saddle, so its highest and lowest values lie at the edge of the design.")
+		list.Add(finding.Saddle, nil)
 	case !*s.StationaryInside:
-		r.finding("The surface has its %s outside the design, where the metamodel cannot be trusted.", s.Nature)
+		list.Add(finding.StationaryOutside, finding.Figures{"nature": s.Nature})
 	default:
-		var at []string
-		for i, name := range s.Factors {
-			at = append(at, name+" "+s.StationaryNatural[i].digits(4))
-		}
-		r.finding("The fitted surface has a %s of %s at %s.", s.Nature, s.StationaryResponse.digits(4), prose.List(at, len(at)))
+		list.Add(finding.Stationary, finding.Figures{"nature": s.Nature, "value": *s.StationaryResponse, "at": s.StationaryNatural}, s.Factors...)
 	}
+	return list
 }

@@ -28,6 +28,7 @@ type Study struct {
 
 	Missing int64 // replications that failed or gave no finite value
 	Common  bool  // the points share their random streams
+	Summary bool  // each value sums up several replications, as a ratio of totals does
 
 	// Replications calls visit once per replication number, with a value per
 	// point and NaN where there is none. The slice may be reused. It is called

@@ -39,22 +39,20 @@ func falseAlarms(t *testing.T, factors []Factor, model nullModel, common bool, r
 	for range studies {
 		s := simulate(factors, replications, model(rng, factors[0].Values, factors[1].Values))
 		s.Common, s.Sample = common, nil
-		r, err := newRun(t.Context(), Options{Formula: "y ~ x1 * g + x3"})
+		p, err := prepareStudy(&s, Options{Formula: "y ~ x1 * g + x3"})
 		must(t, err)
-		must(t, r.loadStudy(&s))
-		r.data = r.sums
-		must(t, r.fit())
-		must(t, r.chooseMethod())
+		f, err := fit(t.Context(), p)
+		must(t, err)
 		count := func(name string, test stats.FTest) {
 			if rates[name] += 0; test.P < 0.05 {
 				rates[name]++
 			}
 		}
-		for _, h := range r.model.TypeIII() {
-			count(h.Name, r.reported.Test(h))
+		for _, h := range f.model.TypeIII() {
+			count(h.Name, f.reported.Test(h))
 		}
 		if replications > 1 {
-			count("lack of fit", r.reported.LackOfFit().Test)
+			count("lack of fit", f.reported.LackOfFit().Test)
 		}
 	}
 	for name, count := range rates {

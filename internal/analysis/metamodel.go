@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"math"
 	"slices"
@@ -19,23 +20,18 @@ func (a *Analysis) UnmarshalJSON(data []byte) error {
 	return err
 }
 
-func (r *run) keepMetamodel() error {
-	m, misses, err := metamodel.Fit(r.ctx, r.options.Using, metamodel.Training{
-		Formula: r.formula, Inputs: inputsOf(r.model.Basis(), r.data.Columns, r.ranges), Data: r.data, LeastSquares: r.model, Errors: r.chosen})
-	if err != nil {
-		return asInput(err)
+func fitMetamodel(ctx context.Context, f *fitted) (*metamodel.Metamodel, *Accuracy, error) {
+	m, misses, err := metamodel.Fit(ctx, f.options.Using, metamodel.Training{
+		Formula: f.formula, Inputs: inputsOf(f.model.Basis(), f.data.Columns, f.ranges), Data: f.data, LeastSquares: f.model, Errors: f.chosen})
+	if err != nil || f.study == nil && !f.replicated() {
+		return m, nil, asInput(err)
 	}
-	if r.study != nil || r.replicated() {
-		r.result.Accuracy = accuracyOf(misses, r.sums)
-		if between := r.betweenSS(); between > 0 {
-			r.result.Accuracy.RSquared = Number(r.model.Summary().ModelSS / between)
-		}
-		m.Miss = number.Number(r.result.Accuracy.RMSMiss)
+	accuracy := accuracyOf(misses, f.sums)
+	if between := f.betweenSS(); between > 0 {
+		accuracy.RSquared = Number(f.model.Summary().ModelSS / between)
 	}
-	if r.result.Metamodel = m; m.Kind != "" {
-		r.result.OtherMetamodel = m
-	}
-	return nil
+	m.Miss = number.Number(accuracy.RMSMiss)
+	return m, accuracy, nil
 }
 
 func inputsOf(basis *linear.Basis, columns []linear.Column, ranges []span) []metamodel.Input {

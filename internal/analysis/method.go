@@ -1,62 +1,45 @@
 package analysis
 
 import (
+	"context"
 	"fmt"
 	"math"
+
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/expgrid/expgrid/doe/linear"
 	"github.com/expgrid/expgrid/doe/stats"
 	"github.com/expgrid/expgrid/internal/text/prose"
-	"gonum.org/v1/gonum/stat"
 )
 
 // unequalBelow is the p-value under which variances are taken to differ. A
 // false alarm costs only a little power, while a miss makes the tests invalid.
 const unequalBelow = 0.05
 
-func (r *run) chooseMethod() error {
-	if r.options.Method != "" && !r.model.Summary().Constant {
-		return r.useMethod(r.options.Method, "as asked")
-	}
-	return r.useMethod(r.suitableMethod())
-}
-
-func (r *run) commonNoise() bool {
-	if r.study == nil || !r.study.Common {
-		return false
-	}
-	for _, ss := range r.sums.SS {
-		if ss > 0 {
-			return true
-		}
-	}
-	return false
-}
-
-func (r *run) suitableMethod() (method Method, reason string) {
-	s := r.model.Summary()
+func chooseMethod(ctx context.Context, p *prepared, model *linear.Model) Inference {
+	s, reason := model.Summary(), "nothing shows that the variances differ"
 	switch {
 	case s.Constant:
-		return MethodNone, "the response is constant"
-	case r.commonNoise():
-		return MethodReplications, "the points share their random streams"
+		return Inference{MethodNone, "the response is constant"}
+	case p.options.Method != "":
+		return Inference{p.options.Method, "as asked"}
+	case p.commonNoise():
+		return Inference{MethodReplications, "the points share their random streams"}
 	case s.ResidualDF == 0:
-		return MethodNone, "the model has as many coefficients as there are values"
+		return Inference{MethodNone, "the model has as many coefficients as there are values"}
 	case s.Exact:
-		return MethodNone, "the model fits exactly"
-	case r.onMeans() || !r.replicated() && r.study != nil:
+		return Inference{MethodNone, "the model fits exactly"}
+	case p.onMeans() || !p.replicated() && p.study != nil:
 		reason = "with one value a point, the error includes any lack of fit"
-	default:
-		reason = "nothing shows that the variances differ"
 	}
-	if r.mostlyReplicated() {
-		if p, ratio := r.model.EqualVariances(); p < unequalBelow {
-			return MethodWelch, describeRatio(ratio)
+	if mostlyReplicated(p.data) {
+		if chance, ratio := model.EqualVariances(); chance < unequalBelow {
+			return Inference{MethodWelch, describeRatio(ratio)}
 		}
-	} else if s.N >= float64(3*s.Rank+20) && finite(s.PRESS) && r.varianceTrend() < unequalBelow {
-		return MethodHC3, "the residuals are larger at some settings than at others"
+	} else if s.N >= float64(3*s.Rank+20) && finite(s.PRESS) && varianceTrend(ctx, p, model) < unequalBelow {
+		return Inference{MethodHC3, "the residuals are larger at some settings than at others"}
 	}
-	return MethodClassical, reason
+	return Inference{MethodClassical, reason}
 }
 
 func describeRatio(ratio float64) string {
@@ -66,27 +49,27 @@ func describeRatio(ratio float64) string {
 	return fmt.Sprintf("the variances of the points differ up to %s-fold", prose.Digits(ratio, 2))
 }
 
-func (r *run) mostlyReplicated() bool {
+func mostlyReplicated(data linear.Data) bool {
 	replicated := 0
-	for _, n := range r.data.Count {
+	for _, n := range data.Count {
 		if n > 1 {
 			replicated++
 		}
 	}
-	return 4*replicated >= 3*len(r.data.Mean)
+	return 4*replicated >= 3*len(data.Mean)
 }
 
 // varianceTrend is the p-value for squared residuals that follow the formula's
 // own terms (Breusch and Pagan 1979, studentised by Koenker 1981).
-func (r *run) varianceTrend() float64 {
-	squares := linear.Data{Columns: r.data.Columns, Mean: make([]float64, len(r.data.Mean))}
-	for i, e := range r.model.Residuals() {
+func varianceTrend(ctx context.Context, p *prepared, model *linear.Model) float64 {
+	squares := linear.Data{Columns: p.data.Columns, Mean: make([]float64, len(p.data.Mean))}
+	for i, e := range model.Residuals() {
 		squares.Mean[i] = e * e
-		if r.data.Count != nil {
-			squares.Mean[i] += r.data.SS[i] / r.data.Count[i]
+		if p.data.Count != nil {
+			squares.Mean[i] += p.data.SS[i] / p.data.Count[i]
 		}
 	}
-	auxiliary, err := linear.Fit(r.ctx, r.formula, squares)
+	auxiliary, err := linear.Fit(ctx, p.formula, squares)
 	if err != nil {
 		return math.NaN()
 	}
@@ -96,31 +79,22 @@ func (r *run) varianceTrend() float64 {
 	return stats.ChiSquaredTail(n*max(0, 1-s.ResidualSS/total), float64(max(1, s.Rank-1)))
 }
 
-func (r *run) useMethod(method Method, reason string) (err error) {
-	r.result.Inference = Inference{method, reason}
+func errorsBy(ctx context.Context, method Method, p *prepared, model *linear.Model) (errs *linear.Inference, err error) {
 	switch method {
 	case MethodWelch:
-		r.chosen, err = r.model.Welch(r.ctx)
+		errs, err = model.Welch(ctx)
 	case MethodHC3:
-		r.chosen, err = r.model.HC3(r.ctx)
+		errs, err = model.HC3(ctx)
 	case MethodReplications:
-		if r.study == nil || r.study.Replications == nil {
-			return inputError("testing across replications needs the replications of a study")
+		if p.study == nil || p.study.Replications == nil {
+			return nil, inputError("testing across replications needs the replications of a study")
 		}
 		var failure error
-		if r.chosen, err = r.model.AcrossReplications(r.ctx, r.sums.Count, r.replications(&failure)); failure != nil {
-			return failure
+		if errs, err = model.AcrossReplications(ctx, p.sums.Count, p.replications(&failure)); failure != nil {
+			return nil, failure
 		}
 	default:
-		r.chosen = r.model.Classical()
+		errs = model.Classical()
 	}
-	if r.reported = r.chosen; r.study == nil && r.options.Method == "" {
-		r.reported = r.model.Classical()
-	}
-	return asInput(err)
-}
-
-func (r *run) robust() bool {
-	method := r.result.Inference.Method
-	return method != MethodClassical && method != MethodNone
+	return errs, asInput(err)
 }

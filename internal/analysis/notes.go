@@ -1,120 +1,94 @@
 package analysis
 
 import (
-	"fmt"
+	"context"
 	"math"
 	"slices"
 
 	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/doe/linear"
-	"github.com/expgrid/expgrid/internal/text/prose"
+	"github.com/expgrid/expgrid/internal/analysis/finding"
 )
 
-// writeNotes says what was left out, and which assumptions look broken.
-func (r *run) writeNotes() {
-	r.noteMissing()
-	r.noteModel()
-	r.noteInference()
-	if r.study == nil { // with many replications these checks reject trifles
-		r.noteResiduals()
+// cautions says what was left out, and which assumptions look broken.
+func cautions(ctx context.Context, f *fitted, a *Analysis) finding.List {
+	notes := slices.Clone(f.notes)
+	if f.options.Eliminate > 0 && f.inference.Method == MethodNone {
+		notes.Add(finding.NotEliminated, nil)
 	}
+	if d := a.Data; d.MissingValues > 0 {
+		kind := finding.MissingReplications
+		if f.study == nil {
+			kind = finding.MissingRows
+		}
+		notes.Add(kind, finding.Figures{"missing": d.MissingValues, "of": d.Values + d.MissingValues})
+	}
+	if d := a.Data; d.MissingPoints > 0 {
+		notes.Add(finding.MissingPoints, finding.Figures{"missing": d.MissingPoints, "of": d.Points + d.MissingPoints})
+	}
+	if f.study == nil { // with many replications the checks of residuals reject trifles
+		return slices.Concat(notes, notesOnTerms(f), notesOnResiduals(a))
+	}
+	return slices.Concat(notes, notesOnTerms(f), notesOnTests(ctx, f))
 }
 
-func (r *run) noteMissing() {
-	d := r.result.Data
-	switch {
-	case d.MissingValues > 0 && r.study == nil:
-		r.note("Left out for a missing value: %d of %s.", d.MissingValues, prose.Counted(d.Values+d.MissingValues, "row"))
-	case d.MissingValues > 0:
-		r.note("No value from %d of %s; if failing depends on the outcome, the rest are a biased sample.",
-			d.MissingValues, prose.Counted(d.Values+d.MissingValues, "replication"))
-	}
-	if d.MissingPoints > 0 {
-		r.note("Left out for having no values: %d of %s.", d.MissingPoints, prose.Counted(int64(d.Points+d.MissingPoints), "point"))
-	}
-}
-
-func (r *run) noteModel() {
-	wholly, partly := r.model.Aliased()
-	if wholly != nil {
-		r.note("Cannot be estimated apart from earlier terms, which carry any effect: %s.", prose.List(wholly, 8))
-	}
-	if partly != nil {
-		r.note("Only partly estimated, because of empty cells or aliasing: %s.", prose.List(partly, 8))
-	}
-	var uncentred, eliminated []string
-	for c, column := range r.data.Columns {
-		if r.model.Basis().Coding(c) != column.Coding {
+func notesOnTerms(f *fitted) (notes finding.List) {
+	wholly, partly := f.model.Aliased()
+	var uncentred []string
+	for c, column := range f.data.Columns {
+		if f.model.Basis().Coding(c) != column.Coding {
 			uncentred = append(uncentred, column.Name)
 		}
 	}
-	if uncentred != nil {
-		r.note("Coded without centring, since the formula lacks lower-order terms: %s.", prose.List(uncentred, 8))
-	}
-	for _, e := range r.result.Eliminated {
-		eliminated = append(eliminated, e.Term)
-	}
-	if eliminated != nil {
-		r.note("Eliminated at p > %g: %s. The remaining p-values are too small, since the same data chose the terms.",
-			r.options.Eliminate, prose.List(eliminated, 8))
-	}
+	notes.Add(finding.Inestimable, nil, wholly...)
+	notes.Add(finding.PartlyEstimated, nil, partly...)
+	notes.Add(finding.Uncentred, nil, uncentred...)
+	notes.Add(finding.Eliminated, finding.Figures{"level": f.options.Eliminate}, termsOf(f.eliminated)...)
+	return slices.DeleteFunc(notes, func(n finding.Finding) bool { return len(n.Factors) == 0 })
 }
 
-func (r *run) noteInference() {
-	a := r.result
-	if r.study == nil || a.Inference.Method == MethodNone {
-		return
-	}
-	switch {
-	case r.commonNoise() && a.Inference.Method != MethodReplications:
-		r.note("The points share their random streams, so these tests are not valid; the method %q is.", MethodReplications)
-	case r.study.Common && !r.replicated():
-		r.note("With one replication on common streams, noise cannot be told from effects: the p-values are only descriptive.")
-	case a.Inference.Method == MethodWelch && a.Data.Values < 3*int64(a.Data.Points):
-		r.note("Under three replications a point say little of its variance, so the p-values are rough.")
-	case !r.replicated():
-		r.note("With one replication a point, the simulation noise is unknown, and terms are tested against the metamodel's miss.")
-	case r.onMeans() && a.Inference.Method == MethodClassical:
-		r.noteUnequalMeans()
-	}
-}
-
-func (r *run) noteUnequalMeans() {
-	mean, _ := formula.Parse("1")
-	if model, err := linear.Fit(r.ctx, mean, r.sums); err == nil {
-		if p, ratio := model.EqualVariances(); p < unequalBelow {
-			r.note("These tests take the means as equally precise, but %s; an analysis on replications allows for that.", describeRatio(ratio))
+func notesOnTests(ctx context.Context, f *fitted) (notes finding.List) {
+	switch method := f.inference.Method; {
+	case method == MethodNone:
+	case f.commonNoise() && method != MethodReplications:
+		notes.Add(finding.InvalidTests, nil)
+	case f.study.Common && !f.replicated():
+		notes.Add(finding.OneCommonReplication, nil)
+	case method == MethodWelch && f.counts.Values < 3*int64(f.counts.Points):
+		notes.Add(finding.FewReplications, nil)
+	case !f.replicated():
+		notes.Add(finding.NoiseUnknown, finding.Figures{"summary": f.study.Summary})
+	case f.onMeans() && method == MethodClassical:
+		mean, _ := formula.Parse("1")
+		if model, err := linear.Fit(ctx, mean, f.sums); err == nil {
+			if p, ratio := model.EqualVariances(); p < unequalBelow {
+				notes.Add(finding.UnequalMeans, finding.Figures{"ratio": ratio})
+			}
 		}
 	}
+	return notes
 }
 
-func (r *run) noteResiduals() {
-	a := r.result
+func notesOnResiduals(a *Analysis) (notes finding.List) {
 	if s := a.ShapiroWilk; s != nil && s.P < 0.01 {
-		r.note("The residuals do not look normal (Shapiro-Wilk, %s).", pEquals(s.P))
+		notes.Add(finding.NotNormal, finding.Figures{"p": s.P})
 	}
 	if b := a.BoxCox; b != nil && (b.Lower95 > 1 || b.Upper95 < 1) {
-		r.note("A transformed response would fit better: Box-Cox suggests %s.", suggestPower(a.Response, b))
+		notes.Add(finding.Transform, finding.Figures{"response": a.Response, "power": familiarPower(b)})
 	}
-	if i := slices.IndexFunc(a.Unusual, func(u Unusual) bool { return u.P < significant }); i >= 0 && !r.onMeans() {
+	if i := slices.IndexFunc(a.Unusual, func(u Unusual) bool { return u.P < significant }); i >= 0 && a.On != "means" {
 		u := a.Unusual[i]
-		what := fmt.Sprint("Data row ", u.Index, " is")
-		if r.study != nil {
-			what = fmt.Sprint("Point ", u.Index, " has")
-		}
-		r.note("%s an outlier: %s where the model gives %s.", what, u.Observed.digits(6), u.Fitted.digits(4))
+		notes.Add(finding.Outlier, finding.Figures{"row": u.Index, "observed": u.Observed, "fitted": u.Fitted})
 	}
+	return notes
 }
 
-// suggestPower prefers the nearest familiar power within the interval.
-func suggestPower(response string, b *BoxCox) string {
-	best, distance := "the power "+b.Lambda.digits(2), math.Inf(1)
-	for _, familiar := range []struct {
-		power Number
-		text  string
-	}{{0, "log(" + response + ")"}, {0.5, "sqrt(" + response + ")"}, {-1, "the reciprocal"}, {2, "the square"}} {
-		if d := math.Abs(float64(familiar.power - b.Lambda)); d < distance && b.Lower95 <= familiar.power && familiar.power <= b.Upper95 {
-			best, distance = familiar.text, d
+// familiarPower returns the nearest familiar power within the interval, or else the best one.
+func familiarPower(b *BoxCox) Number {
+	best, distance := b.Lambda, math.Inf(1)
+	for _, power := range []Number{0, 0.5, -1, 2} {
+		if d := math.Abs(float64(power - b.Lambda)); d < distance && b.Lower95 <= power && power <= b.Upper95 {
+			best, distance = power, d
 		}
 	}
 	return best

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"math"
 
+	"github.com/expgrid/expgrid/internal/analysis/finding"
 	"github.com/expgrid/expgrid/internal/analysis/metamodel"
 )
 
@@ -37,8 +38,12 @@ type Analysis struct {
 	Units    string `json:"units"` // of the ANOVA and the surface: "coded" or "natural"
 	Data     Counts `json:"data"`
 
-	Findings  []string  `json:"findings"`
-	Notes     []string  `json:"notes,omitempty"`
+	// The details are the findings and notes as values, in the order of their sentences.
+	Findings       []string     `json:"findings"`
+	FindingDetails finding.List `json:"finding_details,omitempty"`
+	Notes          []string     `json:"notes,omitempty"`
+	NoteDetails    finding.List `json:"note_details,omitempty"`
+
 	Inference Inference `json:"inference"`
 	Effects   []Effect  `json:"effects,omitempty"`
 
@@ -57,17 +62,22 @@ type Analysis struct {
 	TukeyAsked  []string                `json:"tukey_asked,omitempty"` // those of its terms that the options named
 	Comparisons []Comparison            `json:"comparisons,omitempty"`
 
-	HC3         *HC3         `json:"hc3,omitempty"`
-	Levene      *Levene      `json:"levene,omitempty"`
-	ShapiroWilk *ShapiroWilk `json:"shapiro_wilk,omitempty"`
-	BoxCox      *BoxCox      `json:"box_cox,omitempty"`
-	Unusual     []Unusual    `json:"unusual,omitempty"`
+	Checks
 
 	// Metamodel is nil if there was nothing to fit. Unless it is least squares, JSON holds it as OtherMetamodel.
 	Metamodel      *metamodel.Metamodel `json:"metamodel,omitzero"`
 	OtherMetamodel *metamodel.Metamodel `json:"other_metamodel,omitempty"`
 
 	Sample *Sample `json:"sample,omitempty"`
+}
+
+// Checks test the assumptions of a fit.
+type Checks struct {
+	HC3         *HC3         `json:"hc3,omitempty"`
+	Levene      *Levene      `json:"levene,omitempty"`
+	ShapiroWilk *ShapiroWilk `json:"shapiro_wilk,omitempty"`
+	BoxCox      *BoxCox      `json:"box_cox,omitempty"`
+	Unusual     []Unusual    `json:"unusual,omitempty"`
 }
 
 // Counts say how much data went in. For a table, a point is a distinct setting.

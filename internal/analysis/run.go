@@ -6,29 +6,41 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/doe/linear"
+	"github.com/expgrid/expgrid/internal/analysis/finding"
 	"github.com/expgrid/expgrid/internal/text/suggest"
 )
 
-// run is one analysis in the making.
-type run struct {
-	ctx     context.Context
-	options Options
-	formula *formula.Formula
-	result  *Analysis
+// An analysis has three steps: prepare the data, fit them, and describe the fit.
+// Whatever describes the fit is a function of it, and changes nothing.
+
+// prepared is a study or a table that is ready to be fitted.
+type prepared struct {
+	options   Options
+	formula   *formula.Formula
+	on, units string // as in Analysis
+	counts    Counts
+	notes     finding.List // on what was done to the data
 
 	study  *Study      // nil for a table
 	given  []int32     // a study's point for each row, if some are left out
 	sums   linear.Data // a row for each point that has values
 	data   linear.Data // what is fitted: sums, or just its means
 	ranges []span      // per column
-	raw    *rawValues
+	raw    *rawValues  // nil if there are none that are independent
+}
 
-	model    *linear.Model
-	chosen   *linear.Inference // by the method of result.Inference
-	reported *linear.Inference // for the ANOVA and the coefficients
+// fitted is a fit with its errors. Its formula lacks the eliminated terms.
+type fitted struct {
+	prepared
+	model      *linear.Model
+	inference  Inference
+	chosen     *linear.Inference // by the method of inference
+	reported   *linear.Inference // for the ANOVA and the coefficients
+	eliminated []Eliminated
 }
 
 // span is where a numeric column's settings lie.
@@ -57,7 +69,8 @@ func withHint(err error, known []string) error {
 	return err
 }
 
-func newRun(ctx context.Context, options Options) (*run, error) {
+// parse checks the options, and returns their formula.
+func (options Options) parse() (*formula.Formula, error) {
 	f, err := formula.Parse(options.Formula)
 	switch {
 	case err != nil:
@@ -69,88 +82,125 @@ func newRun(ctx context.Context, options Options) (*run, error) {
 	case !(options.Eliminate >= 0 && options.Eliminate < 1):
 		return nil, inputError("the p-value for elimination must lie between 0 and 1, not %v", options.Eliminate)
 	}
-	return &run{ctx: ctx, options: options, formula: f, result: &Analysis{
-		Formula: options.Formula, Response: f.Response().String(), Units: "natural",
-		Findings: []string{}, Coefficients: []Coefficient{},
-		Fit: Fit{Sigma: undefined, RSquared: undefined, AdjRSquared: undefined, PRESS: undefined, PredictedRSquared: undefined},
-	}}, nil
+	return f, nil
 }
 
-func (r *run) note(format string, args ...any) {
-	r.result.Notes = append(r.result.Notes, fmt.Sprintf(format, args...))
-}
+func (p *prepared) onMeans() bool { return p.on == "means" }
 
-func (r *run) onMeans() bool { return r.result.On == "means" }
-
-func (r *run) coded() bool { return r.result.Units == "coded" }
+func (p *prepared) coded() bool { return p.units == "coded" }
 
 // replicated reports whether any point has more than one value.
-func (r *run) replicated() bool { return r.result.Data.Values > int64(len(r.sums.Mean)) }
+func (p *prepared) replicated() bool { return p.counts.Values > int64(len(p.sums.Mean)) }
 
-func (r *run) analyse() error {
-	if r.data = r.sums; r.onMeans() {
-		r.data.Count, r.data.SS = nil, nil
-	}
-	steps := []func() error{r.fit, r.loadRaw, r.chooseMethod, r.eliminate, r.tabulate, r.keepMetamodel, r.compareLevels, r.diagnose}
-	for _, step := range steps {
-		if err := step(); err != nil {
-			return err
-		}
-		if err := r.ctx.Err(); err != nil {
-			return err
-		}
-	}
-	r.describeSurface()
-	r.judgeByLenth()
-	r.keepSample()
-	r.writeNotes()
-	r.writeFindings()
-	return nil
+// commonNoise reports whether the points have noise, and share it.
+func (p *prepared) commonNoise() bool {
+	return p.study != nil && p.study.Common && slices.ContainsFunc(p.sums.SS, func(ss float64) bool { return ss > 0 })
 }
 
-func (r *run) fit() (err error) {
-	r.model, err = linear.Fit(r.ctx, r.formula, r.data)
-	return withHint(asInput(err), r.columnNames())
-}
+func (p *prepared) response() string { return p.formula.Response().String() }
 
-func (r *run) columnNames() []string {
-	names := make([]string, len(r.sums.Columns))
-	for i, c := range r.sums.Columns {
+func (p *prepared) columnNames() []string {
+	names := make([]string, len(p.sums.Columns))
+	for i, c := range p.sums.Columns {
 		names[i] = c.Name
 	}
 	return names
 }
 
-func (r *run) eliminate() error {
-	if r.options.Eliminate == 0 {
-		return nil
+// fit fits the formula, and fits it again if terms are eliminated.
+func fit(ctx context.Context, p prepared) (*fitted, error) {
+	f, err := fitBy(ctx, p, Inference{})
+	if err != nil || p.options.Eliminate == 0 || f.inference.Method == MethodNone {
+		return f, err
 	}
-	if r.result.Inference.Method == MethodNone {
-		r.note("No term was eliminated, since there is no estimate of error to test them by.")
-		return nil
-	}
-	dropped, err := r.chosen.Eliminate(r.ctx, r.options.Eliminate)
+	dropped, err := f.chosen.Eliminate(ctx, p.options.Eliminate)
 	if err != nil || len(dropped) == 0 {
-		return err
+		return f, err
 	}
+	var eliminated []Eliminated
 	for _, d := range dropped {
-		r.result.Eliminated = append(r.result.Eliminated, Eliminated{d.Term, Number(d.P)})
+		eliminated = append(eliminated, Eliminated{d.Term, Number(d.P)})
 	}
-	if r.formula, err = formula.Parse(r.formula.String() + " - " + joinTerms(dropped)); err != nil {
-		return err
+	if p.formula, err = formula.Parse(p.formula.String() + " - (" + strings.Join(termsOf(eliminated), " + ") + ")"); err != nil {
+		return nil, err
 	}
-	if err := r.fit(); err != nil {
-		return err
+	if f, err = fitBy(ctx, p, f.inference); err == nil {
+		f.eliminated = eliminated
 	}
-	return r.useMethod(r.result.Inference.Method, r.result.Inference.Reason)
+	return f, err
 }
 
-func joinTerms(dropped []linear.Dropped) string {
-	text := []byte{'('}
-	for _, d := range dropped {
-		text = append(append(text, d.Term...), " + "...)
+func termsOf(eliminated []Eliminated) (terms []string) {
+	for _, e := range eliminated {
+		terms = append(terms, e.Term)
 	}
-	return string(text[:len(text)-len(" + ")]) + ")"
+	return terms
+}
+
+// fitBy chooses the method of inference if none is given.
+func fitBy(ctx context.Context, p prepared, inference Inference) (*fitted, error) {
+	model, err := linear.Fit(ctx, p.formula, p.data)
+	if err != nil {
+		return nil, withHint(asInput(err), p.columnNames())
+	}
+	if inference.Method == "" {
+		inference = chooseMethod(ctx, &p, model)
+	}
+	f := &fitted{prepared: p, model: model, inference: inference}
+	f.chosen, err = errorsBy(ctx, inference.Method, &p, model)
+	if f.reported = f.chosen; p.study == nil && p.options.Method == "" {
+		f.reported = model.Classical()
+	}
+	return f, err
+}
+
+// A comparer makes the comparisons that the options ask for.
+type comparer func(tTests) ([]Comparison, error)
+
+func analysePrepared(ctx context.Context, p prepared, compare comparer) (*Analysis, error) {
+	f, err := fit(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	a, s := p.newAnalysis(), f.model.Summary()
+	a.Inference, a.Eliminated = f.inference, f.eliminated
+	a.Fit = Fit{s.Rank, int64(s.ResidualDF), Number(s.Sigma), Number(s.RSquared), Number(s.AdjRSquared),
+		Number(s.PRESS), Number(s.PredictedRSquared)}
+	if a.Coefficients = coefficients(f.reported, linear.Natural); f.coded() {
+		a.CodedCoefficients = coefficients(f.reported, linear.Coded)
+	}
+	if wholly, _ := f.model.Aliased(); !f.fullRank() {
+		a.InestimableTerms = append([]string{}, wholly...)
+	}
+	a.ANOVA, a.Effects, a.LackOfFit = anova(ctx, f), effects(f), lackOfFit(f)
+	if a.TukeyHSD, a.TukeyAsked, err = compareLevels(ctx, f); err != nil {
+		return nil, err
+	}
+	a.Checks, a.Surface, a.Lenth, a.Sample = diagnose(ctx, f), describeSurface(ctx, f), lenth(f), plotSample(f)
+	if a.Metamodel, a.Accuracy, err = fitMetamodel(ctx, f); err != nil {
+		return nil, err
+	}
+	if a.Metamodel.Kind != "" {
+		a.OtherMetamodel = a.Metamodel
+	}
+	notes := cautions(ctx, f, a)
+	if a.Comparisons, err = compare(tTests{&notes}); err != nil {
+		return nil, err
+	}
+	if err := ctx.Err(); err != nil { // some of the above give up without a word
+		return nil, err
+	}
+	return a.saying(conclusions(f, a), notes), nil
+}
+
+func (p *prepared) newAnalysis() *Analysis {
+	return &Analysis{Formula: p.options.Formula, Response: p.response(), On: p.on, Units: p.units, Data: p.counts, Coefficients: []Coefficient{},
+		Fit: Fit{Sigma: undefined, RSquared: undefined, AdjRSquared: undefined, PRESS: undefined, PredictedRSquared: undefined}}
+}
+
+func (a *Analysis) saying(findings, notes finding.List) *Analysis {
+	a.Findings, a.FindingDetails, a.Notes, a.NoteDetails = findings.Sentences(), findings, notes.Sentences(), notes
+	return a
 }
 
 // codingOf maps low to -1 and high to +1.

@@ -31,26 +31,26 @@ func short(x float64) Number {
 	return Number(rounded)
 }
 
-func (r *run) keepSample() {
-	s, misses := &Sample{}, r.model.Residuals()
+func plotSample(f *fitted) *Sample {
+	s, misses := &Sample{}, f.model.Residuals()
 	for _, row := range spread(len(misses), plotted) {
-		s.Fitted, s.Miss = append(s.Fitted, Number(r.data.Mean[row]-misses[row])), append(s.Miss, short(misses[row]))
-		if r.replicated() {
-			n := r.sums.Count[row]
-			s.SE = append(s.SE, short(math.Sqrt(r.sums.SS[row]/(n-1)/n)))
+		s.Fitted, s.Miss = append(s.Fitted, Number(f.data.Mean[row]-misses[row])), append(s.Miss, short(misses[row]))
+		if f.replicated() {
+			n := f.sums.Count[row]
+			s.SE = append(s.SE, short(math.Sqrt(f.sums.SS[row]/(n-1)/n)))
 		}
-		setting := make([]float64, len(r.data.Columns))
-		for c, column := range r.data.Columns {
+		setting := make([]float64, len(f.data.Columns))
+		for c, column := range f.data.Columns {
 			setting[c] = column.Values[row]
 		}
 		s.Settings = append(s.Settings, setting)
 	}
-	if r.raw != nil && r.replicated() && !r.onMeans() {
-		for _, i := range spread(len(r.raw.values), plotted) {
-			row := original(r.raw.rowOf, int(i))
-			s.ValueFitted = append(s.ValueFitted, Number(r.data.Mean[row]-misses[row]))
-			s.Residual = append(s.Residual, short(r.residual(int(i))))
+	if f.raw != nil && f.replicated() && !f.onMeans() {
+		for _, i := range spread(len(f.raw.values), plotted) {
+			row := original(f.raw.rowOf, int(i))
+			s.ValueFitted = append(s.ValueFitted, Number(f.data.Mean[row]-misses[row]))
+			s.Residual = append(s.Residual, short(f.residual(int(i))))
 		}
 	}
-	r.result.Sample = s
+	return s
 }

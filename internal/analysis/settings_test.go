@@ -50,7 +50,7 @@ func TestColumnsBySettingAgreeWithColumnsByRow(t *testing.T) {
 	}
 }
 
-func TestPoolAgreesWithGroup(t *testing.T) {
+func TestSumGroupsAgreesWithGroup(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		settings, source := rapid.SliceOfN(rapid.IntRange(0, 9), 11, 40).Draw(t, "settings"), random(rapid.Uint64().Draw(t, "seed"))
 		if rapid.Bool().Draw(t, "in order") {
@@ -63,9 +63,9 @@ func TestPoolAgreesWithGroup(t *testing.T) {
 				values.MeanRemainder = append(values.MeanRemainder, 1e-15*source.Float64())
 			}
 		}
-		want, poolOf, err := linear.Group(values)
+		want, groupOf, err := linear.Group(values)
 		must(t, err)
-		got, err := pool(values, poolOf, len(want.Mean))
+		got, err := sumGroups(values, groupOf, len(want.Mean))
 		must(t, err)
 		if want.Columns = nil; !cmp.Equal(want, got) {
 			t.Fatal(cmp.Diff(want, got))

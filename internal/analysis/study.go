@@ -5,87 +5,88 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/expgrid/expgrid/doe/linear"
-	"github.com/expgrid/expgrid/internal/text/prose"
+	"github.com/expgrid/expgrid/internal/analysis/finding"
 )
 
 // OfStudy analyses one response of a study. Data that hold too little, or
 // nothing, give an Analysis that says so rather than an error.
 func OfStudy(ctx context.Context, study Study, options Options) (*Analysis, error) {
-	r, err := newRun(ctx, options)
+	p, err := prepareStudy(&study, options)
 	if err != nil {
 		return nil, err
 	}
-	if err := r.loadStudy(&study); err != nil {
-		return nil, err
-	}
-	if a := r.result; a.Data.Points == 0 {
+	if p.counts.Points == 0 {
+		a := p.newAnalysis()
 		a.Inference = Inference{MethodNone, "there are no values"}
-		a.Findings = []string{fmt.Sprintf("No replication gave a value of %s, so there is nothing to analyse.", a.Response)}
-		return a, nil
+		return a.saying(finding.List{finding.NoValues.With(finding.Figures{"response": a.Response})}, p.notes), nil
 	}
-	if err := r.analyse(); err != nil {
-		return nil, err
-	}
-	if err := r.compareInStudy(); err != nil {
-		return nil, err
-	}
-	return r.result, nil
+	return analysePrepared(ctx, p, func(tests tTests) ([]Comparison, error) { return compareInStudy(ctx, &p, tests) })
 }
 
-func (r *run) loadStudy(s *Study) (err error) {
+func prepareStudy(s *Study, options Options) (p prepared, err error) {
+	p = prepared{options: options, study: s, on: "replications", units: "coded"}
+	if p.formula, err = options.parse(); err != nil {
+		return p, err
+	}
 	points := len(s.Count)
 	if len(s.Mean) != points || len(s.SS) != points {
-		return fmt.Errorf("the study has %d counts, %d means and %d sums of squares", points, len(s.Mean), len(s.SS))
+		return p, fmt.Errorf("the study has %d counts, %d means and %d sums of squares", points, len(s.Mean), len(s.SS))
 	}
 	given := s.Factors
-	r.study, s.Factors = s, infiniteAsLevels(given)
+	s.Factors = infiniteAsLevels(given)
 	for i, f := range s.Factors {
 		if f.Levels != nil && given[i].Levels == nil {
-			r.note("%s has an infinite setting, so it is treated as categorical.", f.Name)
+			p.notes.Add(finding.InfiniteSetting, nil, f.Name)
 		}
 	}
-	r.given = rowsWhere(points, func(i int) bool { return s.Count[i] > 0 })
-	if r.sums.Columns, r.ranges, err = designColumns(s.Factors, points, r.given); err != nil {
-		return err
+	p.given = rowsWhere(points, func(i int) bool { return s.Count[i] > 0 })
+	if p.sums.Columns, p.ranges, err = designColumns(s.Factors, points, p.given); err != nil {
+		return p, err
 	}
-	r.narrowRanges()
-	r.sums.Count, r.sums.Mean, r.sums.SS = pick(s.Count, r.given), pick(s.Mean, r.given), pick(s.SS, r.given)
-	if slices.ContainsFunc(r.sums.SS, func(ss float64) bool { return ss < 0 }) {
-		r.sums.SS = slices.Clone(r.sums.SS)
+	p.narrowRanges()
+	p.sums.Count, p.sums.Mean, p.sums.SS = pick(s.Count, p.given), pick(s.Mean, p.given), pick(s.SS, p.given)
+	if slices.ContainsFunc(p.sums.SS, func(ss float64) bool { return ss < 0 }) {
+		p.sums.SS = slices.Clone(p.sums.SS)
 	}
 
-	a, noisy := r.result, false
-	a.On, a.Units = "replications", "coded"
-	a.Data = Counts{Points: len(r.sums.Mean), MissingPoints: points - len(r.sums.Mean), MissingValues: s.Missing}
-	for i, n := range r.sums.Count {
-		if r.sums.SS[i] < 0 { // by rounding
-			r.sums.SS[i] = 0
+	noisy := false
+	p.counts = Counts{Points: len(p.sums.Mean), MissingPoints: points - len(p.sums.Mean), MissingValues: s.Missing}
+	for i, n := range p.sums.Count {
+		if p.sums.SS[i] < 0 { // by rounding
+			p.sums.SS[i] = 0
 		}
-		a.Data.Values += int64(n)
-		noisy = noisy || math.Sqrt(r.sums.SS[i]/n) > 1e-15*math.Abs(r.sums.Mean[i])
+		p.counts.Values += int64(n)
+		noisy = noisy || math.Sqrt(p.sums.SS[i]/n) > 1e-15*math.Abs(p.sums.Mean[i])
 	}
-	if r.options.OnMeans {
-		a.On = "means"
+	if p.options.OnMeans {
+		p.on = "means"
 	}
-	if r.replicated() && !noisy {
-		a.On, r.sums.SS = "means", make([]float64, a.Data.Points)
-		r.note("Every replication of a point gave the same value, so each point counts once.")
+	if p.replicated() && !noisy {
+		p.on, p.sums.SS = "means", make([]float64, p.counts.Points)
+		p.notes.Add(finding.IdenticalReplications, nil)
 	}
-	return nil
+	p.data = fittedData(p.sums, p.onMeans())
+	p.raw, err = rawValuesOf(&p)
+	return p, err
+}
+
+func fittedData(sums linear.Data, onMeans bool) linear.Data {
+	if onMeans {
+		sums.Count, sums.SS = nil, nil
+	}
+	return sums
 }
 
 // narrowRanges codes a factor over the settings that have values, if much of its
 // range has none. Its effects would otherwise be those of an extrapolation.
-func (r *run) narrowRanges() {
-	if len(r.given) == 0 {
+func (p *prepared) narrowRanges() {
+	if len(p.given) == 0 {
 		return
 	}
-	for i, f := range r.study.Factors {
-		s := r.ranges[i]
+	for i, f := range p.study.Factors {
+		s := p.ranges[i]
 		if f.Levels != nil || s.min == s.max {
 			continue
 		}
@@ -96,9 +97,9 @@ func (r *run) narrowRanges() {
 		if s.max < min(s.high, slices.Max(f.Values))-margin {
 			s.high = s.max
 		}
-		if s != r.ranges[i] && s.low < s.high {
-			r.ranges[i], r.sums.Columns[i].Coding = s, codingOf(s, f.Log)
-			r.note("%s is coded from %s to %s, since the points beyond have no values.", f.Name, prose.Digits(s.low, 6), prose.Digits(s.high, 6))
+		if s != p.ranges[i] && s.low < s.high {
+			p.ranges[i], p.sums.Columns[i].Coding = s, codingOf(s, f.Log)
+			p.notes.Add(finding.Narrowed, finding.Figures{"low": s.low, "high": s.high}, f.Name)
 		}
 	}
 }
@@ -114,7 +115,7 @@ func infiniteAsLevels(factors []Factor) []Factor {
 		distinct := slices.Compact(slices.Sorted(slices.Values(f.Values)))
 		factors[i] = Factor{Name: f.Name, Values: make([]float64, len(f.Values))}
 		for _, v := range distinct {
-			factors[i].Levels = append(factors[i].Levels, levelName(v))
+			factors[i].Levels = append(factors[i].Levels, linear.LevelName(v))
 		}
 		for p, v := range f.Values {
 			level, _ := slices.BinarySearch(distinct, v)
@@ -122,11 +123,6 @@ func infiniteAsLevels(factors []Factor) []Factor {
 		}
 	}
 	return factors
-}
-
-// levelName spells a number as a study file does.
-func levelName(v float64) string {
-	return strings.ToLower(strings.TrimPrefix(strconv.FormatFloat(v, 'g', -1, 64), "+"))
 }
 
 // designColumns codes the factors at some of the points; nil rows mean all.
@@ -150,17 +146,17 @@ func designColumns(factors []Factor, points int, rows []int32) ([]linear.Column,
 
 // replications passes over the study's replications, for the points that are
 // fitted. It keeps apart the study's own error, which is not the user's fault.
-func (r *run) replications(failure *error) func(visit func([]float64) error) error {
+func (p *prepared) replications(failure *error) func(visit func([]float64) error) error {
 	return func(visit func([]float64) error) error {
-		picked := make([]float64, len(r.given))
-		*failure = r.study.Replications(func(values []float64) error {
-			if len(values) != len(r.study.Count) {
-				return fmt.Errorf("a replication has %d values for %d points", len(values), len(r.study.Count))
+		picked := make([]float64, len(p.given))
+		*failure = p.study.Replications(func(values []float64) error {
+			if len(values) != len(p.study.Count) {
+				return fmt.Errorf("a replication has %d values for %d points", len(values), len(p.study.Count))
 			}
-			if r.given == nil {
+			if p.given == nil {
 				return visit(values)
 			}
-			for i, point := range r.given {
+			for i, point := range p.given {
 				picked[i] = values[point]
 			}
 			return visit(picked)

@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/expgrid/expgrid/doe/formula"
+	"github.com/expgrid/expgrid/internal/analysis/finding"
 )
 
 func wantText(t *testing.T, a *Analysis, parts ...string) {
@@ -22,6 +23,21 @@ func wantText(t *testing.T, a *Analysis, parts ...string) {
 			t.Errorf("%q is not in\n%s", part, text)
 		}
 	}
+}
+
+// said returns a finding or a note of some kind, which must be about these factors.
+func said(t *testing.T, a *Analysis, kind finding.Kind, factors ...string) finding.Finding {
+	t.Helper()
+	f, ok := slices.Concat(a.FindingDetails, a.NoteDetails).Find(kind)
+	if !ok || factors != nil && !slices.Equal(f.Factors, factors) {
+		t.Errorf("no finding %s about %q in\n%s", kind, factors, textOf(t, a, false))
+	}
+	return f
+}
+
+func wantFigure(t *testing.T, f finding.Finding, name string, want, tolerance float64) {
+	t.Helper()
+	near(t, name+" of "+string(f.Kind), Number(f.Number(name)), want, tolerance)
 }
 
 // hill is a quadratic in three factors with its peak of 50 at 12, 0.4 and 250.
@@ -46,7 +62,9 @@ func TestSurfaceAndPrediction(t *testing.T) {
 		near(t, "stationary point", a.Surface.StationaryNatural[i], want, want/500)
 	}
 	near(t, "change of speed", a.Effects[0].Change, -12, 0.01)
-	wantText(t, a, "speed matters most", "going from 10 to 20 lowers y by 12", "has a maximum of 50 at speed 12", "can account for")
+	wantFigure(t, said(t, a, finding.Leading, "speed"), "change", -12, 0.01)
+	wantFigure(t, said(t, a, finding.Stationary, "speed", "share", "load"), "value", 50, 0.01)
+	wantFigure(t, said(t, a, finding.StudyFit), "ratio", 1, 0.5)
 	if lines := strings.Count(textOf(t, a, false), "\n"); lines > 30 {
 		t.Errorf("the brief form has %d lines", lines)
 	}
@@ -102,33 +120,34 @@ func TestInfiniteSettingIsALevel(t *testing.T) {
 	p, err := a.Metamodel.Predict(map[string]any{"limit": math.Inf(1)})
 	must(t, err)
 	near(t, "prediction", p.Value, 20.5, 1e-12)
-	wantText(t, a, "treated as categorical")
+	said(t, a, finding.InfiniteSetting, "limit")
 }
 
-func TestPlainSentences(t *testing.T) {
+func TestKindsOfFinding(t *testing.T) {
 	factors, rng := grid(2, 2, 2), random(2)
 	x := factors[0].Values
 	noisy := func(p, _ int) float64 { return 5*x[p] + rng.NormFloat64() }
 	for _, c := range []struct {
-		want, formula string
-		replications  int
-		value         func(p, r int) float64
+		want         finding.Kind
+		formula      string
+		replications int
+		value        func(p, r int) float64
 	}{
-		{"y is constant at 0.1", "y ~ interactions", 5, func(_, _ int) float64 { return 0.1 }},
-		{"nothing to analyse", "y ~ linear", 5, func(_, _ int) float64 { return math.NaN() }},
-		{"The model is saturated", "y ~ x1 * x2 * x3", 1, noisy},
-		{"With one replication a point", "y ~ linear", 1, noisy},
-		{"its fit cannot be checked", "y ~ x1 * x2 * x3", 3, noisy},
-		{"fits every point exactly", "y ~ linear", 4, func(p, _ int) float64 { return 0.1 + 0.3*x[p] }},
-		{"each point counts once", "y ~ linear", 4, func(p, _ int) float64 { return float64(p * p) }},
-		{"no factor changes it", "y ~ linear", 4, func(_, r int) float64 { return float64(r) / 7 }},
-		{"The mean of y is", "y ~ 1", 4, noisy},
-		{"earlier terms, which carry any effect: I(x1^2)", "y ~ quadratic", 4, noisy},
-		{"Left out for having no values: 1 of 8 points", "y ~ linear", 4, func(p, r int) float64 { return noisy(p, r) / float64(p) }},
+		{finding.Constant, "y ~ interactions", 5, func(_, _ int) float64 { return 0.1 }},
+		{finding.NoValues, "y ~ linear", 5, func(_, _ int) float64 { return math.NaN() }},
+		{finding.SaturatedLenth, "y ~ x1 * x2 * x3", 1, noisy},
+		{finding.NoiseUnknown, "y ~ linear", 1, noisy},
+		{finding.UncheckedFit, "y ~ x1 * x2 * x3", 3, noisy},
+		{finding.ExactFit, "y ~ linear", 4, func(p, _ int) float64 { return 0.1 + 0.3*x[p] }},
+		{finding.IdenticalReplications, "y ~ linear", 4, func(p, _ int) float64 { return float64(p * p) }},
+		{finding.SameMean, "y ~ linear", 4, func(_, r int) float64 { return float64(r) / 7 }},
+		{finding.Mean, "y ~ 1", 4, noisy},
+		{finding.Inestimable, "y ~ quadratic", 4, noisy},
+		{finding.MissingPoints, "y ~ linear", 4, func(p, r int) float64 { return noisy(p, r) / float64(p) }},
 	} {
-		wantText(t, analyse(t, simulate(factors, c.replications, c.value), Options{Formula: c.formula}), c.want)
+		said(t, analyse(t, simulate(factors, c.replications, c.value), Options{Formula: c.formula}), c.want)
 	}
-	wantText(t, analyse(t, simulate(nil, 1, noisy), Options{Formula: "y ~ 1"}), "There is one value")
+	said(t, analyse(t, simulate(nil, 1, noisy), Options{Formula: "y ~ 1"}), finding.OneValue)
 }
 
 func TestChoiceOfMethod(t *testing.T) {
@@ -149,8 +168,8 @@ func TestChoiceOfMethod(t *testing.T) {
 		}
 		near(t, "p of a coefficient", a.CodedCoefficients[1].P, float64(a.ANOVA.Type3[0].P), 1e-9)
 	}
-	wantText(t, analyse(t, common, Options{Formula: "y ~ linear", Method: MethodClassical}), "these tests are not valid")
-	wantText(t, analyse(t, simulate(grid(2, 2, 2), 10, uneven), Options{Formula: "y ~ linear", OnMeans: true}), "as equally precise")
+	said(t, analyse(t, common, Options{Formula: "y ~ linear", Method: MethodClassical}), finding.InvalidTests)
+	said(t, analyse(t, simulate(grid(2, 2, 2), 10, uneven), Options{Formula: "y ~ linear", OnMeans: true}), finding.UnequalMeans)
 	onMeans, onAll := analyse(t, common, Options{Formula: "y ~ linear", OnMeans: true}), analyse(t, common, Options{Formula: "y ~ linear"})
 	near(t, "SE on means", onMeans.Coefficients[1].SE, float64(onAll.Coefficients[1].SE), 1e-12)
 }
@@ -196,7 +215,8 @@ func TestManyFactorsStayReadable(t *testing.T) {
 	}
 	s := simulate(factors, 4, func(p, _ int) float64 { return 9*factors[20].Values[p] + rng.NormFloat64() })
 	a := analyse(t, s, Options{Formula: "y ~ linear"})
-	wantText(t, a, "machine_with_a_long_name_20 matters most", "15 smaller terms")
+	said(t, a, finding.Leading, "machine_with_a_long_name_20")
+	wantText(t, a, "15 smaller terms")
 	if text := textOf(t, a, false); strings.Count(text, "\n") > 45 {
 		t.Errorf("too long:\n%s", text)
 	}
@@ -252,7 +272,7 @@ func TestTablePairsAndMissingRows(t *testing.T) {
 	if a.Data.Points != 2 {
 		t.Errorf("the removed column split the rows into %d points", a.Data.Points)
 	}
-	wantText(t, checkPresentable(t, a), "Left out for a missing value: 1 of 8 rows")
+	wantFigure(t, said(t, checkPresentable(t, a), finding.MissingRows), "missing", 1, 0)
 	for text, want := range map[string]string{
 		"log(y - 2) ~ drug": "not a finite number in data row 1", "drug ~ y": "must be numeric", "Y ~ drug": `did you mean "y"`,
 	} {
@@ -331,7 +351,17 @@ func TestAnyStudyIsPresentable(t *testing.T) {
 func TestEffectsStayWhereThereAreValues(t *testing.T) {
 	x := Factor{Name: "x", Values: []float64{-50, 1, 2, 4, 8}, Low: -50, High: 8}
 	s := Study{Factors: []Factor{x}, Count: []float64{0, 9, 9, 9, 9}, Mean: []float64{0, 2, 4, 8, 16}, SS: []float64{0, 1, 1, 1, 1}}
-	wantText(t, analyse(t, s, Options{Formula: "y ~ x"}), "going from 1 to 8 raises y by 14", "x is coded from 1 to 8")
+	a := analyse(t, s, Options{Formula: "y ~ x"})
+	wantFigure(t, said(t, a, finding.Leading, "x"), "change", 14, 1e-9)
+	wantFigure(t, said(t, a, finding.Narrowed, "x"), "low", 1, 0)
+}
+
+func TestADateAsALevelStaysWhole(t *testing.T) {
+	factors := []Factor{{Name: "until", Values: []float64{20240101, math.Inf(1)}}}
+	a := analyse(t, simulate(factors, 2, func(p, r int) float64 { return float64(10*p + r) }), Options{Formula: "y ~ until"})
+	if got := a.Metamodel.Inputs[0].Levels; !slices.Equal(got, []string{"20240101", "inf"}) {
+		t.Errorf("the levels are %q", got)
+	}
 }
 
 func TestAnOutlierIsNamedByItsPoint(t *testing.T) {

@@ -127,7 +127,7 @@ func textOf(t failer, a *Analysis, full bool) string {
 	return text.String()
 }
 
-var unreadable = regexp.MustCompile(`NaN|\bInf\b|%!|\w  \w.*\.$| [,.]( |$)|\(\)|\( `)
+var unreadable = regexp.MustCompile(`NaN|template:|<no value>|\bInf\b|%!|\w  \w.*\.$| [,.]( |$)|\(\)|\( `)
 
 // checkPresentable checks what holds for every analysis, and returns it after a round trip.
 func checkPresentable(t failer, a *Analysis) *Analysis {

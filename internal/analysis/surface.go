@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"context"
 	"maps"
 	"math"
 	"slices"
@@ -20,20 +21,20 @@ type centredSurface struct {
 }
 
 // absolute adds the centre back to a point, and gives it in natural units too.
-func (r *run) absolute(s centredSurface, offset []float64) (point, natural []float64) {
+func (s centredSurface) absolute(f *fitted, offset []float64) (point, natural []float64) {
 	point = floats.AddTo(make([]float64, len(offset)), offset, s.centre)
 	for i, c := range s.columns {
-		natural = append(natural, r.model.Basis().Coding(c).Decode(point[i]))
+		natural = append(natural, f.model.Basis().Coding(c).Decode(point[i]))
 	}
 	return point, natural
 }
 
 // centres returns the middle of each column. Columns that come coded, with 0
 // inside every range, keep their origin.
-func (r *run) centres(columns []int) []float64 {
-	centre, comeCoded := make([]float64, len(columns)), !r.coded()
+func centres(f *fitted, columns []int) []float64 {
+	centre, comeCoded := make([]float64, len(columns)), !f.coded()
 	for i, c := range columns {
-		low, high := r.ends(c)
+		low, high := f.ends(c)
 		centre[i] = (low + high) / 2
 		comeCoded = comeCoded && low < 0 && high > 0
 	}
@@ -43,9 +44,9 @@ func (r *run) centres(columns []int) []float64 {
 	return centre
 }
 
-func (r *run) extractSurface() (s centredSurface, ok bool) {
-	basis, beta := r.model.Basis(), r.model.Coefficients()
-	if !basis.Intercept() || !r.polynomial() || r.groups("other") != nil || r.betweenSS() == 0 {
+func extractSurface(f *fitted) (s centredSurface, ok bool) {
+	basis, beta := f.model.Basis(), f.model.Coefficients()
+	if !basis.Intercept() || !f.polynomial() || f.groups("other") != nil || f.betweenSS() == 0 {
 		return s, false
 	}
 	position := map[int]int{}
@@ -56,7 +57,7 @@ func (r *run) extractSurface() (s centredSurface, ok bool) {
 			}
 		}
 	}
-	s.centre = r.centres(s.columns)
+	s.centre = centres(f, s.columns)
 	k := len(s.columns)
 	intercept, slopes, curvature := beta[0], make([]float64, k), make([][]float64, k)
 	for i := range curvature {
@@ -83,44 +84,45 @@ func (r *run) extractSurface() (s centredSurface, ok bool) {
 	return s, err == nil
 }
 
-func (r *run) describeSurface() {
-	s, ok := r.extractSurface()
+func describeSurface(ctx context.Context, f *fitted) *Surface {
+	s, ok := extractSurface(f)
 	if !ok {
-		return
+		return nil
 	}
 	out := &Surface{SteepestAscent: numbers(s.SteepestAscent())}
 	for _, c := range s.columns {
-		out.Factors = append(out.Factors, r.data.Columns[c].Name)
+		out.Factors = append(out.Factors, f.data.Columns[c].Name)
 	}
-	r.result.Surface = out
-	groups := r.groups("blocks", "linear", "interaction", "square")
+	groups := f.groups("blocks", "linear", "interaction", "square")
 	curved := groups[len(groups)-1].Name == "square"
 	if curved {
 		groups[len(groups)-1].Name = "quadratic"
 	}
-	out.Sequential = r.rows(r.model.Sequential(groups))
-	if r.coded() || floats.Norm(s.centre, 1) == 0 { // otherwise a distance would mix units
-		r.tracePath(s, curved)
+	out.Sequential = testAll(ctx, f, f.model.Sequential(groups))
+	if f.coded() || floats.Norm(s.centre, 1) == 0 { // otherwise a distance would mix units
+		out.Path = s.path(f, curved)
 	}
-	if curved && r.result.InestimableTerms == nil {
-		r.describeStationary(s)
+	if curved && f.fullRank() {
+		s.describeStationary(f, out)
 	}
+	return out
 }
 
-func (r *run) tracePath(s centredSurface, curved bool) {
+func (s centredSurface) path(f *fitted, curved bool) (steps []PathStep) {
 	distances := []float64{1, 2, 3, 4, 5}
 	if curved {
 		distances = []float64{0.5, 1, 1.5, 2}
 	}
 	for _, distance := range distances {
 		offset := s.Path(distance)
-		_, natural := r.absolute(s, offset)
-		r.result.Surface.Path = append(r.result.Surface.Path, PathStep{Number(distance), numbers(natural), Number(s.At(offset))})
+		_, natural := s.absolute(f, offset)
+		steps = append(steps, PathStep{Number(distance), numbers(natural), Number(s.At(offset))})
 	}
+	return steps
 }
 
-func (r *run) describeStationary(s centredSurface) {
-	out, canonical := r.result.Surface, s.Canonical()
+func (s centredSurface) describeStationary(f *fitted, out *Surface) {
+	canonical := s.Canonical()
 	out.Nature, out.Eigenvalues = string(canonical.Nature), numbers(canonical.Eigenvalues)
 	for _, v := range canonical.Eigenvectors {
 		out.Eigenvectors = append(out.Eigenvectors, numbers(v))
@@ -128,35 +130,35 @@ func (r *run) describeStationary(s centredSurface) {
 	if canonical.Point == nil {
 		return
 	}
-	point, natural := r.absolute(s, canonical.Point)
+	point, natural := s.absolute(f, canonical.Point)
 	inside := true
 	for i, c := range s.columns {
-		inside = inside && natural[i] >= r.ranges[c].min && natural[i] <= r.ranges[c].max
+		inside = inside && natural[i] >= f.ranges[c].min && natural[i] <= f.ranges[c].max
 	}
 	out.StationaryPoint, out.StationaryNatural = numbers(point), numbers(natural)
 	out.StationaryResponse, out.StationaryInside = new(Number(canonical.Response)), &inside
 }
 
-// judgeByLenth applies to one value at each point of a two-level design. The
+// lenth applies to one value at each point of a two-level design. The
 // sequential effects are uncorrelated and of one variance, as the method needs,
 // and in an orthogonal design they are twice the coded coefficients.
-func (r *run) judgeByLenth() {
-	basis, s := r.model.Basis(), r.model.Summary()
-	if s.Constant || !basis.Intercept() || s.N > float64(len(r.data.Mean)) || r.commonNoise() ||
-		slices.ContainsFunc(basis.Used(), func(c int) bool { return countDistinct(r.data.Columns[c].Values, 3) > 2 }) {
-		return
+func lenth(f *fitted) *Lenth {
+	basis, s := f.model.Basis(), f.model.Summary()
+	if s.Constant || !basis.Intercept() || s.N > float64(len(f.data.Mean)) || f.commonNoise() ||
+		slices.ContainsFunc(basis.Used(), func(c int) bool { return countDistinct(f.data.Columns[c].Values, 3) > 2 }) {
+		return nil
 	}
 	var terms []string
 	var effects []float64
-	for _, e := range r.model.SequentialEffects() {
+	for _, e := range f.model.SequentialEffects() {
 		terms, effects = append(terms, e.Term), append(effects, 2*e.Value/math.Sqrt(s.N))
 	}
 	if len(effects) < 3 || s.ResidualDF > float64(len(effects)) { // the residuals then know more
-		return
+		return nil
 	}
 	margins, err := stats.Lenth(effects)
 	if err != nil || margins.PSE <= 1e-13*floats.Norm(effects, math.Inf(1)) {
-		return
+		return nil
 	}
 	l := &Lenth{S0: Number(margins.S0), PSE: Number(margins.PSE), DF: Number(margins.DF), ME: Number(margins.ME),
 		SME: Number(margins.SME), BeyondME: []string{}, BeyondSME: []string{}}
@@ -169,7 +171,7 @@ func (r *run) judgeByLenth() {
 			l.BeyondSME = append(l.BeyondSME, terms[i])
 		}
 	}
-	r.result.Lenth = l
+	return l
 }
 
 // countDistinct counts different values, up to a small limit.

@@ -18,27 +18,22 @@ import (
 // right side are the replicates of one point. A categorical column named block
 // is not crossed with the others by a shorthand.
 func OfTable(ctx context.Context, columns []Column, options Options) (*Analysis, error) {
-	r, err := newRun(ctx, options)
+	f, err := options.parse()
 	if err != nil {
 		return nil, err
 	}
 	t := &table{columns: columns}
-	if err := t.match(r.formula); err != nil {
+	if err := t.match(f); err != nil {
 		return nil, err
 	}
-	if err := t.evaluate(r.formula.Response()); err != nil {
+	if err := t.evaluate(f.Response()); err != nil {
 		return nil, err
 	}
-	if err := r.loadTable(t); err != nil {
+	p, err := prepareTable(t, f, options)
+	if err != nil {
 		return nil, err
 	}
-	if err := r.analyse(); err != nil {
-		return nil, err
-	}
-	if err := r.compareInTable(t); err != nil {
-		return nil, err
-	}
-	return r.result, nil
+	return analysePrepared(ctx, p, func(tests tTests) ([]Comparison, error) { return compareInTable(t, options.Compare, tests) })
 }
 
 type table struct {
@@ -163,62 +158,64 @@ func (t *table) evaluate(response *formula.Expr) error {
 	return nil
 }
 
-func (r *run) loadTable(t *table) error {
+func prepareTable(t *table, f *formula.Formula, options Options) (prepared, error) {
+	p := prepared{options: options, formula: f, on: "rows", units: "natural"}
 	var rows []int32
 	if slices.ContainsFunc(t.y, math.IsNaN) {
 		rows = rowsWhere(t.rows, func(i int) bool { return !math.IsNaN(t.y[i]) })
 	}
 	if rows != nil && len(rows) == 0 {
-		return inputError("no row has a value in every column that the formula uses")
+		return p, inputError("no row has a value in every column that the formula uses")
 	}
-	a := r.result
-	if a.On = "rows"; r.options.OnMeans {
-		a.On = "means"
+	if options.OnMeans {
+		p.on = "means"
 	}
-	if r.options.Coded || len(r.options.Ranges) > 0 {
-		a.Units = "coded"
+	if options.Coded || len(options.Ranges) > 0 {
+		p.units = "coded"
 	}
-	for _, name := range slices.Sorted(maps.Keys(r.options.Ranges)) {
+	for _, name := range slices.Sorted(maps.Keys(options.Ranges)) {
 		if _, err := t.column(name); err != nil {
-			return err
+			return p, err
 		}
 	}
 	values := linear.Data{Mean: pick(t.y, rows), MeanRemainder: pick(t.yLow, rows)}
-	data, entries, pooledIn := values, rows, []int32(nil)
+	data, entries, groupOf := values, rows, []int32(nil)
 	if t.settingOf != nil {
 		var err error
-		entries, pooledIn = t.numberSettings(rows)
-		if data, err = pool(values, pooledIn, cmp.Or(len(entries), len(t.predictors[0].Values))); err != nil {
-			return asInput(err)
+		entries, groupOf = t.numberSettings(rows)
+		if data, err = sumGroups(values, groupOf, cmp.Or(len(entries), len(t.predictors[0].Values))); err != nil {
+			return p, asInput(err)
 		}
 	}
 	for _, c := range t.predictors {
 		column := linear.Column{Name: c.Name, Values: pick(c.Values, entries), Remainder: pick(c.Low, entries), Levels: c.Levels, Block: c.IsBlock()}
 		if err := dropEmptyLevels(&column); err != nil {
-			return err
+			return p, err
 		}
-		s := spanOf(column.Values, r.options.Ranges[c.Name][0], r.options.Ranges[c.Name][1])
-		if r.coded() && c.Levels == nil {
+		s := spanOf(column.Values, options.Ranges[c.Name][0], options.Ranges[c.Name][1])
+		if p.coded() && c.Levels == nil {
 			column.Coding = codingOf(s, false)
 		}
-		data.Columns, r.ranges = append(data.Columns, column), append(r.ranges, s)
+		data.Columns, p.ranges = append(data.Columns, column), append(p.ranges, s)
 	}
 	sums, rowOf, err := linear.Group(data)
 	if err != nil {
-		return asInput(err)
+		return p, asInput(err)
 	}
 	if sums.MeanRemainder == nil { // a table's numbers are exact, and not the rounded means of a study
 		sums.MeanRemainder = make([]float64, len(sums.Mean))
 	}
-	if r.sums = sums; pooledIn != nil {
+	if p.sums = sums; groupOf != nil {
 		if len(sums.Mean) < len(data.Mean) { // settings that differ only in spelling
-			pooledIn = pick(rowOf, pooledIn)
+			groupOf = pick(rowOf, groupOf)
 		}
-		rowOf = pooledIn
+		rowOf = groupOf
 	}
-	a.Data = Counts{Values: int64(len(rowOf)), Points: len(sums.Mean), MissingValues: int64(t.rows - len(rowOf))}
-	if !r.onMeans() {
-		r.raw = &rawValues{values: values.Mean, low: values.MeanRemainder, rowOf: rowOf, given: rows, complete: true}
+	p.counts = Counts{Values: int64(len(rowOf)), Points: len(sums.Mean), MissingValues: int64(t.rows - len(rowOf))}
+	if p.data = fittedData(sums, p.onMeans()); p.onMeans() {
+		p.raw, err = rawValuesOf(&p)
+	} else {
+		p.raw = &rawValues{values: values.Mean, low: values.MeanRemainder, rowOf: rowOf, given: rows, complete: true}
 	}
-	return nil
+	return p, err
 }

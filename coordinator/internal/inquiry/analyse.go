@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/expgrid/expgrid/coordinator/internal/store"
 	"github.com/expgrid/expgrid/doe/formula"
@@ -46,9 +45,6 @@ func (q Inquiry) analyse(ctx context.Context, r *reader, t *tally, findings *res
 		case err != nil:
 			return err
 		default:
-			for j := 0; j < len(fitted.Notes) && t.longest > 1 && data.perPoint(); j++ {
-				fitted.Notes[j] = strings.Replace(fitted.Notes[j], "one replication", "one figure", 1)
-			}
 			findings.Analyses = append(findings.Analyses, fitted)
 			if plan.Sensitivity {
 				if err := q.rankByMetamodel(ctx, fitted, findings); err != nil {
@@ -111,6 +107,7 @@ func (d rawData) perPoint() bool {
 func (d rawData) study(factors []analysis.Factor, m *measure) analysis.Study {
 	s := analysis.Study{Factors: factors, Count: m.count, Mean: m.mean, SS: m.ss}
 	if d.perPoint() {
+		s.Summary = d.tally.longest > 1
 		return s
 	}
 	s.Missing = d.tally.done

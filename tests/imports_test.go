@@ -13,7 +13,7 @@ import (
 // layers is the order in docs/architecture.md. A package may import its own folder and
 // the layers before its own, but not another folder of its layer.
 var layers = [][]string{
-	{"proto", "doe", "sim", "internal/parallel", "internal/testenv"},
+	{"proto", "doe", "sim", "internal/machine", "internal/parallel", "internal/testenv"},
 	{"internal/text", "internal/wire", "internal/replicate"},
 	{"internal/analysis"},
 	{"internal/study"},

@@ -55,13 +55,8 @@ func (p analyzePrediction) String() string {
 }
 
 func (r *analyzeRequest) write(w io.Writer, output *analyzeOutput) error {
-	layout := analysis.TextOptions{Full: !r.brief, ForFull: "leaving out --brief"}
 	if r.tables != "" {
-		var sheets []table.Sheet
-		for _, t := range analysis.Tables(output.Analysis, layout) {
-			sheets = append(sheets, report.SheetOf(t))
-		}
-		if err := table.Save(r.tables, sheets); err != nil {
+		if err := table.Save(r.tables, report.AnalysisSheets(output.Analysis, !r.brief)); err != nil {
 			return fmt.Errorf("--tables: %w", err)
 		}
 	}
@@ -71,7 +66,7 @@ func (r *analyzeRequest) write(w io.Writer, output *analyzeOutput) error {
 		encoder.SetIndent("", "  ")
 		return encoder.Encode(output)
 	}
-	if err := analysis.WriteText(w, output.Analysis, layout); err != nil {
+	if err := report.WriteAnalysis(w, output.Analysis, !r.brief); err != nil {
 		return err
 	}
 	for _, p := range output.Predictions {

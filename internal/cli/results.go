@@ -72,7 +72,7 @@ func (o *resultsOutput) printResults(ctx context.Context, client pb.StudyService
 		}
 		return copyChunks(w, rpc.ChunkReader(stream.Recv))
 	}
-	request := &pb.GetResultsRequest{StudyId: id, MaxPoints: results.BriefPoints}
+	request := &pb.GetResultsRequest{StudyId: id, MaxPoints: report.BriefPoints}
 	if o.full {
 		request.MaxPoints = 0
 	}
@@ -80,7 +80,7 @@ func (o *resultsOutput) printResults(ctx context.Context, client pb.StudyService
 	if err != nil {
 		return err
 	}
-	return results.WriteText(w, fetched, o.full)
+	return report.WriteText(w, fetched, o.full)
 }
 
 // copyChunks makes an error final once there has been output, which a retry would repeat.

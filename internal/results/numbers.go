@@ -12,7 +12,7 @@ import (
 // WithMargin gives a value and the half-width of its interval, to the digits that this deserves.
 func WithMargin(value, lower, upper Number) string {
 	s := Summary{Mean: value, SE: upper - lower, Lower95: lower, Upper95: upper}
-	return intervals([]*Summary{&s})[0]
+	return Intervals([]*Summary{&s})[0]
 }
 
 // Percent gives a share to three digits, and "" if it is undefined.
@@ -41,28 +41,10 @@ func SettingText(value any) string {
 	return fmt.Sprint(value)
 }
 
-func digits4(x Number) string { return prose.Digits(float64(x), 4) }
-
-func share(x Number) string {
-	if text := fmt.Sprintf("%.3f", x); text != "-0.000" {
-		return text
-	}
-	return "0.000"
-}
-
-func percent(x Number) string { return prose.Digits(100*float64(x), 2) + "%" }
-
-func span(lower, upper Number, format func(Number) string) string {
-	if !lower.Defined() || !upper.Defined() {
-		return "unbounded"
-	}
-	return format(lower) + " to " + format(upper)
-}
-
-// intervals gives each mean with its half-width. They have as many decimals as
+// Intervals gives each mean with its half-width. They have as many decimals as
 // the narrowest interval deserves, so that they line up, but at most one more than the median one.
 // An interval that is too narrow for that keeps digits of its own.
-func intervals(summaries []*Summary) []string {
+func Intervals(summaries []*Summary) []string {
 	narrowest, largest := math.Inf(1), 0.0
 	var halves []float64
 	for _, s := range summaries {

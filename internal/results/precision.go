@@ -1,8 +1,7 @@
 package results
 
 import (
-	"fmt"
-
+	"github.com/expgrid/expgrid/internal/analysis/finding"
 	"github.com/expgrid/expgrid/internal/text/prose"
 )
 
@@ -26,8 +25,8 @@ type PrecisionTarget struct {
 	Relative  bool    `json:"relative"` // to the size of the mean
 }
 
-// Sentences say whether the precision was reached.
-func (p *Precision) Sentences() []string {
+// Findings say whether the precision was reached.
+func (p *Precision) Findings() (found finding.List) {
 	var asked []string
 	for _, target := range p.Targets {
 		width := prose.Digits(target.HalfWidth, 6)
@@ -37,16 +36,14 @@ func (p *Precision) Sentences() []string {
 		asked = append(asked, target.Response+" ± "+width)
 	}
 	if p.Imprecise == 0 {
-		return []string{"Every point has the precision asked for: " + prose.List(asked, 6) + "."}
+		return finding.List{finding.Precise.With(finding.Figures{"asked": asked})}
 	}
-	sentences := []string{fmt.Sprintf("The precision asked for (%s) is not reached at %s.", prose.List(asked, 6), prose.Counted(p.Imprecise, "point"))}
+	found.Add(finding.Imprecise, finding.Figures{"asked": asked, "points": p.Imprecise})
 	if p.HitMax > 0 {
-		sentences = append(sentences, fmt.Sprintf("%s hit the max of %s; raise it, and what is stored is reused.",
-			prose.Counted(p.HitMax, "point"), prose.Counted(p.Max, "replication")))
+		found.Add(finding.HitMax, finding.Figures{"points": p.HitMax, "max": p.Max})
 	}
 	if p.Unvaried > 0 {
-		sentences = append(sentences, fmt.Sprintf("At %s a response has shown one value only, as a rare event would, so its interval means nothing.",
-			prose.Counted(p.Unvaried, "point")))
+		found.Add(finding.Unvaried, finding.Figures{"points": p.Unvaried})
 	}
-	return sentences
+	return found
 }

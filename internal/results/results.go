@@ -1,6 +1,5 @@
-// Package results defines the JSON documents of "status" and "results", and
-// prints them for a terminal. The outcome and the points are stored in this form too, so
-// a key, once released, keeps its name and meaning.
+// Package results defines the JSON documents of "status" and "results". The outcome and
+// the points are stored in this form too, so a key, once released, keeps its name and meaning.
 package results
 
 import (
@@ -92,4 +91,13 @@ type FollowUp struct {
 	// Optima holds every optimisation, in the file's order, and Optimum the first again.
 	Optimum *Optimum   `json:"optimum,omitempty"`
 	Optima  []*Optimum `json:"optima,omitempty"`
+}
+
+// A Percentile is exact for the replications. Its limits are order statistics,
+// and undefined where there are too few.
+type Percentile struct {
+	Percent float64 `json:"percent"`
+	Value   Number  `json:"value"`
+	Lower95 Number  `json:"lower95"`
+	Upper95 Number  `json:"upper95"`
 }

@@ -2,11 +2,9 @@ package results
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
-	"github.com/expgrid/expgrid/internal/analysis"
-	"github.com/expgrid/expgrid/internal/text/prose"
+	"github.com/expgrid/expgrid/internal/analysis/finding"
 )
 
 // The methods of a sensitivity analysis.
@@ -90,86 +88,36 @@ func (f *Outcome) Rankings() (rankings []Ranking) {
 	return rankings
 }
 
-// Table has a row for each factor.
-func (r Ranking) Table() analysis.Table {
-	const interval = "95% interval"
-	t := analysis.Table{Header: []string{"factor", "first order", interval, "total", interval}}
-	switch first := r[0]; first.Method {
-	case MethodMorris:
-		t.Title = fmt.Sprintf("Morris screening of %s, from %s trajectories", first.Response, prose.Whole(int64(first.Used)))
-		t.Header = []string{"factor", "mu*", interval, "sigma", "mu"}
-	case MethodMetamodel:
-		t.Title = "Sobol' indices of the metamodel " + first.Formula
-	default:
-		t.Title = fmt.Sprintf("Sobol' indices of %s, from %s", first.Response, prose.Counted(int64(first.Used), "base sample"))
-	}
-	for _, s := range r {
-		if s.MorrisEffects != nil {
-			sigma := s.Sigma
-			if sigma < 1e-12*r[0].MuStar { // only rounding is left
-				sigma = 0
+// Findings say what the ranking means.
+func (r Ranking) Findings() (found finding.List) {
+	name := func(kind finding.Kind, applies func(Sensitivity) bool) {
+		var factors []string
+		for _, s := range r {
+			if applies(s) {
+				factors = append(factors, s.Factor)
 			}
-			t.Cells = append(t.Cells, []string{s.Factor, digits4(s.MuStar), span(s.MuStarLower95, s.MuStarUpper95, digits4), digits4(sigma), digits4(s.Mu)})
-			continue
 		}
-		t.Cells = append(t.Cells, []string{
-			s.Factor, share(s.FirstOrder), span(s.FirstOrderLower95, s.FirstOrderUpper95, share),
-			share(s.Total), span(s.TotalLower95, s.TotalUpper95, share),
-		})
+		if factors != nil {
+			found.Add(kind, nil, factors...)
+		}
 	}
-	return t
-}
-
-// Sentences say what the table means.
-func (r Ranking) Sentences() (sentences []string) {
-	first, unit := r[0], "base samples"
-	if first.MorrisEffects != nil {
-		sentences, unit = r.screeningSentences(), "trajectories"
+	top, unit := r[0], "base samples"
+	if top.MorrisEffects != nil {
+		unit = "trajectories"
+		found.Add(finding.MovesMost, finding.Figures{"response": top.Response}, top.Factor)
+		name(finding.LargeSigma, func(s Sensitivity) bool { return s.MuStar >= top.MuStar/20 && s.Sigma > s.MuStar/2 })
+		name(finding.SlightEffects, func(s Sensitivity) bool { return s.MuStarUpper95 < top.MuStar/20 })
 	} else {
-		sentences = r.indexSentences()
-	}
-	if first.Dropped > 0 {
-		sentences = append(sentences, fmt.Sprintf("%s of %s %s are left out, as a point of each has no value. "+
-			"If that depends on the factors, the figures describe only the region where the model works.",
-			prose.Whole(int64(first.Dropped)), prose.Whole(int64(first.Dropped+first.Used)), unit))
-	}
-	return sentences
-}
-
-func (r Ranking) factors(keep func(Sensitivity) bool) (names []string) {
-	for _, s := range r {
-		if keep(s) {
-			names = append(names, s.Factor)
+		found.Add(finding.LargestIndex,
+			finding.Figures{"response": top.Response, "total_percent": 100 * top.Total, "first_order_percent": 100 * max(top.FirstOrder, 0)}, top.Factor)
+		name(finding.JointEffects, func(s Sensitivity) bool { return s.TotalLower95 > s.FirstOrderUpper95 && s.Total-s.FirstOrder > 0.02 })
+		name(finding.SlightIndices, func(s Sensitivity) bool { return s.TotalUpper95 < 0.01 })
+		if top.NoiseShare > 0 {
+			found.Add(finding.NoiseShare, finding.Figures{"percent": 100 * top.NoiseShare, "percent_of_means": 100 * top.NoiseShareOfMeans})
 		}
 	}
-	return names
-}
-
-func (r Ranking) screeningSentences() []string {
-	first := r[0]
-	sentences := []string{fmt.Sprintf("%s moves %s most.", first.Factor, first.Response)}
-	if bent := r.factors(func(s Sensitivity) bool { return s.MuStar >= first.MuStar/20 && s.Sigma > s.MuStar/2 }); bent != nil {
-		sentences = append(sentences, "A large sigma shows curvature, interaction or noise for "+prose.List(bent, 6)+".")
+	if top.Dropped > 0 {
+		found.Add(finding.DroppedSamples, finding.Figures{"dropped": top.Dropped, "all": top.Dropped + top.Used, "unit": unit})
 	}
-	if slight := r.factors(func(s Sensitivity) bool { return s.MuStarUpper95 < first.MuStar/20 }); slight != nil {
-		sentences = append(sentences, "Under a twentieth of the largest effect: "+prose.List(slight, 6)+".")
-	}
-	return sentences
-}
-
-func (r Ranking) indexSentences() []string {
-	first := r[0]
-	sentences := []string{fmt.Sprintf("%s has the largest total index: %s of the variance of %s, and %s on its own.",
-		first.Factor, percent(first.Total), first.Response, percent(max(first.FirstOrder, 0)))}
-	if joint := r.factors(func(s Sensitivity) bool { return s.TotalLower95 > s.FirstOrderUpper95 && s.Total-s.FirstOrder > 0.02 }); joint != nil {
-		sentences = append(sentences, "Interactions add to the effect of "+prose.List(joint, 6)+".")
-	}
-	if slight := r.factors(func(s Sensitivity) bool { return s.TotalUpper95 < 0.01 }); slight != nil {
-		sentences = append(sentences, "Under 1% each: "+prose.List(slight, 6)+".")
-	}
-	if first.NoiseShare > 0 {
-		sentences = append(sentences, fmt.Sprintf("Simulation noise is %s of the variance of one replication, and %s of that of the points' means; "+
-			"the indices share out the rest.", percent(first.NoiseShare), percent(first.NoiseShareOfMeans)))
-	}
-	return sentences
+	return found
 }

@@ -1,13 +1,10 @@
 package results
 
 import (
-	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
-	"github.com/expgrid/expgrid/internal/analysis"
-	"github.com/expgrid/expgrid/internal/text/prose"
+	"github.com/expgrid/expgrid/internal/analysis/finding"
 )
 
 // A Series is the mean over replications of a series response, thinned to evenly
@@ -82,40 +79,6 @@ func (f *Outcome) SeriesGroups() (groups []SeriesGroup) {
 	return groups
 }
 
-// Table has a row for each curve: its warm-up, where it ends and how well it is fitted.
-func (g SeriesGroup) Table() analysis.Table {
-	t := analysis.Table{Title: "Series " + g[0].Response, Header: []string{"point", "last t", "n there", "mean there", "settles at t", "mean from then"}}
-	if band := g[0].WidestBand(); band != nil {
-		t.Header = slices.Insert(t.Header, 4, "central "+prose.Digits(band.Percent, 6)+"%")
-	}
-	fitted := slices.ContainsFunc(g, func(s Series) bool { return s.Fit != nil })
-	if fitted {
-		t.Header = append(t.Header, "R² of fit")
-	}
-	for _, s := range g {
-		last := len(s.T) - 1
-		row := []string{"all", prose.Digits(float64(s.T[last]), 6), prose.Whole(s.N[last]), digits4(s.Mean[last]), "never", ""}
-		if s.Point != nil {
-			row[0] = strconv.FormatInt(*s.Point, 10)
-		}
-		if s.Warmup.Settled {
-			row[4], row[5] = digits4(s.Warmup.T), prose.Digits(float64(s.Warmup.Mean), 5)
-		}
-		if band := s.WidestBand(); band != nil && band.Lower[last].Defined() {
-			row = slices.Insert(row, 4, span(band.Lower[last], band.Upper[last], digits4))
-		} else if g[0].Bands != nil {
-			row = slices.Insert(row, 4, "")
-		}
-		if s.Fit != nil {
-			row = append(row, digits4(s.Fit.RSquared))
-		} else if fitted {
-			row = append(row, "no fit")
-		}
-		t.Cells = append(t.Cells, row)
-	}
-	return t
-}
-
 // WidestBand is nil if there are no bands.
 func (s Series) WidestBand() (widest *Band) {
 	for i := range s.Bands {
@@ -126,22 +89,18 @@ func (s Series) WidestBand() (widest *Band) {
 	return widest
 }
 
-// Sentences say what the curves rest on.
-func (g SeriesGroup) Sentences() (sentences []string) {
+// Findings say what the curves rest on.
+func (g SeriesGroup) Findings() (found finding.List) {
 	fewest, most, uneven := int64(math.MaxInt64), int64(0), false
 	for _, s := range g {
 		fewest, most = min(fewest, s.BandReplications), max(most, s.BandReplications)
 		uneven = uneven || s.N[0] != s.N[len(s.N)-1]
 	}
-	if count := prose.Counted(most, "replication"); most > 0 {
-		if fewest < most {
-			count = prose.Whole(fewest) + " to " + count
-		}
-		sentences = append(sentences, fmt.Sprintf("The bands are percentiles of %s at each point, not intervals of the mean.", count))
+	if most > 0 {
+		found.Add(finding.Bands, finding.Figures{"fewest": fewest, "most": most})
 	}
 	if uneven {
-		sentences = append(sentences, "The replications differ in length, so a mean is of those that reach its time. "+
-			"The warm-up and any fit use the times that at least half of them reach.")
+		found.Add(finding.UnevenSeries, nil)
 	}
-	return sentences
+	return found
 }

@@ -1,12 +1,5 @@
 package results
 
-import (
-	"fmt"
-
-	"github.com/expgrid/expgrid/internal/analysis"
-	"github.com/expgrid/expgrid/internal/text/prose"
-)
-
 // A Validation sets a metamodel against the simulation at fresh random points.
 // A miss is predicted less simulated, in the units of the formula's left side.
 type Validation struct {
@@ -38,26 +31,4 @@ type ValidationPoint struct {
 	Predicted Number         `json:"predicted"`
 	Simulated Number         `json:"simulated"`
 	SE        Number         `json:"se"` // of Simulated
-}
-
-// Title names the validation.
-func (v *Validation) Title() string {
-	return fmt.Sprintf("Validation of %s on %s", v.Formula, prose.Counted(int64(len(v.Points)), "fresh random point"))
-}
-
-// Tables lays out the misses.
-func (v *Validation) Tables() []analysis.Table {
-	if len(v.Points) == 0 {
-		return nil
-	}
-	digits := func(x Number) string { return prose.Digits(float64(x), 3) }
-	t := analysis.Table{Title: "Misses of the metamodel", Header: []string{"miss", "absolute", "relative"}, Cells: [][]string{
-		{"mean", digits(v.MeanMiss), Percent(v.MeanRelativeMiss)},
-		{"worst", digits(v.MaxMiss), Percent(v.MaxRelativeMiss)},
-		{"root mean square", digits(v.RMSMiss), ""},
-	}}
-	if v.Noise.Defined() {
-		t.Cells = append(t.Cells, []string{"simulation noise", digits(v.Noise), ""})
-	}
-	return []analysis.Table{t}
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/expgrid/expgrid/internal/present/report"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/tests/internal/harness"
 )
@@ -33,7 +34,7 @@ func run(t *testing.T, study string) (*results.Results, string) {
 	}
 	r := harness.Decode[*results.Results](t, outcome.Stdout)
 	var text strings.Builder
-	if err := results.WriteText(&text, r, false); err != nil {
+	if err := report.WriteText(&text, r, false); err != nil {
 		t.Fatal(err)
 	}
 	if t.Log(text.String()); strings.Contains(strings.ReplaceAll(text.String(), "is NaN, not a finite", ""), "NaN") {

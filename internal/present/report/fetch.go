@@ -38,11 +38,15 @@ func Fetch(ctx context.Context, client pb.StudyServiceClient, id string, source 
 	return s.report(cmp.Or(source, found.GetSource())), nil
 }
 
-// A study is results of which Points is a sample.
-type study struct {
+// A Study is the results that sections are made from. Points may be a sample.
+type Study struct {
 	results.Results
+	form form
+
+	// Only a page has these.
 	numbers []int64 // of the points in the sample
 	ranges  map[string]*responseRange
+	models  []*model // one for each analysis
 }
 
 // A responseRange is where a response has its extremes, among all the points.
@@ -55,7 +59,7 @@ type extreme struct {
 }
 
 // readStudy reads the document of results, in which the points come last, without holding them all.
-func readStudy(document io.Reader) (*study, error) {
+func readStudy(document io.Reader) (*Study, error) {
 	decoder, head := json.NewDecoder(document), map[string]json.RawMessage{}
 	key, err := decoder.Token()
 	for err == nil && decoder.More() {
@@ -69,7 +73,7 @@ func readStudy(document io.Reader) (*study, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &study{ranges: map[string]*responseRange{}}
+	s := &Study{ranges: map[string]*responseRange{}}
 	text, err := json.Marshal(head)
 	if err == nil {
 		err = json.Unmarshal(text, &s.Results)
@@ -83,7 +87,7 @@ func readStudy(document io.Reader) (*study, error) {
 	return s, cmp.Or(err, s.Link())
 }
 
-func (s *study) readPoints(decoder *json.Decoder) error {
+func (s *Study) readPoints(decoder *json.Decoder) error {
 	if _, err := decoder.Token(); err != nil {
 		return err
 	}
@@ -123,7 +127,7 @@ func sampled(i int, points int64) int64 {
 	return from + int64(hash>>33)%(to-from)
 }
 
-func (s *study) noteExtremes(number int64, text json.RawMessage) error {
+func (s *Study) noteExtremes(number int64, text json.RawMessage) error {
 	var point struct {
 		Responses map[string]struct{ Mean *float64 }
 	}

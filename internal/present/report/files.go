@@ -60,9 +60,9 @@ func (r *Report) Sheets() []table.Sheet { return r.sheets(allTables) }
 
 func (r *Report) sheets(name string) (sheets []table.Sheet) {
 	for _, group := range r.tables {
-		for _, g := range group.Tables {
-			if name == g.Name || name == allTables {
-				sheets = append(sheets, g.saved)
+		for _, t := range group.Tables {
+			if name == t.name || name == allTables {
+				sheets = append(sheets, t.saved(group.Subject))
 			}
 		}
 	}

@@ -21,7 +21,7 @@ func TestTheOpeningCommentHeadsTheReport(t *testing.T) {
 			t.Errorf("%q opens with %q, want %q", file, got, want)
 		}
 	}
-	page := pageOf(t, new(study).report(&pb.Source{Text: []byte("# Is a <b>?")}))
+	page := pageOf(t, new(Study).report(&pb.Source{Text: []byte("# Is a <b>?")}))
 	if !strings.Contains(page, `<p class="question">Is a &lt;b&gt;?</p>`) {
 		t.Error("the page lacks the question as text")
 	}
@@ -41,22 +41,22 @@ func TestAComparisonIsAFinding(t *testing.T) {
 }
 
 func TestOptimaAreToldApartOrSummedUp(t *testing.T) {
-	s := new(study)
+	s := new(Study)
 	for load := range 7 {
 		s.Optima = append(s.Optima, &results.Optimum{Goal: "minimize", Objective: "y", Method: "search", Status: results.OptimumFound,
 			Varied: []string{"x"}, Factors: map[string]any{"x": 1.0, "load": float64(load), "size": 2.0}, OnEdge: []string{"x"}, Findings: []string{"Found."}})
 	}
-	if got := s.report(nil).findings; len(got) != 1 || !strings.HasPrefix(got[0].Sentences[0], "In 7 of the 7 optimisations, the optimum is on the edge") {
-		t.Errorf("seven optima give %q", got)
+	if got := s.report(nil).Findings; len(got) != 1 || !strings.HasPrefix(got[0].Findings[0].String(), "In 7 of the 7 optimisations, the optimum is on the edge") {
+		t.Errorf("seven optima give %v", got)
 	}
 	s.Optima = s.Optima[:2]
-	if got := s.report(nil).findings; len(got) != 2 || got[1].Title != "Optimum at load = 1: minimize y" {
-		t.Errorf("two optima give %q", got)
+	if got := s.report(nil).Findings; len(got) != 2 || got[1].Title != "Optimum at load = 1: minimize y" {
+		t.Errorf("two optima give %v", got)
 	}
 }
 
 func TestALatticeInterpolatesItsMeans(t *testing.T) {
-	s := new(study)
+	s := new(Study)
 	s.Factors, s.PointCount = []string{"a", "b"}, 9
 	for _, a := range []float64{4, 1, 2} {
 		for b := range 3 {

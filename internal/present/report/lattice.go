@@ -16,7 +16,7 @@ type lattice struct {
 }
 
 // lattice returns nil for any other design.
-func (s *study) lattice() *lattice {
+func (s *Study) lattice() *lattice {
 	if len(s.Factors) != 2 {
 		return nil
 	}

@@ -29,8 +29,8 @@ func (o *origin) add(term, text string) {
 	}
 }
 
-func (s *study) addOrigin(r *Report, source *pb.Source) {
-	o := &r.origin
+func (s *Study) addOrigin(r *Report, source *pb.Source) {
+	o := &r.Origin
 	o.add("Study", s.Name+" ("+s.ID+")")
 	o.add("Owner", s.Owner)
 	o.add("Model", s.Model+", version "+s.ModelVersion)

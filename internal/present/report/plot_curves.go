@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/expgrid/expgrid/internal/analysis"
 	"github.com/expgrid/expgrid/internal/present/chart"
@@ -202,7 +203,7 @@ func (m *model) interactionPanel(across, by int) (p *chart.Panel, extent []float
 }
 
 // meansFigure compares a few points on a response that has no metamodel.
-func (s *study) meansFigure(response string) *figure {
+func (s *Study) meansFigure(response string) *figure {
 	const most = 32
 	if r := s.ranges[response]; r == nil || r.lowest.mean == r.highest.mean || s.PointCount > most || s.IsSensitivityDesign() {
 		return nil
@@ -233,16 +234,13 @@ func (s *study) meansFigure(response string) *figure {
 // briefFactors is the most whose settings can name a point in a plot.
 const briefFactors = 4
 
-func (s *study) briefName(i int) string {
+func (s *Study) briefName(i int) string {
 	if len(s.Factors) > briefFactors {
 		return s.pointName(s.numbers[i], nil)
 	}
-	var text string
-	for j, name := range s.Factors {
-		if j > 0 {
-			text += ", "
-		}
-		text += results.SettingText(s.Points[i].Factors[name])
+	var settings []string
+	for _, name := range s.Factors {
+		settings = append(settings, results.SettingText(s.Points[i].Factors[name]))
 	}
-	return text
+	return strings.Join(settings, ", ")
 }

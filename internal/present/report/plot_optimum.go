@@ -81,7 +81,7 @@ func numberIn(factors map[string]any, name string) float64 {
 	return math.NaN()
 }
 
-func (s *study) optimumPlot(optimum *results.Optimum, models []*model) optimumPlot {
+func (s *Study) optimumPlot(optimum *results.Optimum, models []*model) optimumPlot {
 	o := optimumPlot{Optimum: optimum, stars: []map[string]any{optimum.Setting()}}
 	for _, cited := range o.Analyses { // those that it used come first
 		if i := slices.Index(s.Analyses, cited.Analysis); i >= 0 {
@@ -98,9 +98,9 @@ func (s *study) optimumPlot(optimum *results.Optimum, models []*model) optimumPl
 func (o optimumPlot) usesMetamodels() bool { return o.Method == "metamodel" || o.Method == "ascent" }
 
 // casesContours sets in one plane the optima of one factor at several values of another.
-func (s *study) casesContours(models []*model) *figure {
-	held := s.CaseFactors()
-	if len(held) != 1 || !s.OneProblem() || slices.ContainsFunc(s.Optima, func(o *results.Optimum) bool {
+func (s *Study) casesContours(models []*model) *figure {
+	held := s.caseFactors()
+	if len(held) != 1 || !s.oneProblem() || slices.ContainsFunc(s.Optima, func(o *results.Optimum) bool {
 		return o.Factors == nil || len(o.Varied) != 1 || o.Varied[0] != s.Optima[0].Varied[0] || o.Method != s.Optima[0].Method
 	}) {
 		return nil

@@ -2,7 +2,7 @@ package report
 
 import (
 	"fmt"
-	"maps"
+	"image/color"
 	"slices"
 	"strings"
 
@@ -14,46 +14,53 @@ const (
 	mostComponents = 40
 )
 
-// parsePlan knows a maintenance plan by its form: a word for each component, all
-// of one length, with a letter for each period: - for no work, M to maintain, R to replace.
-func parsePlan(text string) (components []string, ok bool) {
-	components = strings.Fields(text)
-	return components, len(components) > 0 && !slices.ContainsFunc(components, func(word string) bool {
-		return len(word) != len(components[0]) || strings.Trim(word, "-MR") != ""
+// isNoPlan knows a plan by its form: a word for each component, all of one length,
+// with a mark for each period: - for no work, or a capital for a kind of work.
+func isNoPlan(text string) bool {
+	components := strings.Fields(text)
+	return len(components) == 0 || slices.ContainsFunc(components, func(word string) bool {
+		return len(word) != len(components[0]) || strings.ContainsFunc(word, func(mark rune) bool { return mark != '-' && (mark < 'A' || mark > 'Z') })
 	})
 }
 
-// planFigures has a figure for each text response whose values are all plans.
-func (s *study) planFigures() (figures []*figure) {
-	isPlan, hasWork := map[string]bool{}, map[string]bool{}
+// planFigures has a figure for each text response whose values are all plans. One word of
+// capitals, or many different ones, are more likely a name such as FIFO.
+func (s *Study) planFigures() (figures []*figure) {
+	texts := map[string][]string{}
 	for _, p := range s.Points {
 		for name, text := range p.Texts {
-			_, ok := parsePlan(text)
-			before, seen := isPlan[name]
-			isPlan[name] = ok && (before || !seen)
-			hasWork[name] = hasWork[name] || len(text) > 2 && strings.ContainsAny(text, "MR") // a lone M may well be a size
+			texts[name] = append(texts[name], text)
 		}
 	}
-	for _, name := range slices.Sorted(maps.Keys(isPlan)) {
-		if isPlan[name] && hasWork[name] {
-			figures = append(figures, s.planFigure(name))
+	for _, name := range sortedKeys(texts) {
+		marks := slices.Compact(slices.Sorted(slices.Values([]byte(strings.Join(strings.Fields(strings.Join(texts[name], " ")), "")))))
+		work, idle := strings.CutPrefix(string(marks), "-")
+		if (idle || strings.Contains(texts[name][0], " ")) && work != "" && len(work) <= len(workLooks) && !slices.ContainsFunc(texts[name], isNoPlan) {
+			figures = append(figures, s.planFigure(name, work))
 		}
 	}
 	return figures
 }
 
-func (s *study) planFigure(response string) *figure {
+// workLooks go to the kinds of work in alphabetical order. Height tells them apart, where colour does not.
+var workLooks = []struct {
+	name   string
+	height float64
+	color  color.NRGBA
+}{{"short", 0.16, chart.Blue}, {"tall", 0.4, chart.Orange}, {"medium", 0.28, chart.Ink}}
+
+func (s *Study) planFigure(response, work string) *figure {
 	f := newFigure("plan "+response, "Plans in the response "+response, "The work on each component at the end of each period.")
 	for i, point := range s.Points {
-		components, ok := parsePlan(point.Texts[response])
-		if !ok {
+		components := strings.Fields(point.Texts[response])
+		if len(components) == 0 {
 			continue
 		}
 		if len(f.panels) == mostPlans {
 			f.Caption += fmt.Sprintf(" These are the first %d plans.", mostPlans)
 			break
 		}
-		p := planPanel(components)
+		p := planPanel(components, work)
 		if len(s.Factors) > 0 {
 			p.Title, p.Height = s.pointName(s.numbers[i], point.Factors), p.Height+19
 		}
@@ -62,10 +69,9 @@ func (s *study) planFigure(response string) *figure {
 	return f
 }
 
-func planPanel(components []string) *chart.Panel {
+func planPanel(components []string, work string) *chart.Panel {
 	periods := len(components[0])
-	// Height tells the two kinds of work apart, where colour does not.
-	maintain, replace := chart.Boxes{Color: chart.Blue}, chart.Boxes{Color: chart.Orange}
+	boxes := make([]chart.Boxes, len(work))
 	half := min(0.36, float64(periods)/70)
 	life := chart.Segments{Pen: chart.Pen{Color: chart.Grey, Width: 1}}
 	var names []string
@@ -74,19 +80,17 @@ func planPanel(components []string) *chart.Panel {
 		names = append(names, fmt.Sprint("component ", c+1))
 		life.From, life.To = append(life.From, chart.XY{Y: row}), append(life.To, chart.XY{X: float64(periods + 1), Y: row})
 		for i, letter := range letters {
-			switch x := float64(i + 1); letter {
-			case 'M':
-				maintain.Add(chart.XY{X: x - half, Y: row - 0.16}, chart.XY{X: x + half, Y: row + 0.16})
-			case 'R':
-				replace.Add(chart.XY{X: x - half, Y: row - 0.4}, chart.XY{X: x + half, Y: row + 0.4})
+			if x, k := float64(i+1), strings.IndexRune(work, letter); k >= 0 {
+				boxes[k].Add(chart.XY{X: x - half, Y: row - workLooks[k].height}, chart.XY{X: x + half, Y: row + workLooks[k].height})
 			}
 		}
 	}
 	p := rowsPanel(chart.Axis{Label: "end of period", Max: float64(periods + 1), Whole: true}, names, 26)
-	p.Add(life, maintain, replace)
-	p.Legend = []chart.Key{
-		{Text: "maintain (short)", Shape: chart.Square, Color: maintain.Color},
-		{Text: "replace (tall)", Shape: chart.Square, Color: replace.Color},
+	p.Add(life)
+	for k, look := range first(workLooks, len(work)) {
+		boxes[k].Color = look.color
+		p.Add(boxes[k])
+		p.Legend = append(p.Legend, chart.Key{Text: fmt.Sprintf("%c (%s)", work[k], look.name), Shape: chart.Square, Color: look.color})
 	}
 	if len(components) > len(names) {
 		p.Legend = append(p.Legend, chart.Key{Text: fmt.Sprintf("%d of %d components", len(names), len(components))})

@@ -17,54 +17,6 @@ func seriesName(s results.Series) string {
 	return cmp.Or(s.Setting, fmt.Sprint("point ", *s.Point))
 }
 
-// describeSeries says what was fitted and sought, and then how a few curves run.
-func describeSeries(group results.SeriesGroup) (sentences []string) {
-	const most = 4
-	if fit := group[0].Fit; fit != nil {
-		sentences = append(sentences, "The curve "+fit.Expression+" is fitted to the mean.")
-	}
-	if best := group[0].Optimum; best != nil {
-		sentences = append(sentences, "The best time is judged by "+best.Expression+".")
-	}
-	for _, s := range first(group, most) {
-		if len(s.T) == 0 {
-			continue
-		}
-		start := "The"
-		if s.Point == nil {
-			start = "Over all points together, the"
-		} else if len(group) > 1 {
-			start = "At " + seriesName(s) + ", the"
-		}
-		sentences = append(sentences, start+" mean "+describeCurve(s))
-	}
-	if len(group) > most {
-		sentences = append(sentences, "The table of the series has "+prose.Counted(int64(len(group)-most), "more curve")+".")
-	}
-	return sentences
-}
-
-func describeCurve(s results.Series) string {
-	last := len(s.T) - 1
-	if span := chart.Range(floats(s.Mean)); span.Min == span.Max {
-		return "is " + digits(s.Mean[0]) + " throughout."
-	}
-	text := fmt.Sprintf("goes from %s at t = %s to %s at t = %s.", digits(s.Mean[0]), digits(s.T[0]), digits(s.Mean[last]), digits(s.T[last]))
-	if band := s.WidestBand(); band != nil && band.Lower[last] < band.Upper[last] {
-		text += fmt.Sprintf(" There %s%% of %s lie between %s and %s.", prose.Digits(band.Percent, 6),
-			prose.Counted(s.BandReplications, "replication"), digits(band.Lower[last]), digits(band.Upper[last]))
-	}
-	if s.Warmup.Settled && s.Warmup.Dropped > 0 {
-		text += fmt.Sprintf(" It settles at t = %s, and averages %s from then.", digits(s.Warmup.T), digits(s.Warmup.Mean))
-	}
-	if best := s.Optimum; best != nil {
-		text += fmt.Sprintf(" The best time is %s, which gives %s.", digits(best.T), digits(best.Value))
-	}
-	return text
-}
-
-func digits(x results.Number) string { return prose.Digits(float64(x), 4) }
-
 func meanOf(s results.Series) *curve {
 	return &curve{x: floats(s.T), value: floats(s.Mean), lower: floats(s.Lower95), upper: floats(s.Upper95), discrete: len(s.T) == 1}
 }

@@ -1,42 +1,37 @@
-// Package report turns results into a page to hand on: findings, a profiler,
-// plots, tables, and what is needed to repeat the study.
+// Package report turns results into sections, and shows those in a terminal or as a
+// page to hand on, which adds a profiler and what is needed to repeat the study.
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
 	"github.com/expgrid/expgrid/internal/present/chart"
-	"github.com/expgrid/expgrid/internal/text/table"
 )
 
 // A Report is ready to be written in any form, also by several callers at once.
 type Report struct {
 	Title string
 
-	question string
-	summary  string
-	alerts   []string // what a reader must know before any figure
-	findings []findings
-	failures []failure
-	profiler *profiler
-	plots    []plotGroup
-	tables   []tableGroup
-	origin   origin
+	Question string
+	Summary  string
+	Alerts   []string // what a reader must know before any figure
+	Findings []group
+	Failures []failure
+	Profiler *profiler
+	plots    []group
+	tables   []group
+	Origin   origin
 
 	names map[string]bool // of the plots and tables
 }
 
-// findings are the sentences on one subject.
-type findings struct {
-	Title               string
-	Sentences, Cautions []string
-}
-
 type failure struct{ Summary, Message, Log string }
 
-type plotGroup struct {
-	Title   string
+// A group is what stands under one heading of the page's findings, plots or tables.
+type group struct {
+	Section
 	Figures []*figure
 }
 
@@ -46,48 +41,61 @@ type figure struct {
 	panels         []*chart.Panel
 }
 
-type tableGroup struct {
-	Title    string
-	Remarks  []string
-	Equation []string
-	Open     bool
-	Tables   []*grid
-}
-
-// A grid is a table as the page shows it, and as it is saved.
-type grid struct {
-	Name         string
-	shown, saved table.Sheet
-}
-
 func newReport(title string) *Report {
 	return &Report{Title: title, names: map[string]bool{allTables: true}}
 }
 
-func (r *Report) addFindings(title string, sentences, cautions []string) {
-	if len(sentences)+len(cautions) > 0 {
-		r.findings = append(r.findings, findings{title, sentences, cautions})
-	}
-}
-
-// addPlots leaves out the figures that are nil, since they do not apply.
-func (r *Report) addPlots(title string, figures ...*figure) {
-	group := plotGroup{Title: title}
-	for _, f := range figures {
-		if f != nil && len(f.panels) > 0 {
-			f.Name = r.uniqueName(f.Name)
-			group.Figures = append(group.Figures, f)
+// arrange sorts the parts of the sections into the page's findings, plots and tables.
+func (r *Report) arrange(sections []Section) {
+	for _, s := range sections {
+		if len(s.Findings)+len(s.Notes) > 0 {
+			g := gather(&r.Findings, s.Title, s)
+			g.Findings, g.Notes = append(g.Findings, s.Findings...), append(g.Notes, s.Notes...)
+		}
+		if figures := r.figuresOf(s); figures != nil {
+			g := gather(&r.plots, cmp.Or(s.Group, s.Title), s)
+			g.Figures = append(g.Figures, figures...)
 		}
 	}
-	if group.Figures != nil {
-		r.plots = append(r.plots, group)
+	for _, s := range sections { // after the plots, which have the first claim on a name
+		if tables := r.tablesOf(s); tables != nil {
+			g := gather(&r.tables, cmp.Or(s.Group, s.Title), s)
+			g.Tables, g.Remarks = append(g.Tables, tables...), append(g.Remarks, s.Remarks...)
+		}
 	}
 }
 
-func (r *Report) addTables(group tableGroup) {
-	if len(group.Tables) > 0 {
-		r.tables = append(r.tables, group)
+// gather returns the last group if the section belongs to it, and otherwise a new one.
+func gather(groups *[]group, title string, s Section) *group {
+	if n := len(*groups); n == 0 || s.Group == "" || (*groups)[n-1].Title != title {
+		*groups = append(*groups, group{Section: Section{Title: title, Subject: s.Subject, Open: s.Open, Equation: s.Equation}})
 	}
+	return &(*groups)[len(*groups)-1]
+}
+
+func (r *Report) figuresOf(s Section) (figures []*figure) {
+	if s.Plots == nil {
+		return nil
+	}
+	for _, f := range s.Plots() {
+		if f != nil && len(f.panels) > 0 {
+			f.Name, figures = r.uniqueName(f.Name), append(figures, f)
+		}
+	}
+	return figures
+}
+
+// tablesOf names each table by its subject and the start of its title.
+func (r *Report) tablesOf(s Section) (tables []Table) {
+	for _, t := range s.Tables {
+		topic, _, _ := strings.Cut(t.Title, ":")
+		topic, _, _ = strings.Cut(topic, " = ")
+		if len(t.Rows) > 0 {
+			t.name = r.uniqueName(cmp.Or(t.name, s.Subject+" "+topic))
+			tables = append(tables, t)
+		}
+	}
+	return tables
 }
 
 // uniqueName makes a name that is safe in a path, an address and an id.

@@ -52,7 +52,7 @@ func TestALargeStudyIsSampledButItsExtremesAreOfAllPoints(t *testing.T) {
 		t.Fatalf("kept %d points, up to %d", len(s.Points), s.numbers[len(s.numbers)-1])
 	}
 	r := s.report(nil)
-	for _, row := range r.tables[0].Tables[0].shown.Cells {
+	for _, row := range r.tables[0].Tables[0].Rows {
 		if row[0] != row[1] {
 			t.Fatalf("point %s has x = %s", row[0], row[1])
 		}
@@ -98,7 +98,7 @@ func TestADocumentThatIsCutShortIsAnError(t *testing.T) {
 }
 
 func TestAnUnfinishedStudySaysSo(t *testing.T) {
-	s := &study{Results: results.Results{Status: results.Status{State: "running", PointCount: 8}, Interim: true}}
+	s := &Study{Results: results.Results{Status: results.Status{State: "running", PointCount: 8}, Interim: true}}
 	page := pageOf(t, s.report(&pb.Source{Name: "/home/someone/study.yaml", Text: []byte("\xff\xfea\x00:\x00")}))
 	for _, want := range []string{"Interim: the study is running.", "There is nothing to report", "<h3>study.yaml</h3>", "\na:</pre>"} {
 		if !strings.Contains(page, want) {
@@ -109,7 +109,7 @@ func TestAnUnfinishedStudySaysSo(t *testing.T) {
 
 func TestTheFilesThatAStudyNamesAreShownOrListed(t *testing.T) {
 	tables := map[string][]byte{"base.yaml": []byte("seed: 7"), "points.csv": bytes.Repeat([]byte("1\n"), 100_000)}
-	page := pageOf(t, new(study).report(&pb.Source{Name: "study.yaml", Text: []byte("extends: base.yaml"), Includes: tables}))
+	page := pageOf(t, new(Study).report(&pb.Source{Name: "study.yaml", Text: []byte("extends: base.yaml"), Includes: tables}))
 	for _, want := range []string{"<h3>base.yaml</h3>", "seed: 7</pre>", "<dt>Files not shown</dt><dd>points.csv</dd>"} {
 		if !strings.Contains(page, want) {
 			t.Errorf("the page lacks %q", want)
@@ -133,7 +133,7 @@ func tableAnalysis(t *testing.T, response, level string) *analysis.Analysis {
 func TestBodyKeepsTextAsTextAndHasNothingInline(t *testing.T) {
 	const markup = `</script><b onclick="x">`
 	r := OfTable(markup, markup, tableAnalysis(t, markup, markup))
-	r.failures, r.alerts = []failure{{markup, markup, markup}}, []string{markup}
+	r.Failures, r.Alerts = []failure{{markup, markup, markup}}, []string{markup}
 	body, err := r.Body(func(file string) string { return "/files/" + file })
 	must(t, err)
 	for forbidden, allowed := range map[string]int{"<b ": 0, `onclick="`: 0, " style=": 0, "<style": 0, "<script": 1, "</script": 1, "NaN": 0} {
@@ -185,8 +185,8 @@ func TestLongAPageKeepsItsSizeWithManyAnalyses(t *testing.T) {
 }
 
 func TestPlansAreKnownByTheirForm(t *testing.T) {
-	for texts, want := range map[string]int{"-M-R RRM-": 1, "----|-M--": 1, "M|R": 0, "---": 0, "MRM MR": 0, "MMM|proven": 0, "": 0} {
-		s := &study{}
+	for texts, want := range map[string]int{"-M-R RRM-": 1, "----|-M--": 1, "M|R": 0, "---": 0, "MRM MR": 0, "MMM|proven": 0, "-X- Y--": 1, "FIFO": 0, "FIFO-ALL": 0, "": 0} {
+		s := &Study{}
 		for text := range strings.SplitSeq(texts, "|") {
 			s.Points = append(s.Points, results.Point{Texts: map[string]string{"anything": text}})
 		}

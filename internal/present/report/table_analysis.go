@@ -10,15 +10,15 @@ import (
 // OfTable builds the report of a table's analysis, which the given command made.
 func OfTable(file, command string, a *analysis.Analysis) *Report {
 	r := newReport("Analysis of " + file)
-	r.summary = fmt.Sprintf("%s at %s", prose.Counted(a.Data.Values, "row"), prose.Counted(int64(a.Data.Points), "distinct setting"))
+	r.Summary = fmt.Sprintf("%s at %s", prose.Counted(a.Data.Values, "row"), prose.Counted(int64(a.Data.Points), "distinct setting"))
 	m := newModel(a, tableDesign(a))
-	r.addFindings(a.Formula, a.Findings, a.Notes)
-	r.profiler = newProfiler([]*model{m}, nil)
-	r.addPlots(a.Formula, m.figures(nil)...)
-	r.addTables(r.analysisTables(a, true))
-	r.origin.add("Table", file)
-	r.origin.add("Formula", a.Formula)
-	r.origin.Command = command
+	section := analysisSection(a, webPage)
+	section.Plots = func() []*figure { return m.figures(nil) }
+	r.arrange([]Section{section})
+	r.Profiler = newProfiler([]*model{m}, nil)
+	r.Origin.add("Table", file)
+	r.Origin.add("Formula", a.Formula)
+	r.Origin.Command = command
 	return r
 }
 

@@ -5,7 +5,6 @@ import (
 	"encoding/base64"
 	"fmt"
 	"html/template"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -30,16 +29,10 @@ const (
 
 // A view is a report as the template takes it.
 type view struct {
-	Question   string
-	Summary    string
-	Alerts     []string
-	Findings   []findings
-	Failures   []failure
-	Profiler   *profiler
+	*Report
 	Plots      []plotGroupView
 	Tables     []tableGroupView
 	AllTables  []download
-	Origin     origin
 	Standalone bool
 
 	PlotsLeftOut, TablesLeftOut int
@@ -60,7 +53,7 @@ type figureView struct {
 }
 
 type tableGroupView struct {
-	tableGroup
+	Section
 	Views []tableView
 }
 
@@ -84,8 +77,7 @@ type download struct {
 
 // view is for a page that stands alone if link is nil.
 func (r *Report) view(link func(string) string) (*view, error) {
-	v := &view{Question: r.question, Summary: r.summary, Alerts: r.alerts, Findings: r.findings, Failures: r.failures, Profiler: r.profiler,
-		Origin: r.origin, Standalone: link == nil, link: link}
+	v := &view{Report: r, Standalone: link == nil, link: link}
 	v.addPlots(r.plots)
 	v.addTables(r.tables)
 	if r.tables == nil {
@@ -132,7 +124,7 @@ func (r *Report) embeddedTables() (downloads []download, err error) {
 	return downloads, nil
 }
 
-func (v *view) addPlots(groups []plotGroup) {
+func (v *view) addPlots(groups []group) {
 	left := plotAllowance
 	for _, group := range groups {
 		shown := plotGroupView{Title: group.Title, Open: len(v.Plots) < openGroups}
@@ -158,39 +150,36 @@ func (v *view) addPlots(groups []plotGroup) {
 
 func isEmpty(text string) bool { return text == "" }
 
-func (v *view) addTables(groups []tableGroup) {
+func (v *view) addTables(groups []group) {
 	v.Tables = make([]tableGroupView, len(groups))
 	left := tableAllowance
 	// The last group has the points, which many analyses must not crowd out.
 	for step := range groups {
 		i := (step + len(groups) - 1) % len(groups)
-		v.Tables[i].tableGroup = groups[i]
+		v.Tables[i].Section = groups[i].Section
 		for _, g := range groups[i].Tables {
 			t, size := newTableView(g)
 			if size > left {
 				v.TablesLeftOut++
 				continue
 			}
-			t.Downloads = v.downloads(g.Name, tableFormats)
+			t.Downloads = v.downloads(g.name, tableFormats)
 			v.Tables[i].Views, left = append(v.Tables[i].Views, t), left-size
 		}
 	}
 	v.Tables = slices.DeleteFunc(v.Tables, func(group tableGroupView) bool { return group.Views == nil })
 }
 
-var figures = regexp.MustCompile(`^([<>-]?[0-9].*|missing|never|unbounded|)$`)
-
 // newTableView also returns about how many bytes the table takes.
-func newTableView(g *grid) (t tableView, size int) {
-	sheet := g.shown
-	rows := first(sheet.Cells, max(1, min(mostRows, mostCells/len(sheet.Header))))
-	t = tableView{Name: g.Name, Title: sheet.Title, Rows: make([][]cell, len(rows))}
-	if len(rows) < len(sheet.Cells) {
-		t.Remark = fmt.Sprintf("The first %d of %s. The saved table has them all.", len(rows), prose.Counted(int64(len(sheet.Cells)), "row"))
+func newTableView(sheet Table) (t tableView, size int) {
+	rows := first(sheet.Rows, max(1, min(mostRows, mostCells/len(sheet.Header))))
+	t = tableView{Name: sheet.name, Title: sheet.Title, Rows: make([][]cell, len(rows))}
+	if len(rows) < len(sheet.Rows) {
+		t.Remark = fmt.Sprintf("The first %d of %s. The saved table has them all.", len(rows), prose.Counted(int64(len(sheet.Rows)), "row"))
 	}
 	letters := 0
 	for c, heading := range sheet.Header {
-		words := c == 0 || slices.ContainsFunc(rows, func(row []string) bool { return !figures.MatchString(row[c]) })
+		words := sheet.kinds[c] == wording
 		t.Header = append(t.Header, cell{heading, words})
 		widest := len(heading)
 		for i, row := range rows {

@@ -25,3 +25,11 @@ func PEquals(p float64) string {
 	}
 	return "p = " + Digits(p, 2)
 }
+
+// DigitsFor is the number of digits of a value that reach to the second of its error.
+func DigitsFor(value, se float64) int {
+	if extra := math.Ceil(math.Log10(math.Abs(value) / se)); math.Abs(extra) < math.Inf(1) {
+		return min(15, max(3, int(extra)+2))
+	}
+	return 6
+}

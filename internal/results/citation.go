@@ -34,6 +34,7 @@ func (o *Outcome) Link() error {
 	}
 	for _, c := range all {
 		if c.Analysis != nil {
+			o.List(c.Analysis)
 			c.place = slices.Index(o.Analyses, c.Analysis)
 		}
 		if c.place < 0 || c.place >= len(o.Analyses) {
@@ -42,4 +43,11 @@ func (o *Outcome) Link() error {
 		c.Analysis = o.Analyses[c.place]
 	}
 	return nil
+}
+
+// List adds an analysis to the study's, unless it is among them.
+func (o *Outcome) List(a *analysis.Analysis) {
+	if !slices.Contains(o.Analyses, a) {
+		o.Analyses = append(o.Analyses, a)
+	}
 }

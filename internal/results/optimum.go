@@ -1,5 +1,7 @@
 package results
 
+import "github.com/expgrid/expgrid/internal/analysis/finding"
+
 // How an optimisation ended.
 const (
 	OptimumFound      = "found"
@@ -33,7 +35,8 @@ type Optimum struct {
 	Algorithm string `json:"algorithm"` // in words
 	Status    string `json:"status"`
 	// Findings say in sentences all that the other fields do.
-	Findings []string `json:"findings"`
+	Findings       []string     `json:"findings"`
+	FindingDetails finding.List `json:"finding_details,omitempty"`
 
 	// Factors is the best setting, held factors included. It is nil unless the
 	// status is "found". An infeasible problem has Nearest instead, and the

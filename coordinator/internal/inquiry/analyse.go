@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/expgrid/expgrid/coordinator/internal/store"
 	"github.com/expgrid/expgrid/doe/formula"
@@ -16,21 +17,26 @@ import (
 // windowValues bounds the memory of a pass that goes replication by replication.
 const windowValues = 2 << 20
 
-// analyse adds the study's analyses to the findings. One that cannot be made
+// analyse adds the planned analyses to the outcome, or else the default ones.
+// One that cannot be made
 // leaves a note, and does not cost the others.
-func (q Inquiry) analyse(ctx context.Context, r *reader, t *tally, findings *results.Findings) error {
-	findings.Analyses = []*analysis.Analysis{}
-	if q.Study.NoAnalysis || (r.points.Len() == 1 || q.Study.RanksFactors()) && len(q.Study.Analyses) == 0 {
+func (q Inquiry) analyse(ctx context.Context, r *reader, t *tally, outcome *results.Outcome) error {
+	outcome.Analyses = []*analysis.Analysis{}
+	if len(t.planned) == 0 && (q.Study.NoAnalysis || r.points.Len() == 1 || q.Study.RanksFactors()) {
 		return nil
 	}
 	factors, err := q.factors(r)
 	if err != nil {
 		return err
 	}
-	planned, measures := q.Study.Analyses, t.sides
+	planned, measures := t.planned, t.sides
 	if len(planned) == 0 {
-		if planned, measures, err = q.defaultAnalyses(t, factors); err != nil {
+		names := slices.DeleteFunc(t.shown(), func(name string) bool { return t.byName[name] == nil })
+		if planned, err = q.defaultAnalyses(names, factors); err != nil {
 			return err
+		}
+		for _, name := range names {
+			measures = append(measures, t.byName[name])
 		}
 	}
 	for i, plan := range planned {
@@ -41,13 +47,13 @@ func (q Inquiry) analyse(ctx context.Context, r *reader, t *tally, findings *res
 		_, badData := errors.AsType[*analysis.InputError](err)
 		switch {
 		case badFormula || badData:
-			findings.Notes = append(findings.Notes, fmt.Sprintf("%s could not be fitted: %v.", plan.Formula, err))
+			outcome.Notes = append(outcome.Notes, fmt.Sprintf("%s could not be fitted: %v.", plan.Formula, err))
 		case err != nil:
 			return err
 		default:
-			findings.Analyses = append(findings.Analyses, fitted)
+			outcome.Analyses = append(outcome.Analyses, fitted)
 			if plan.Sensitivity {
-				if err := q.rankByMetamodel(ctx, fitted, findings); err != nil {
+				if err := q.rankByMetamodel(ctx, fitted, outcome); err != nil {
 					return err
 				}
 			}
@@ -56,20 +62,40 @@ func (q Inquiry) analyse(ctx context.Context, r *reader, t *tally, findings *res
 	return nil
 }
 
-func (q Inquiry) defaultAnalyses(t *tally, factors []analysis.Factor) (planned []study.Analysis, measures []*measure, err error) {
-	for _, name := range t.shown() {
-		if t.byName[name] == nil {
-			continue
-		}
+func (q Inquiry) defaultAnalyses(responses []string, factors []analysis.Factor) (planned []study.Analysis, err error) {
+	for _, name := range responses {
 		text := analysis.DefaultFormula(name, q.Study.DesignType.Analysis, factors)
 		parsed, err := formula.Parse(text)
 		if err != nil {
-			return nil, nil, fmt.Errorf("the default formula %s: %w", text, err)
+			return nil, fmt.Errorf("the default formula %s: %w", text, err)
 		}
 		planned = append(planned, study.Analysis{Options: analysis.Options{Formula: text}, Response: parsed.Response()})
-		measures = append(measures, t.byName[name])
 	}
-	return planned, measures, nil
+	return planned, nil
+}
+
+// fit makes the default analyses of some responses, leaving out any that cannot be made.
+func (q Inquiry) fit(ctx context.Context, r *reader, responses []string) ([]*analysis.Analysis, error) {
+	if responses == nil {
+		return nil, nil
+	}
+	factors, err := q.factors(r)
+	if err != nil {
+		return nil, err
+	}
+	planned, err := q.defaultAnalyses(responses, factors)
+	if err != nil {
+		return nil, err
+	}
+	t, err := q.newTally(r, planned)
+	if err == nil {
+		err = r.survey(ctx, t.extras(), func(p *pointSummary) error { t.add(p); return nil })
+	}
+	var outcome results.Outcome
+	if err == nil {
+		err = q.analyse(ctx, r, t, &outcome)
+	}
+	return outcome.Analyses, err
 }
 
 // factors returns the stage's settings as an analysis takes them.

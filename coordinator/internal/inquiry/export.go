@@ -69,7 +69,7 @@ func (r *reader) exportedResponses(c contents) (names []string, err error) {
 // Export writes a row of CSV for each stored replication of the design. A failed
 // one has no values, and its message in a last column.
 func (q Inquiry) Export(ctx context.Context, w io.Writer) error {
-	r := q.reader(q.Design, nil)
+	r := q.reader(stage.Set{q.Design}, nil)
 	r.rowsOnly = true
 	c, err := r.contents(ctx)
 	if err != nil {

@@ -14,11 +14,16 @@ import (
 	"io"
 	"strconv"
 
+	"github.com/expgrid/expgrid/coordinator/internal/search"
 	"github.com/expgrid/expgrid/coordinator/internal/stage"
 	"github.com/expgrid/expgrid/internal/replicate/params"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/study"
 )
+
+// ErrBudget is what a [Lab] returns when the study's time or replications are
+// used up. What is stored stands, and the study concludes from it.
+var ErrBudget = search.ErrBudget
 
 // A Lab simulates on behalf of one study.
 type Lab interface {
@@ -29,6 +34,8 @@ type Lab interface {
 	// stored. The targets must not change during the call. It returns [ErrBudget]
 	// if they cannot all be had.
 	Simulate(ctx context.Context, points *stage.Points, targets []int64) error
+	// WritePoints replaces the study's list of points, which has a line of JSON for each.
+	WritePoints(write func(io.Writer) error) error
 }
 
 // An Inquiry is a study with its stored design.
@@ -41,54 +48,58 @@ type Inquiry struct {
 
 // A Conclusion is the outcome of an inquiry.
 type Conclusion struct {
-	results.Findings
+	results.Outcome
 	Digest string
 }
 
 // Family is equal for studies of one model that may use each other's results.
 func Family(s *study.Study) string { return strconv.FormatUint(s.Seed, 10) }
 
-// Conduct carries out the study. It writes a line of JSON for each point of the design.
-func (q Inquiry) Conduct(ctx context.Context, lab Lab, points io.Writer) (*Conclusion, error) {
+// Conduct carries out the study: its design, and then each step.
+func (q Inquiry) Conduct(ctx context.Context, lab Lab) (*Conclusion, error) {
 	targets, err := q.simulateDesign(ctx, lab)
 	if err != nil && !errors.Is(err, ErrBudget) {
 		return nil, err
 	}
-	conclusion, err := q.conclude(ctx, targets, points)
-	if err != nil {
+	w := &workbench{Inquiry: q, lab: lab, data: q.reader(stage.Set{q.Design}, targets)}
+	if w.Conclusion, err = q.conclude(ctx, *w.data, lab.WritePoints); err != nil {
 		return nil, err
 	}
-	if err := q.followUp(ctx, lab, targets, &conclusion.Findings); err != nil && !errors.Is(err, ErrBudget) {
-		return nil, err
+	for _, w.step = range steps {
+		if err := w.step.run(ctx, w); err != nil && !errors.Is(err, ErrBudget) {
+			return nil, err
+		}
 	}
-	return conclusion, nil
+	w.Notes = append(w.Notes, w.notes...)
+	return w.Conclusion, w.Link()
 }
 
 // Interim concludes from whatever is stored, and simulates nothing.
 func (q Inquiry) Interim(ctx context.Context, points io.Writer) (*Conclusion, error) {
-	return q.conclude(ctx, nil, points)
+	return q.conclude(ctx, *q.reader(stage.Set{q.Design}, nil), func(write func(io.Writer) error) error { return write(points) })
 }
 
-func (q Inquiry) conclude(ctx context.Context, targets []int64, points io.Writer) (*Conclusion, error) {
-	r := q.reader(q.Design, targets)
+func (q Inquiry) conclude(ctx context.Context, r reader, writePoints func(func(io.Writer) error) error) (*Conclusion, error) {
 	r.withCurves, r.withDigests = true, true
-	tally, err := q.newTally(r)
+	tally, err := q.newTally(&r, q.Study.Analyses)
 	if err != nil {
 		return nil, err
 	}
 	precision := newPrecision(q.Study)
-	lines := json.NewEncoder(points)
-	lines.SetEscapeHTML(false)
-	err = r.survey(ctx, tally.extras(), func(p *pointSummary) error {
-		tally.add(p)
-		point := q.describe(p)
-		q.flag(&point, p, precision)
-		return lines.Encode(point)
+	err = writePoints(func(points io.Writer) error {
+		lines := json.NewEncoder(points)
+		lines.SetEscapeHTML(false)
+		return r.survey(ctx, tally.extras(), func(p *pointSummary) error {
+			tally.add(p)
+			point := q.describe(p)
+			q.flag(&point, p, precision)
+			return lines.Encode(point)
+		})
 	})
 	if err != nil {
 		return nil, err
 	}
-	conclusion := &Conclusion{Digest: hex.EncodeToString(tally.digest.Sum(nil)), Findings: results.Findings{
+	conclusion := &Conclusion{Digest: hex.EncodeToString(tally.digest.Sum(nil)), Outcome: results.Outcome{
 		Seed: q.Study.Seed, Streams: "independent", Design: q.Study.DesignType.Name, Factors: []string{},
 		Shown: tally.shown(), Failures: tally.failures.Groups(), Precision: precision,
 	}}
@@ -98,19 +109,16 @@ func (q Inquiry) conclude(ctx context.Context, targets []int64, points io.Writer
 	for _, factor := range q.Study.Factors {
 		conclusion.Factors = append(conclusion.Factors, factor.Name)
 	}
-	if err := errors.Join(tally.concludeSeries(&conclusion.Findings), q.rankFactors(tally, &conclusion.Findings)); err != nil {
+	if err := errors.Join(tally.concludeSeries(&conclusion.Outcome), q.rankFactors(tally, &conclusion.Outcome)); err != nil {
 		return nil, err
 	}
-	return conclusion, q.analyse(ctx, r, tally, &conclusion.Findings)
+	return conclusion, q.analyse(ctx, &r, tally, &conclusion.Outcome)
 }
 
 func (q Inquiry) describe(p *pointSummary) results.Point {
 	point := results.Point{
-		Factors: make(map[string]any, len(p.Setting)), Replications: p.done, Failed: p.failed,
+		Factors: q.Study.Named(p.Setting), Replications: p.done, Failed: p.failed,
 		Responses: make(map[string]results.Summary, len(p.responses)), Texts: p.texts,
-	}
-	for i, x := range p.Setting {
-		point.Factors[q.Study.Factors[i].Name] = q.Study.Factors[i].Value(x)
 	}
 	if q.BlockNames != nil {
 		point.Block = q.BlockNames[p.Block]

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/expgrid/expgrid/coordinator/internal/stage"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/study"
 	"github.com/expgrid/expgrid/internal/text/suggest"
@@ -60,7 +61,7 @@ func (q Inquiry) needs(ctx context.Context, open []int64) ([]float64, error) {
 		shapes = append(shapes, shapeQuantities(goal.Response)...)
 	}
 	needs, given := make([]float64, len(open)), map[string]bool{}
-	err := q.reader(q.Design, open).survey(ctx, shapes, func(p *pointSummary) error {
+	err := q.reader(stage.Set{q.Design}, open).survey(ctx, shapes, func(p *pointSummary) error {
 		for _, response := range p.responses {
 			given[response.name] = true
 		}

@@ -19,10 +19,10 @@ import (
 // A point with more is read again, so that memory does not follow its size.
 const keptBlocks = 4
 
-// A reader reads the results of a stage.
+// A reader reads the results of some stages.
 type reader struct {
 	study  *study.Study
-	points *stage.Points
+	points stage.Set
 	// targets limit what is read of each point. Nil reads all that is stored.
 	targets []int64
 	// rowsOnly spares the passes for ratios and percentiles.
@@ -33,7 +33,7 @@ type reader struct {
 	withDigests bool
 }
 
-func (q Inquiry) reader(points *stage.Points, targets []int64) *reader {
+func (q Inquiry) reader(points stage.Set, targets []int64) *reader {
 	return &reader{study: q.Study, points: points, targets: targets}
 }
 

@@ -22,7 +22,7 @@ const (
 )
 
 // rankFactors adds the sensitivities of each shown response of a Morris or Saltelli design.
-func (q Inquiry) rankFactors(t *tally, findings *results.Findings) error {
+func (q Inquiry) rankFactors(t *tally, outcome *results.Outcome) error {
 	if !q.Study.RanksFactors() {
 		return nil
 	}
@@ -41,19 +41,19 @@ func (q Inquiry) rankFactors(t *tally, findings *results.Findings) error {
 		}
 		ranked, err := rank(plan, m, t.random)
 		if err != nil {
-			findings.Notes = append(findings.Notes, fmt.Sprintf("The factors of %s could not be ranked: %v.", name, err))
+			outcome.Notes = append(outcome.Notes, fmt.Sprintf("The factors of %s could not be ranked: %v.", name, err))
 		}
 		for _, s := range ranked {
 			s.Response, replicated = name, replicated || slices.Max(m.count) > 1
-			findings.Sensitivity = append(findings.Sensitivity, s)
+			outcome.Sensitivity = append(outcome.Sensitivity, s)
 		}
 	}
 	switch {
-	case !t.random || findings.Sensitivity == nil:
+	case !t.random || outcome.Sensitivity == nil:
 	case q.Study.Common && q.Study.DesignType.Ranking == study.BySobolIndices:
-		findings.Notes = append(findings.Notes, "Under common streams the indices are those of the mean of these very replications, and the noise has no share of its own.")
+		outcome.Notes = append(outcome.Notes, "Under common streams the indices are those of the mean of these very replications, and the noise has no share of its own.")
 	case !replicated && !q.Study.Common:
-		findings.Notes = append(findings.Notes, "The model is random, and one replication a point cannot tell its noise from the factors, "+
+		outcome.Notes = append(outcome.Notes, "The model is random, and one replication a point cannot tell its noise from the factors, "+
 			"so every factor looks more important than it is. Set replications: 2 or more, or streams: common.")
 	}
 	return nil
@@ -144,18 +144,18 @@ func (q Inquiry) morris(plan *design.Design, m *measure, _ bool) (all []results.
 
 // rankByMetamodel adds the indices of a fitted metamodel, with each factor spread
 // as a sampling design would spread it.
-func (q Inquiry) rankByMetamodel(ctx context.Context, a *analysis.Analysis, findings *results.Findings) error {
+func (q Inquiry) rankByMetamodel(ctx context.Context, a *analysis.Analysis, outcome *results.Outcome) error {
 	if a.Metamodel == nil {
 		return nil
 	}
 	found, err := q.metamodelIndices(ctx, a.Metamodel)
 	if err != nil {
-		findings.Notes = append(findings.Notes, fmt.Sprintf("The factors of %s could not be ranked: %v.", a.Formula, err))
+		outcome.Notes = append(outcome.Notes, fmt.Sprintf("The factors of %s could not be ranked: %v.", a.Formula, err))
 		return ctx.Err()
 	}
 	for _, s := range q.indices(found, math.NaN(), results.MethodMetamodel) {
 		s.Response, s.Formula = a.Response, a.Formula
-		findings.Sensitivity = append(findings.Sensitivity, s)
+		outcome.Sensitivity = append(outcome.Sensitivity, s)
 	}
 	return nil
 }

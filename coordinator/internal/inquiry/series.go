@@ -44,7 +44,7 @@ func (r *reader) readSeries(p *pointResults) error {
 		}
 		start, step := axis(p.declared, spec.Of)
 		if spec.Pool {
-			p.pools.add(spec.Name, &pool{sums: total, start: start, step: step})
+			p.pools.add(spec.Name, &pooledSeries{sums: total, start: start, step: step})
 		} else if c := newCurve(spec, total, start, step); c != nil {
 			c.kept, p.curves = kept, append(p.curves, c)
 			if err := c.work(r.study, prepared, p); err != nil {

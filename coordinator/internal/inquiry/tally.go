@@ -43,7 +43,8 @@ type tally struct {
 	declared []string // the responses to show, as far as the model tells
 	found    []string // those that it gave without declaring them
 	byName   map[string]*measure
-	sides    []*measure // of the study's analyses
+	planned  []study.Analysis
+	sides    []*measure // of the planned analyses
 	figures  map[int64]map[string]float64
 
 	notNumbers map[string]bool // series and texts
@@ -58,13 +59,13 @@ type remark struct {
 	first, count int64
 }
 
-func (q Inquiry) newTally(r *reader) (*tally, error) {
+func (q Inquiry) newTally(r *reader, planned []study.Analysis) (*tally, error) {
 	first, err := r.points.At(0)
 	if err != nil {
 		return nil, err
 	}
 	t := &tally{
-		study: q.Study, points: r.points.Len(), digest: sha256.New(),
+		study: q.Study, planned: planned, points: r.points.Len(), digest: sha256.New(),
 		declared: q.Study.Shown(r.responses(first.Setting)),
 		byName:   map[string]*measure{}, figures: map[int64]map[string]float64{}, notNumbers: map[string]bool{},
 	}
@@ -74,15 +75,15 @@ func (q Inquiry) newTally(r *reader) (*tally, error) {
 	for _, series := range q.Study.Series {
 		t.notNumbers[series.Of] = true
 	}
-	for range q.Study.Analyses {
+	for range planned {
 		t.sides = append(t.sides, newMeasure(t.points))
 	}
 	return t, nil
 }
 
-// extras returns the left sides of the study's formulas.
+// extras returns the left sides of the planned formulas.
 func (t *tally) extras() (sides []quantity) {
-	for _, a := range t.study.Analyses {
+	for _, a := range t.planned {
 		sides = append(sides, func(p *pointResults, f *frame) ([]float64, bool) {
 			return f.side(a.Response), onlyFigures(a.Response, p.figures)
 		})
@@ -105,7 +106,7 @@ func (t *tally) add(p *pointSummary) {
 	}
 	t.addSeries(p)
 	t.failures.Merge(p.failures)
-	if p.figures != nil && !t.study.NoAnalysis {
+	if p.figures != nil && (!t.study.NoAnalysis || t.planned != nil) {
 		t.figures[p.Index] = p.figures
 	}
 	for i, side := range t.sides {
@@ -141,11 +142,11 @@ func (t *tally) addSeries(p *pointSummary) {
 }
 
 // concludeSeries adds the curves to the findings, with what there is to say of them.
-func (t *tally) concludeSeries(findings *results.Findings) error {
+func (t *tally) concludeSeries(outcome *results.Outcome) error {
 	note := func(format string, args ...any) {
-		findings.Notes = append(findings.Notes, fmt.Sprintf(format, args...))
+		outcome.Notes = append(outcome.Notes, fmt.Sprintf(format, args...))
 	}
-	if findings.Series = t.series; t.series != nil && t.points > curvePoints {
+	if outcome.Series = t.series; t.series != nil && t.points > curvePoints {
 		note(`Series are given for the first %d points; "expgrid export --series" has them all.`, curvePoints)
 	}
 	for i := range t.study.Series {
@@ -155,7 +156,7 @@ func (t *tally) concludeSeries(findings *results.Findings) error {
 		case err != nil:
 			return err
 		case c != nil:
-			findings.Series = append(findings.Series, c.thinned())
+			outcome.Series = append(outcome.Series, c.thinned())
 		case pool != nil && pool.mixed:
 			note("The series %s cannot be pooled, as its times differ between points.", spec.Name)
 		case !slices.ContainsFunc(t.series, func(s results.Series) bool { return s.Response == spec.Name }):

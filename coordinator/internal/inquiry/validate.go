@@ -1,19 +1,17 @@
 package inquiry
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/expgrid/expgrid/coordinator/internal/search"
 	"github.com/expgrid/expgrid/doe/formula"
+	"github.com/expgrid/expgrid/internal/analysis/finding"
 	"github.com/expgrid/expgrid/internal/replicate/params"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/study"
-	"github.com/expgrid/expgrid/internal/text/prose"
 	"github.com/expgrid/expgrid/sim/random"
 )
 
@@ -21,48 +19,48 @@ import (
 const drawsPerPoint = 20
 
 // validate tries every metamodel on the same fresh points.
-func (l *laterStages) validate(ctx context.Context, targets []int64, findings *results.Findings) error {
-	region, replications := l.Study.Validation.Region, l.Study.Validation.Replications
+func validate(ctx context.Context, w *workbench) error {
+	if w.Study.Validation == nil {
+		return nil
+	}
+	region, replications := w.Study.Validation.Region, w.Study.Validation.Replications
 	if replications == 0 {
-		replications = l.Study.Replications
-		for _, n := range targets {
-			replications = max(replications, n)
-		}
+		replications = max(w.Study.Replications, slices.Max(w.data.targets))
 	}
 	var validations []results.Validation
 	var predictors []search.Predictor
 	var sides []quantity
-	for _, a := range findings.Analyses {
+	for _, a := range w.Analyses {
 		parsed, err := formula.Parse(a.Formula)
 		if err != nil || a.Metamodel == nil {
 			continue
 		}
-		region = search.Restrict(region, a.Metamodel, l.Study.Factors)
+		region = search.Restrict(region, a.Metamodel, w.Study.Factors)
 		validations = append(validations, results.Validation{Citation: results.Citation{Analysis: a}, Formula: a.Formula, Response: a.Response, Points: []results.ValidationPoint{}})
-		predictors = append(predictors, search.NewPredictor(a.Metamodel, l.Study.Factors))
+		predictors = append(predictors, search.NewPredictor(a.Metamodel, w.Study.Factors))
 		sides = append(sides, func(p *pointResults, f *frame) ([]float64, bool) {
 			return f.side(parsed.Response()), onlyFigures(parsed.Response(), p.figures)
 		})
 	}
 	skip := func(why string) error {
-		findings.Notes = append(findings.Notes, "Nothing was validated, since "+why+".")
+		w.notes = append(w.notes, "Nothing was validated, since "+why+".")
 		return nil
 	}
 	if validations == nil {
 		return skip("there is no metamodel")
 	}
-	settings, refused := l.drawSettings(region)
+	settings, refused := w.drawSettings(region)
 	if settings == nil {
 		return skip("the model refuses settings between those of the design; mark whole-numbered factors with integer: true")
 	}
-	r, err := l.simulate(ctx, "validate", false, replications, settings)
+	r, err := w.simulate(ctx, w.streams("validate", false), replications, settings)
 	if errors.Is(err, ErrBudget) {
 		return skip("the budget ran out")
 	}
 	if err == nil {
 		err = r.survey(ctx, sides, func(p *pointSummary) error {
 			for i := range validations {
-				l.addPair(&validations[i], p, predictors[i](p.Setting), p.extras[i].summary())
+				w.addPair(&validations[i], p, predictors[i](p.Setting), p.extras[i].summary())
 			}
 			return nil
 		})
@@ -73,13 +71,13 @@ func (l *laterStages) validate(ctx context.Context, targets []int64, findings *r
 	for i := range validations {
 		concludeValidation(&validations[i], r.points.Len(), refused)
 	}
-	findings.Validation = validations
+	w.Validation = validations
 	return nil
 }
 
 // drawSettings samples the region evenly, or each factor by its distribution.
 func (q Inquiry) drawSettings(region []study.Range) (settings [][]float64, refused int64) {
-	key := params.Streams{Seed: int64(q.Study.Seed), Purpose: "validation points"}.Key(params.Hash{}, 0)
+	key := q.streams("validation points", false).Key(params.Hash{}, 0)
 	wanted := q.Study.Validation.Points
 	for draw := 0; len(settings) < wanted && draw < drawsPerPoint*wanted; draw++ {
 		stream := random.New(key.Random(), int64(draw), 0)
@@ -101,12 +99,9 @@ func (q Inquiry) addPair(v *results.Validation, p *pointSummary, predicted float
 	if math.IsNaN(predicted) || !simulated.Mean.Defined() {
 		return
 	}
-	pair := results.ValidationPoint{Factors: map[string]any{}, Predicted: results.Number(predicted), Simulated: simulated.Mean, SE: simulated.SE}
+	pair := results.ValidationPoint{Factors: q.Study.Named(p.Setting), Predicted: results.Number(predicted), Simulated: simulated.Mean, SE: simulated.SE}
 	if p.Deterministic {
 		pair.SE = 0
-	}
-	for j, x := range p.Setting {
-		pair.Factors[q.Study.Factors[j].Name] = q.Study.Factors[j].Value(x)
 	}
 	v.Points = append(v.Points, pair)
 }
@@ -131,34 +126,34 @@ func measureErrors(v *results.Validation) {
 
 func concludeValidation(v *results.Validation, points, refused int64) {
 	measureErrors(v)
-	say := func(format string, args ...any) { v.Findings = append(v.Findings, fmt.Sprintf(format, args...)) }
-	digits := func(x results.Number) string { return prose.Digits(float64(x), 3) }
+	var found finding.List
 	if len(v.Points) > 0 {
-		say("The metamodel misses the simulated %s by %s on average, and by %s at worst.", v.Response, digits(v.MeanMiss), digits(v.MaxMiss))
-		largest := slices.MaxFunc(v.Points, func(a, b results.ValidationPoint) int {
-			return cmp.Compare(math.Abs(float64(a.Simulated)), math.Abs(float64(b.Simulated)))
-		})
+		found.Add(finding.Validated, finding.Figures{"response": v.Response, "mean_miss": v.MeanMiss, "max_miss": v.MaxMiss})
+		largest := 0.0
+		for _, p := range v.Points {
+			largest = max(largest, math.Abs(float64(p.Simulated)))
+		}
 		switch ratio := v.RMSMiss / v.Noise; {
-		case float64(v.MaxMiss) <= 1e-9*math.Abs(float64(largest.Simulated)):
-			say("That is only rounding: the metamodel is exact.")
+		case float64(v.MaxMiss) <= 1e-9*largest:
+			found.Add(finding.MissIsRounding, nil)
 		case !v.Noise.Defined():
-			say("With one value at a point, the part of that which is simulation noise is not known.")
+			found.Add(finding.MissOfUnknownNoise, nil)
 		case v.Noise == 0:
-			say("The simulation shows no noise, so all of that is the metamodel's own error.")
+			found.Add(finding.MissWithoutNoise, nil)
 		case ratio <= 1.5:
-			say("That is about what the simulation noise of %s would give alone, so no lack of fit shows.", digits(v.Noise))
+			found.Add(finding.MissIsNoise, finding.Figures{"noise": v.Noise})
 		default:
-			say("Its root mean square is %s times the simulation noise of %s, so most of it is the metamodel's own error.",
-				prose.Digits(float64(ratio), 2), digits(v.Noise))
+			found.Add(finding.MissBeyondNoise, finding.Figures{"ratio": ratio, "noise": v.Noise})
 		}
 	}
 	if left := points - int64(len(v.Points)); left > 0 {
-		say("No pair of values was had at %s.", prose.Counted(left, "point"))
+		found.Add(finding.UnpairedPoints, finding.Figures{"count": left})
 	}
 	if v.Failed > 0 {
-		say("No figure includes the %s that failed.", prose.Counted(v.Failed, "replication"))
+		found.Add(finding.ValidationFailures, finding.Figures{"failed": v.Failed})
 	}
 	if refused > 0 {
-		say("The model refused %s, and others were drawn instead.", prose.Counted(refused, "setting"))
+		found.Add(finding.SettingsRedrawn, finding.Figures{"count": refused})
 	}
+	v.Findings = found.Sentences()
 }

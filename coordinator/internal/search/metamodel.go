@@ -1,6 +1,7 @@
 package search
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -9,7 +10,9 @@ import (
 	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/doe/optimize"
 	"github.com/expgrid/expgrid/internal/analysis"
+	"github.com/expgrid/expgrid/internal/analysis/finding"
 	"github.com/expgrid/expgrid/internal/results"
+	"github.com/expgrid/expgrid/internal/study"
 )
 
 // mostEnumerated is the size of a discrete space that is ranked whole, to find its ties.
@@ -24,50 +27,27 @@ type responseMetamodel struct {
 	curved   bool                  // that transformation is
 }
 
-// metamodelOf returns the study's first metamodel of a response, or else a
-// default one. It is nil if there is none to be had.
-func (s *solver) metamodelOf(response int) (*responseMetamodel, error) {
-	name := s.study.Measured[response]
-	adopt := func(a *analysis.Analysis) *responseMetamodel {
+// metamodelOf returns the first usable metamodel of a response, or nil. It remarks on those that it passes over.
+func (p *problem) metamodelOf(response int, analyses []*analysis.Analysis, remarks *finding.List) *responseMetamodel {
+	name := p.study.Measured[response]
+	for _, a := range analyses {
 		parsed, err := formula.Parse(a.Formula)
 		if err != nil || a.Metamodel == nil || !slices.Equal(parsed.Response().Names(), []string{name}) {
-			return nil
+			continue
 		}
-		m := &responseMetamodel{Analysis: a, response: response, predict: NewPredictor(a.Metamodel, s.study.Factors)}
-		if m.undo, m.curved = a.Metamodel.Inverse(name); m.undo == nil {
-			s.remark("%s cannot be turned back into %s, so its metamodel was passed over.", a.Response, name)
-			return nil
+		if undo, curved := a.Metamodel.Inverse(name); undo != nil {
+			return &responseMetamodel{Analysis: a, response: response, predict: NewPredictor(a.Metamodel, p.study.Factors), undo: undo, curved: curved}
 		}
-		return m
-	}
-	for _, a := range slices.Concat(s.findings.Analyses, s.fitted) {
-		if m := adopt(a); m != nil {
-			return m, nil
+		if !slices.ContainsFunc(*remarks, func(f finding.Finding) bool { return f.Figures["side"] == a.Response }) {
+			remarks.Add(finding.NotInvertible, finding.Figures{"side": a.Response, "response": name})
 		}
 	}
-	a, err := s.lab.Fit(name)
-	if a == nil || err != nil {
-		return nil, err
-	}
-	s.fitted = append(s.fitted, a)
-	return adopt(a), nil
+	return nil
 }
 
-// metamodels returns one for each response that the problem reads, or else the name of one that has none.
-func (s *solver) metamodels() (all []*responseMetamodel, lacking string, err error) {
-	for _, response := range s.Reads() {
-		m, err := s.metamodelOf(response)
-		if m == nil {
-			return nil, s.study.Measured[response], err
-		}
-		all = append(all, m)
-	}
-	return all, "", nil
-}
-
-func (s *solver) programmeOn(metamodels []*responseMetamodel) programme {
-	return programme{problem: s.problem, surface: func(setting []float64) []float64 {
-		means := make([]float64, len(s.study.Measured))
+func (p *problem) approximateBy(metamodels []*responseMetamodel) approximation {
+	return approximation{problem: p, surface: func(setting []float64) []float64 {
+		means := make([]float64, len(p.study.Measured))
 		for _, m := range metamodels {
 			means[m.response] = m.undo(m.predict(setting))
 		}
@@ -75,119 +55,113 @@ func (s *solver) programmeOn(metamodels []*responseMetamodel) programme {
 	}}
 }
 
-// relyOn lists the metamodels among the study's, and says what to know of them.
-func (s *solver) relyOn(metamodels []*responseMetamodel) {
+// relyOn cites the metamodels, and says what to know of them.
+func (c *proposal) relyOn(metamodels []*responseMetamodel, s *study.Study) {
 	for _, m := range metamodels {
-		if !slices.Contains(s.findings.Analyses, m.Analysis) {
-			s.findings.Analyses = append(s.findings.Analyses, m.Analysis)
-		}
-		s.out.Analyses = append(s.out.Analyses, results.Citation{Analysis: m.Analysis})
+		c.cited = append(c.cited, results.Citation{Analysis: m.Analysis})
 		if m.curved {
-			s.remark("The metamodel of %s was turned back into %s, which predicts a typical value rather than the mean.", m.Response, s.study.Measured[m.response])
+			c.remarks.Add(finding.TypicalValue, finding.Figures{"side": m.Response, "response": s.Measured[m.response]})
 		}
 		if m.Metamodel.Aliased != nil {
-			s.remark("The design could not estimate every term of %s, so away from its points the prediction is arbitrary.", m.Formula)
+			c.remarks.Add(finding.ArbitraryBetween, finding.Figures{"formula": m.Formula})
 		}
 	}
 }
 
-func (s *solver) onMetamodels(metamodels []*responseMetamodel) *choice {
-	s.relyOn(metamodels)
-	region := s.Region
+func onMetamodels(ctx context.Context, p *problem, metamodels []*responseMetamodel, c *proposal) error {
+	if len(metamodels) < len(p.Reads()) {
+		return nil
+	}
+	region, linear := p.Region, true
 	for _, m := range metamodels {
-		region = Restrict(region, m.Metamodel, s.study.Factors)
+		region, linear = Restrict(region, m.Metamodel, p.study.Factors), linear && !m.curved && m.Metamodel.Linear()
 	}
-	if restricted := newSpace(s.study.Factors, region); len(restricted.axes) > 0 {
-		s.space = restricted
+	if restricted := newSpace(p.study.Factors, region); len(restricted.axes) > 0 {
+		c.space = restricted
 	}
-	p := s.programmeOn(metamodels)
-	c := s.solveProgramme(p, !slices.ContainsFunc(metamodels, func(m *responseMetamodel) bool { return m.curved || !m.Metamodel.Linear() }))
-	if c.best.usable() && s.refuses(c.best.setting) {
-		s.remark("The model refuses the metamodel's own optimum, so only settings that it takes were considered.")
-		free := p.surface
-		p.surface = func(setting []float64) []float64 {
-			if s.refuses(setting) {
-				return slices.Repeat([]float64{math.NaN()}, len(s.study.Measured))
+	fitted := p.approximateBy(metamodels)
+	if !linear || !fitted.solveLinear(ctx, c) {
+		fitted.solveLocally(ctx, c)
+	}
+	if free := fitted.surface; c.best.usable() && p.refuses(c.best.setting) {
+		c.remarks.Add(finding.OptimumRefused, nil)
+		fitted.surface = func(setting []float64) []float64 {
+			if p.refuses(setting) {
+				return slices.Repeat([]float64{math.NaN()}, len(p.study.Measured))
 			}
 			return free(setting)
 		}
-		c = s.solveProgramme(p, false)
+		fitted.solveLocally(ctx, c)
 	}
 	if c.best.usable() && !c.unbounded {
-		c.rivals = s.predictedRivals(p, c.best)
+		c.rivals = fitted.predictedRivals(c.space, c.best)
 	}
-	return c
+	return nil
 }
 
-func (s *solver) refuses(setting []float64) bool {
-	_, err := s.study.Prepare(setting)
+func (p *problem) refuses(setting []float64) bool {
+	_, err := p.study.Prepare(setting)
 	return err != nil
 }
 
-func (s *solver) solveProgramme(p programme, linear bool) *choice {
-	if linear {
-		if c := s.solveLinear(p); c != nil {
-			return c
-		}
-	}
-	// An open bound is moved out by stages, since a wide box would hide a near optimum.
-	c := &choice{}
+// solveLocally moves an open bound out little by little, since a wide box would hide a near optimum.
+func (p approximation) solveLocally(ctx context.Context, c *proposal) {
+	c.best, c.unbounded = nil, false
 	for _, reach := range []float64{4, 64, farthest} {
-		setting, proven := p.minimise(s.ctx, s.space.centre, s.space.axes, func(a *axis) (float64, float64) { return a.ends(reach) })
+		setting, proven := p.minimise(ctx, c.space.centre, c.space.axes, func(a *axis) (float64, float64) { return a.ends(reach) })
 		if setting == nil {
 			break
 		}
-		c.best, c.escaping = p.predict(setting), s.space.escaping(setting, reach)
-		if s.out.Algorithm = "local searches of the metamodels from many starts"; proven {
-			s.out.Algorithm = "a comparison of every setting on the metamodels"
+		c.best, c.escaping = p.predict(setting), c.space.escaping(setting, reach)
+		if c.algorithm = "local searches of the metamodels from many starts"; proven {
+			c.algorithm = "a comparison of every setting on the metamodels"
 		}
 		c.unbounded = c.escaping != nil && c.best.feasible()
-		if c.escaping == nil && (c.best.feasible() || s.space.where((*axis).open) == nil) {
+		if c.escaping == nil && (c.best.feasible() || c.space.where((*axis).open) == nil) {
 			break
 		}
 	}
-	return c
 }
 
-// solveLinear returns nil if the programme is not linear, or has no solution,
-// since the nearest setting is then wanted.
-func (s *solver) solveLinear(p programme) *choice {
-	flat := p.flatten(s.space)
+// solveLinear fails if the approximation is not linear, or has no solution, since the nearest setting is then wanted.
+func (p approximation) solveLinear(ctx context.Context, c *proposal) (solved bool) {
+	flat := p.flatten(c.space)
 	if flat == nil {
-		return nil
+		return false
 	}
-	s.out.Algorithm = "branch and bound on the linear metamodels"
-	setting, proven, err := flat.minimise(s.ctx)
+	c.algorithm = "branch and bound on the linear metamodels"
+	setting, proven, err := flat.minimise(ctx)
 	if errors.Is(err, optimize.ErrUnbounded) {
-		return &choice{unbounded: true, escaping: s.space.where((*axis).open)}
+		c.unbounded, c.escaping = true, c.space.where((*axis).open)
+		return true
 	}
 	if err != nil || !flat.holdsAt(setting, p.terms(setting)) {
-		return nil
+		return false
 	}
-	if !proven {
-		s.remark("Branch and bound reached its limit, so a better setting may exist.")
+	if c.best = p.predict(setting); !proven {
+		c.remarks.Add(finding.BranchLimit, nil)
 	}
-	return &choice{best: p.predict(setting)}
+	return true
 }
 
 // predictedRivals are the settings that the metamodels rate next, and a few better
 // ones that they narrowly rule out, in case they are too cautious.
-func (s *solver) predictedRivals(p programme, best *trial) []*trial {
+func (p approximation) predictedRivals(s *space, best *trial) []*trial {
 	var rivals, bolder []*trial
-	settings := slices.Concat(moves(best.setting, s.space.axes), s.space.lattice(best.setting))
-	if combinations(s.space.axes) <= mostEnumerated {
-		settings = grid(best.setting, s.space.axes, (*axis).settings)
+	settings := slices.Concat(moves(best.setting, s.axes), s.lattice(best.setting))
+	if combinations(s.axes) <= mostEnumerated {
+		settings = grid(best.setting, s.axes, (*axis).settings)
 	}
 	for _, setting := range settings {
 		switch t := p.predict(setting); {
-		case !t.usable() || !s.space.apart(setting, best.setting) || !s.meetsExactLimits(setting):
+		case !t.usable() || !s.apart(setting, best.setting) || !p.meetsExactLimits(setting):
 		case t.value < best.value && best.feasible() && !t.feasible():
-			bolder = among(bolder, t, s.Rivals/4)
+			bolder = among(bolder, t, p.Rivals/4)
 		default:
-			rivals = among(rivals, t, s.Rivals)
+			rivals = among(rivals, t, p.Rivals)
 		}
 	}
-	return append(rivals[:min(len(rivals), s.Rivals-len(bolder))], bolder...)
+	return append(rivals[:min(len(rivals), p.Rivals-len(bolder))], bolder...)
 }
 
 func (p *problem) meetsExactLimits(setting []float64) bool {

@@ -8,7 +8,7 @@ import (
 	"github.com/expgrid/expgrid/doe/optimize"
 )
 
-// A plane is a programme that is linear. A numeric axis has one column, for its
+// A plane is an approximation that is linear. A numeric axis has one column, for its
 // setting, and any other a column of 0 or 1 for each level.
 type plane struct {
 	space   *space
@@ -23,7 +23,7 @@ type planeColumn struct {
 }
 
 // flatten measures the slopes at the centre, and returns nil unless they hold all over the space.
-func (p programme) flatten(s *space) *plane {
+func (p approximation) flatten(s *space) *plane {
 	at := p.terms(s.centre)
 	flat := &plane{space: s, origin: slices.Clone(at)}
 	change := func(a *axis, x, per float64) []float64 {

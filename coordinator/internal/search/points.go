@@ -1,9 +1,11 @@
 package search
 
 import (
+	"context"
 	"math"
 	"slices"
 
+	"github.com/expgrid/expgrid/internal/analysis/finding"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/study"
 )
@@ -11,6 +13,8 @@ import (
 const (
 	typicalPoints = 16
 	startPoints   = 3
+
+	byComparison = "a comparison of the design's points"
 )
 
 // A design is what the optimisations need to know of the study's own points.
@@ -40,9 +44,9 @@ func surveyDesign(lab Lab, factors int) (*design, error) {
 // eligible reports whether a point of the design may be chosen, and whether it is
 // within the region. Where the file sets no bounds, a point beyond a factor's
 // range may be chosen too, such as an axial one.
-func (s *solver) eligible(setting []float64) (eligible, within bool) {
+func (p *problem) eligible(setting []float64) (eligible, within bool) {
 	within = true
-	for j, r := range s.Region {
+	for j, r := range p.Region {
 		if r.Holds(setting[j]) {
 			continue
 		}
@@ -53,47 +57,55 @@ func (s *solver) eligible(setting []float64) (eligible, within bool) {
 	return true, within
 }
 
-// rankDesign finds the best points to start from, and the best that is eligible.
-func (s *solver) rankDesign() error {
+// A ranking is how the design's points stand in one problem.
+type ranking struct {
+	starts   []*trial // the best few of all
+	best     *trial   // of the eligible
+	eligible int
+	complete bool // the eligible points are all the settings that there are
+}
+
+func rankDesign(p *problem) (r ranking, err error) {
 	covered := map[string]bool{}
-	size := combinations(s.space.axes)
-	err := s.lab.Design(func(sample *Sample) {
-		t := s.assess(sample)
+	size := combinations(p.space.axes)
+	err = p.lab.Design(func(sample *Sample) {
+		t := p.assess(sample)
 		if t.usable() {
-			s.starts = among(s.starts, t, startPoints)
+			r.starts = among(r.starts, t, startPoints)
 		}
-		if eligible, within := s.eligible(sample.Setting); eligible {
-			s.bestPoint, s.points = bestOf(s.bestPoint, t), s.points+1
+		if eligible, within := p.eligible(sample.Setting); eligible {
+			r.best, r.eligible = bestOf(r.best, t), r.eligible+1
 			if within && size <= mostEnumerated {
 				covered[Key(sample.Setting)] = true
 			}
 		}
 	})
-	s.complete = float64(len(covered)) >= size
-	return err
+	r.complete = float64(len(covered)) >= size
+	return r, err
 }
 
-func (s *solver) onPoints() (*choice, error) {
-	s.out.Algorithm, s.out.Evaluated = "a comparison of the design's points", s.points
-	if s.points == 0 {
-		s.remark("No point of the design has the fixed values and lies within the bounds; choose method: search.")
+func onPoints(_ context.Context, p *problem, _ []*responseMetamodel, c *proposal) error {
+	if c.algorithm, c.evaluated = byComparison, p.ranking.eligible; c.evaluated == 0 {
+		c.remarks.Add(finding.NoEligiblePoint, nil)
 	}
-	if !s.bestPoint.usable() {
-		return &choice{}, nil
+	if !p.ranking.best.usable() {
+		return nil
 	}
-	screen := s.newScreen(s.bestPoint, s.points)
-	err := s.lab.Design(func(sample *Sample) {
-		if eligible, _ := s.eligible(sample.Setting); eligible {
-			screen.add(s.assess(sample))
+	screen := newScreen(p, p.ranking.best, c.evaluated, func(_, _ []float64) bool { return true })
+	err := p.lab.Design(func(sample *Sample) {
+		if eligible, _ := p.eligible(sample.Setting); eligible {
+			screen.add(p.assess(sample))
 		}
 	})
-	return screen.choice(), err
+	screen.propose(c)
+	return err
 }
 
 // A screen keeps the trials that the data so far do not rule out. The best was
 // picked from those same data, so it allows for every pair (Nelson et al., 2001).
 type screen struct {
-	*solver
+	*problem
+	apart     func(x, y []float64) bool // whether two settings are both worth keeping
 	best      *trial
 	objective estimate
 	level     level
@@ -103,9 +115,9 @@ type screen struct {
 	safe *trial
 }
 
-func (s *solver) newScreen(best *trial, trials int) *screen {
-	tests := float64(trials) * float64(max(trials-1, 1)+s.noisy())
-	return &screen{solver: s, best: best, objective: s.objectiveOf(best.sample), level: newLevel(screenRisk / tests)}
+func newScreen(p *problem, best *trial, trials int, apart func(x, y []float64) bool) *screen {
+	tests := float64(trials) * float64(max(trials-1, 1)+p.noisy())
+	return &screen{problem: p, apart: apart, best: best, objective: p.objectiveOf(best.sample), level: newLevel(screenRisk / tests)}
 }
 
 func (c *screen) add(t *trial) {
@@ -115,7 +127,7 @@ func (c *screen) add(t *trial) {
 	if t.feasible() && c.limits != nil && bestOf(c.safe, t) == t && c.verdict(t.sample, c.usual) == results.Held {
 		c.safe = t
 	}
-	distinct := func(other *trial) bool { return c.by(study.ByPoints) || c.space.apart(other.setting, t.setting) }
+	distinct := func(other *trial) bool { return c.apart(other.setting, t.setting) }
 	if slices.Equal(t.setting, c.best.setting) || !distinct(c.best) || c.verdict(t.sample, c.level) == results.Violated {
 		return
 	}
@@ -128,31 +140,13 @@ func (c *screen) add(t *trial) {
 	}
 }
 
-func (c *screen) choice() *choice {
+func (c *screen) propose(to *proposal) {
 	if left := c.passed - len(c.kept); left > 0 && c.Rivals > 0 {
-		c.remark("Of the settings that were not ruled out, up to %d were not run again; raise rivals to compare them too.", left)
+		to.remarks.Add(finding.RivalsLeftOut, finding.Figures{"count": left})
 	}
 	listed := func(t *trial) bool { return slices.Equal(t.setting, c.safe.setting) }
 	if c.safe != nil && c.Rivals > 0 && !listed(c.best) && !slices.ContainsFunc(c.kept, listed) {
 		c.kept = append(c.kept, c.safe)
 	}
-	return &choice{best: c.best, rivals: c.kept}
-}
-
-// amongTried chooses from what a search or an ascent has simulated.
-func (s *solver) amongTried() *choice {
-	s.out.Evaluated = len(s.tried)
-	s.remarkOnTrouble()
-	best := s.leader()
-	if best == nil {
-		return &choice{}
-	}
-	if escaping := s.space.escaping(best.setting, farthest); escaping != nil && best.feasible() && s.by(study.BySearch) {
-		return &choice{unbounded: true, escaping: escaping}
-	}
-	screen := s.newScreen(best, len(s.tried))
-	for _, t := range slices.SortedStableFunc(slices.Values(s.tried), compare) {
-		screen.add(t)
-	}
-	return screen.choice()
+	to.best, to.rivals = c.best, c.kept
 }

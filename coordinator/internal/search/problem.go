@@ -19,6 +19,13 @@ const (
 // A problem is an optimisation in the form of a minimisation.
 type problem struct {
 	*study.Optimization
+	study   *study.Study
+	lab     Lab
+	design  *design
+	ranking ranking // of the design's points, unless the method goes by metamodels
+	space   *space
+	usual   level // of a 95% interval
+
 	sign      float64 // -1 if it maximises
 	objective function
 	limits    []limit
@@ -31,18 +38,20 @@ type limit struct {
 	size     float64
 }
 
-// newProblem takes the sizes of the constraints from some typical samples.
-func newProblem(o *study.Optimization, typical []*Sample) *problem {
-	p := &problem{Optimization: o, sign: 1, objective: o.Objective.Func()}
+func newProblem(s *study.Study, o *study.Optimization, d *design, lab Lab) (p *problem, err error) {
+	p = &problem{Optimization: o, study: s, lab: lab, design: d, space: newSpace(s.Factors, o.Region), usual: newLevel(0.025), sign: 1, objective: o.Objective.Func()}
 	if o.Maximize {
 		p.sign = -1
 	}
 	for _, c := range o.Constraints {
 		l := limit{Constraint: c, quantity: c.Quantity.Func()}
-		l.size = cmp.Or(max(math.Abs(c.Limit), l.usualDistance(typical)), 1)
+		l.size = cmp.Or(max(math.Abs(c.Limit), l.usualDistance(d.typical)), 1)
 		p.limits = append(p.limits, l)
 	}
-	return p
+	if o.Method != study.ByMetamodel && o.Method != study.ByAscent {
+		p.ranking, err = rankDesign(p)
+	}
+	return p, err
 }
 
 // usualDistance is the lower quartile of how far the samples lie from the limit.

@@ -86,6 +86,8 @@ type estimate struct {
 	filled int
 }
 
+var noEstimate = estimate{value: math.NaN()}
+
 // estimate is given the responses that f reads.
 func (s *Sample) estimate(f function, reads []int) estimate {
 	means := s.means()

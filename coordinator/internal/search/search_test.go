@@ -5,8 +5,6 @@ import (
 	"math"
 	"testing"
 
-	"github.com/expgrid/expgrid/internal/analysis"
-	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/study"
 	"github.com/expgrid/expgrid/sim"
 	"github.com/expgrid/expgrid/sim/random"
@@ -45,8 +43,6 @@ func (p plateau) Design(visit func(*Sample)) error {
 	return nil
 }
 
-func (plateau) Fit(string) (*analysis.Analysis, error) { return nil, nil } //nolint:nilnil // it has none
-
 // The shared noise is ten times the gap to the worse settings, so only paired tests can see that.
 func TestTiesAndIntervalsKeepTheirLevelUnderCommonStreams(t *testing.T) {
 	const text = "model: plateau\nfactors: {x: {low: 0, high: 9, levels: 10, integer: true}}\noptimize: {minimize: y}"
@@ -58,11 +54,15 @@ func TestTiesAndIntervalsKeepTheirLevelUnderCommonStreams(t *testing.T) {
 	const studies = 600
 	var allKept, covered, strays float64
 	for seed := range uint64(studies) {
-		var findings results.Findings
-		if err := Run(t.Context(), s, plateau{seed}, &findings); err != nil {
+		problems, err := Pose(s, plateau{seed})
+		if err != nil {
 			t.Fatal(err)
 		}
-		o, kept := findings.Optimum, 1
+		optima, _, err := problems.Solve(t.Context(), nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		o, kept := optima[0], 1
 		for _, tie := range o.Ties {
 			if tie.Factors["x"].(float64) <= 7 {
 				kept++

@@ -2,10 +2,12 @@ package search
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
 	"github.com/expgrid/expgrid/doe/optimize"
+	"github.com/expgrid/expgrid/internal/analysis/finding"
 )
 
 const (
@@ -19,56 +21,40 @@ const (
 	bySurfaces = "sequential response surfaces on the simulation"
 )
 
-// try simulates settings on the search's common random numbers, so that a
-// setting always gives the same trial.
-func (s *solver) try(settings ...[]float64) ([]*trial, error) {
-	samples, err := s.lab.Simulate("search", cmp.Or(s.Replications, s.design.replications), settings)
-	if err != nil {
-		return nil, err
-	}
-	trials := make([]*trial, len(samples))
-	for i, sample := range samples {
-		key := Key(sample.Setting)
-		if s.known[key] == nil {
-			t := s.assess(sample)
-			s.known[key], s.tried = t, append(s.tried, t)
-		}
-		trials[i] = s.known[key]
-	}
-	if best := bestOf(s.leader(), trials...); best.usable() && best != s.leader() {
-		s.leaders = append(s.leaders, best)
-	}
-	return trials, nil
+// A localSearch moves through the space by the results of the simulation itself.
+type localSearch struct {
+	*evaluator
+	ctx       context.Context
+	algorithm string
+	unsettled bool // it was still moving at its limit of rounds
 }
 
-func (s *solver) leader() *trial {
-	if len(s.leaders) == 0 {
-		return nil
+func onSimulation(ctx context.Context, p *problem, _ []*responseMetamodel, c *proposal) error {
+	s := &localSearch{evaluator: newEvaluator(p), ctx: ctx}
+	err := s.search()
+	if c.algorithm = s.algorithm; s.unsettled {
+		c.remarks = slices.Insert(c.remarks, 0, finding.StillMoving.With(nil))
 	}
-	return s.leaders[len(s.leaders)-1]
+	for _, t := range s.leaders {
+		c.path = append(c.path, p.waypoint(t, math.NaN()))
+	}
+	return s.propose(c, err)
 }
 
-// improve returns the best of a trial, which may be nil, and some settings.
-func (s *solver) improve(best *trial, settings ...[]float64) (*trial, error) {
-	trials, err := s.try(settings...)
-	return bestOf(best, trials...), err
-}
-
-// search leaves its findings in tried and leaders, also when it is cut short.
-func (s *solver) search() error {
+func (s *localSearch) search() error {
 	levelled, numeric := s.space.where(hasLevels), s.space.where(isNumeric)
 	if n := combinations(s.space.axes); n <= mostListed || numeric == nil && n <= 4*mostListed {
-		s.out.Algorithm = "a simulation of every setting"
+		s.algorithm = "a simulation of every setting"
 		_, err := s.try(grid(s.space.centre, s.space.axes, (*axis).settings)...)
 		return err
 	}
-	s.out.Algorithm = "a search of the simulation, one level at a time"
+	s.algorithm = "a search of the simulation, one level at a time"
 	starts := append([][]float64{s.space.centre}, s.space.scatter(min(len(numeric), 4), 0)...)
-	for _, t := range s.starts {
+	for _, t := range s.ranking.starts {
 		starts = append(starts, s.space.project(t.setting))
 	}
-	if s.bestPoint.usable() { // the best of all may lie out of bounds
-		starts = append(starts, s.space.project(s.bestPoint.setting))
+	if s.ranking.best.usable() { // the best of all may lie out of bounds
+		starts = append(starts, s.space.project(s.ranking.best.setting))
 	}
 	if combinations(levelled) > mostSeparate {
 		return s.alternate(starts, levelled)
@@ -86,7 +72,7 @@ func (s *solver) search() error {
 }
 
 // alternate changes levels, one factor at a time, and numbers in turn.
-func (s *solver) alternate(starts [][]float64, levelled []axis) error {
+func (s *localSearch) alternate(starts [][]float64, levelled []axis) error {
 	best, err := s.improve(nil, starts...)
 	var refined *trial
 	for round := 0; err == nil && round < mostRounds+len(levelled); round++ {
@@ -105,15 +91,15 @@ func (s *solver) alternate(starts [][]float64, levelled []axis) error {
 }
 
 // refine searches the numeric axes from the best of the starts.
-func (s *solver) refine(starts [][]float64) (best *trial, err error) {
+func (s *localSearch) refine(starts [][]float64) (best *trial, err error) {
 	axes := s.space.where(isNumeric)
 	if len(axes) == 1 && !axes[0].open() {
-		s.out.Algorithm = "golden-section search of the simulation"
+		s.algorithm = "golden-section search of the simulation"
 		if best, err = s.section(starts[0], &axes[0]); err == nil {
 			best, err = s.checkDesign(best, axes)
 		}
 	} else if best, err = s.improve(nil, starts...); err == nil && axes != nil && best.usable() {
-		s.out.Algorithm = bySurfaces
+		s.algorithm = bySurfaces
 		best, err = s.climb(best, axes)
 	}
 	if err != nil || !best.usable() || s.space.where(isInteger) == nil {
@@ -123,7 +109,7 @@ func (s *solver) refine(starts [][]float64) (best *trial, err error) {
 }
 
 // tolerance is the share of a range to which a search locates the optimum.
-func (s *solver) tolerance(t *trial) float64 {
+func (s *localSearch) tolerance(t *trial) float64 {
 	if t.sample.Deterministic || slices.ContainsFunc(s.limits, func(l limit) bool { return l.Relation == "==" }) {
 		return cmp.Or(s.Tolerance, 1e-5)
 	}
@@ -131,7 +117,7 @@ func (s *solver) tolerance(t *trial) float64 {
 }
 
 // section scans the axis, which guards against a second dip, and then closes in.
-func (s *solver) section(base []float64, a *axis) (*trial, error) {
+func (s *localSearch) section(base []float64, a *axis) (*trial, error) {
 	low, _ := a.ends(0)
 	at := func(u float64) []float64 { return with(base, a.index, a.from(u)) }
 	node := func(i int) float64 {
@@ -166,21 +152,21 @@ func (s *solver) section(base []float64, a *axis) (*trial, error) {
 
 // checkDesign tries the design's best value of the one axis, which may lie in a
 // dip that the scan stepped over, and searches about it if it is better.
-func (s *solver) checkDesign(found *trial, axes []axis) (*trial, error) {
-	if !s.bestPoint.usable() {
+func (s *localSearch) checkDesign(found *trial, axes []axis) (*trial, error) {
+	if !s.ranking.best.usable() {
 		return found, nil
 	}
 	a := &axes[0]
-	best, err := s.improve(found, with(found.setting, a.index, a.Nearest(s.bestPoint.setting[a.index])))
+	best, err := s.improve(found, with(found.setting, a.index, a.Nearest(s.ranking.best.setting[a.index])))
 	if err != nil || best == found || found.usable() && !s.space.apart(best.setting, found.setting) {
 		return best, err
 	}
-	s.out.Algorithm = bySurfaces
+	s.algorithm = bySurfaces
 	return s.climb(best, axes)
 }
 
 // survey simulates a stencil, and returns its surface and the best of its trials.
-func (s *solver) survey(centre *trial, axes []axis, share float64) (surface, *trial, error) {
+func (s *localSearch) survey(centre *trial, axes []axis, share float64) (surface, *trial, error) {
 	st := newStencil(centre, axes, share)
 	trials, err := s.try(st.settings()...)
 	for _, t := range trials {
@@ -191,7 +177,7 @@ func (s *solver) survey(centre *trial, axes []axis, share float64) (surface, *tr
 
 // climb fits quadratics about the best setting, tries their optimum nearby, and
 // closes in once that stops moving: a trust-region form of Box and Wilson (1951).
-func (s *solver) climb(best *trial, axes []axis) (*trial, error) {
+func (s *localSearch) climb(best *trial, axes []axis) (*trial, error) {
 	share, widest, strides := firstShare, firstShare, 0
 	if s.space.where((*axis).open) != nil {
 		widest = farthest
@@ -200,7 +186,7 @@ func (s *solver) climb(best *trial, axes []axis) (*trial, error) {
 		centre := best
 		fitted, next, err := s.survey(centre, axes, share)
 		if err == nil {
-			best, err = s.propose(fitted, centre, next, axes, share)
+			best, err = s.tryOptimum(fitted, centre, next, axes, share)
 		}
 		if err != nil {
 			return best, err
@@ -224,10 +210,10 @@ func (s *solver) climb(best *trial, axes []axis) (*trial, error) {
 	return best, nil
 }
 
-// propose tries the surface's optimum near the centre. If that misses a
+// tryOptimum tries the surface's optimum near the centre. If that misses a
 // constraint, it corrects the surface by the miss and aims a little inside.
-func (s *solver) propose(fitted surface, centre, best *trial, axes []axis, share float64) (*trial, error) {
-	p := programme{s.problem, fitted, make([]float64, len(s.limits))}
+func (s *localSearch) tryOptimum(fitted surface, centre, best *trial, axes []axis, share float64) (*trial, error) {
+	p := approximation{s.problem, fitted, make([]float64, len(s.limits))}
 	for range 3 {
 		setting, _ := p.minimise(s.ctx, centre.setting, axes, func(a *axis) (float64, float64) { return a.near(centre.setting[a.index], share) })
 		if err := s.ctx.Err(); setting == nil || err != nil {
@@ -253,7 +239,7 @@ func (s *solver) propose(fitted surface, centre, best *trial, axes []axis, share
 
 // polish tries the whole-numbered settings nearby that promise to be as good,
 // those likeliest to meet the constraints first, until none is better.
-func (s *solver) polish(best *trial) (*trial, error) {
+func (s *localSearch) polish(best *trial) (*trial, error) {
 	axes := s.space.where(isInteger)
 	for range mostRounds {
 		centre := best
@@ -263,7 +249,7 @@ func (s *solver) polish(best *trial) (*trial, error) {
 		}
 		var promising []*trial
 		for _, setting := range s.space.lattice(centre.setting) {
-			t := programme{problem: s.problem, surface: fitted}.predict(setting)
+			t := approximation{problem: s.problem, surface: fitted}.predict(setting)
 			asGood := t.value <= centre.value || alike(t.value, centre.value) || !centre.feasible()
 			if asGood && t.usable() && s.known[Key(setting)] == nil && s.meetsExactLimits(setting) {
 				promising = among(promising, t, polishPoints)

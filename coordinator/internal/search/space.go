@@ -161,6 +161,9 @@ func hasLevels(a *axis) bool { return a.Levels != nil }
 func isNumeric(a *axis) bool { return a.Levels == nil }
 func isInteger(a *axis) bool { return a.Levels == nil && a.Integer }
 
+// searchable is false where a search of the simulation is too costly to choose unasked.
+func (s *space) searchable() bool { return len(s.where(isNumeric)) <= 8 && len(s.axes) <= 12 }
+
 func (s *space) escaping(setting []float64, reach float64) []axis {
 	return s.where(func(a *axis) bool { return a.escapes(setting[a.index], reach) })
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"time"
 
@@ -25,11 +26,12 @@ const (
 
 // A lab is the inquiry.Lab of one run.
 type lab struct {
-	c     *Coordinator
-	run   *run
-	study *study.Study
-	needs string
-	fresh bool
+	c         *Coordinator
+	run       *run
+	study     *study.Study
+	needs     string
+	fresh     bool
+	documents *store.Batch // committed with the end of the study
 	// totals holds the replications asked for so far, by stage.
 	totals map[int32]int64
 	// design holds the last targets of the design, if there is a budget of
@@ -49,12 +51,15 @@ func (c *Coordinator) newLab(r *run, q inquiry.Inquiry, definition *storepb.Defi
 	}
 	return &lab{
 		c: c, run: r, study: q.Study, needs: capabilityFor(definition), fresh: record.Fresh,
-		totals: map[int32]int64{}, spent: time.Duration(record.RunningNanos),
+		documents: c.store.NewBatch(), totals: map[int32]int64{}, spent: time.Duration(record.RunningNanos),
 	}, nil
 }
 
 // Stage implements inquiry.Lab.
 func (l *lab) Stage(number int32, streams params.Streams, settings [][]float64) (*stage.Points, error) {
+	if l.cutShort != "" {
+		return nil, inquiry.ErrBudget
+	}
 	id := store.StageID{Serial: l.run.serial, Stage: number}
 	if points, err := stage.Open(l.c.store, id); !errors.Is(err, store.ErrNotFound) {
 		return points, err
@@ -106,6 +111,11 @@ func (l *lab) Simulate(ctx context.Context, points *stage.Points, targets []int6
 		return err
 	}
 	return err
+}
+
+// WritePoints implements inquiry.Lab.
+func (l *lab) WritePoints(write func(io.Writer) error) error {
+	return l.documents.WriteDocument(l.run.serial, pointsDocument, write)
 }
 
 // Forecast implements inquiry.Forecaster.

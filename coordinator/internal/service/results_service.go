@@ -37,10 +37,10 @@ func (s *studyService) GetResults(request *pb.GetResultsRequest, stream pb.Study
 	return s.rpcError(rpc.WriteChunks(send, func(w io.Writer) error { return writeResults(w, head, points, request.MaxPoints) }))
 }
 
-func (c *Coordinator) final(e *entry, findings *results.Findings) (points io.Reader, err error) {
+func (c *Coordinator) final(e *entry, outcome *results.Outcome) (points io.Reader, err error) {
 	document, err := c.store.ReadDocument(e.serial, findingsDocument)
 	if err == nil {
-		err = json.NewDecoder(document).Decode(findings)
+		err = json.NewDecoder(document).Decode(outcome)
 	}
 	if err != nil {
 		return nil, err
@@ -48,7 +48,7 @@ func (c *Coordinator) final(e *entry, findings *results.Findings) (points io.Rea
 	return c.store.ReadDocument(e.serial, pointsDocument)
 }
 
-func (c *Coordinator) interim(ctx context.Context, e *entry, findings *results.Findings) (points io.Reader, err error) {
+func (c *Coordinator) interim(ctx context.Context, e *entry, outcome *results.Outcome) (points io.Reader, err error) {
 	q, _, err := c.inquiryOf(e)
 	if err != nil {
 		return nil, err
@@ -62,7 +62,7 @@ func (c *Coordinator) interim(ctx context.Context, e *entry, findings *results.F
 	if err = errors.Join(err, packed.Close()); err != nil {
 		return nil, err
 	}
-	*findings = conclusion.Findings
+	*outcome = conclusion.Outcome
 	return gzip.NewReader(&buffer)
 }
 

@@ -104,26 +104,18 @@ func (c *Coordinator) conduct(ctx context.Context, r *run) (err error) {
 		return err
 	}
 	defer l.startClock(ctx, l.spent)()
-	var conclusion *inquiry.Conclusion
-	batch := c.store.NewBatch()
-	err = batch.WriteDocument(r.serial, pointsDocument, func(points io.Writer) (err error) {
-		conclusion, err = q.Conduct(ctx, l, points)
-		return err
-	})
+	conclusion, err := q.Conduct(ctx, l)
 	if err != nil {
 		return err
 	}
-	if err := conclusion.Link(); err != nil {
-		return err
-	}
-	err = batch.WriteDocument(r.serial, findingsDocument, func(w io.Writer) error {
-		return json.NewEncoder(w).Encode(conclusion.Findings)
+	err = l.documents.WriteDocument(r.serial, findingsDocument, func(w io.Writer) error {
+		return json.NewEncoder(w).Encode(conclusion.Outcome)
 	})
 	if err != nil {
 		return err
 	}
 	c.log.Info("study done", "study", r.id, "digest", conclusion.Digest)
-	return r.finish(batch, pb.State_STATE_DONE, func(study *pb.Study) {
+	return r.finish(l.documents, pb.State_STATE_DONE, func(study *pb.Study) {
 		study.Digest, study.Reason = conclusion.Digest, l.cutShort
 		counts := study.Replications
 		if counts.Total = max(l.asked(), counts.Done); l.cutShort != "" {

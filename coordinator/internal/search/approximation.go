@@ -11,18 +11,18 @@ import (
 // A surface predicts the means of the responses at a setting. It is cheap.
 type surface func(setting []float64) (means []float64)
 
-// A programme is a problem on a surface.
-type programme struct {
+// An approximation is a problem on a surface.
+type approximation struct {
 	*problem
 	surface surface
 	// cushions tighten each constraint, if there are any.
 	cushions []float64
 }
 
-func (p programme) predict(setting []float64) *trial { return p.rate(setting, p.surface(setting)) }
+func (p approximation) predict(setting []float64) *trial { return p.rate(setting, p.surface(setting)) }
 
 // terms returns the objective, and then all that must not exceed 0.
-func (p programme) terms(setting []float64) []float64 {
+func (p approximation) terms(setting []float64) []float64 {
 	means := p.surface(setting)
 	terms := []float64{p.sign * p.objective(setting, means)}
 	for i := range p.limits {
@@ -40,9 +40,9 @@ func (p programme) terms(setting []float64) []float64 {
 }
 
 // minimise returns the best setting that differs from base only along the axes,
-// between their ends, or else the least infeasible. It is nil if the programme
+// between their ends, or else the least infeasible. It is nil if the approximation
 // is undefined everywhere.
-func (p programme) minimise(ctx context.Context, base []float64, axes []axis, ends func(*axis) (low, high float64)) (setting []float64, proven bool) {
+func (p approximation) minimise(ctx context.Context, base []float64, axes []axis, ends func(*axis) (low, high float64)) (setting []float64, proven bool) {
 	setting, proven, met := p.minimiseOnce(ctx, base, axes, ends)
 	// The minimiser lets a constraint be missed by a share of its spread between
 	// the ends. Where that is too much, closer ends make it less.
@@ -63,7 +63,7 @@ func (p programme) minimise(ctx context.Context, base []float64, axes []axis, en
 	return setting, proven
 }
 
-func (p programme) minimiseOnce(ctx context.Context, base []float64, axes []axis, ends func(*axis) (low, high float64)) (setting []float64, proven, met bool) {
+func (p approximation) minimiseOnce(ctx context.Context, base []float64, axes []axis, ends func(*axis) (low, high float64)) (setting []float64, proven, met bool) {
 	variables := make([]optimize.Variable, len(axes))
 	for i := range axes {
 		switch a, v := &axes[i], &variables[i]; {

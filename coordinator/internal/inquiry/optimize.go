@@ -3,13 +3,11 @@ package inquiry
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/expgrid/expgrid/coordinator/internal/search"
-	"github.com/expgrid/expgrid/doe/formula"
-	"github.com/expgrid/expgrid/internal/analysis"
 	"github.com/expgrid/expgrid/internal/replicate/params"
-	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/study"
 )
 
@@ -20,13 +18,37 @@ const (
 	knownSamples = 20_000
 )
 
+// optimize solves the study's optimisations. A response that has no metamodel, and needs one, gets the default.
+func optimize(ctx context.Context, w *workbench) error {
+	if len(w.Study.Optimizations) == 0 {
+		return nil
+	}
+	problems, err := search.Pose(w.Study, &searchLab{workbench: w, ctx: ctx, known: map[sampleKey]*search.Sample{}})
+	if err != nil {
+		return err
+	}
+	defaults, err := w.fit(ctx, w.data, problems.Unfitted(w.Analyses))
+	if err != nil {
+		return err
+	}
+	optima, used, err := problems.Solve(ctx, slices.Concat(w.Analyses, defaults))
+	if err != nil {
+		return err
+	}
+	for _, a := range used {
+		w.List(a)
+	}
+	w.Optimum, w.Optima = optima[0], optima
+	w.notes = append(w.notes, w.MeanLosses()...)
+	return nil
+}
+
 // A searchLab is the search.Lab of a study.
 type searchLab struct {
-	*laterStages
-	ctx     context.Context
-	targets []int64 // of the design
-	design  []*search.Sample
-	known   map[sampleKey]*search.Sample
+	*workbench
+	ctx    context.Context
+	design []*search.Sample
+	known  map[sampleKey]*search.Sample
 }
 
 type sampleKey struct {
@@ -43,9 +65,8 @@ func (l *searchLab) Design(visit func(*search.Sample)) error {
 		}
 		return nil
 	}
-	r := l.reader(l.Inquiry.Design, l.targets)
-	return l.eachSample(r, func(sample *search.Sample) {
-		if visit(sample); r.points.Len() <= keptSamples {
+	return l.eachSample(l.data, func(sample *search.Sample) {
+		if visit(sample); l.data.points.Len() <= keptSamples {
 			l.design = append(l.design, sample)
 		}
 	})
@@ -89,10 +110,7 @@ func (l *searchLab) Simulate(purpose string, replications int64, settings [][]fl
 	}
 	key := func(setting []float64) sampleKey { return sampleKey{purpose, replications, search.Key(setting)} }
 	for _, wanted := range l.newSettings(settings, key) {
-		r, err := l.simulate(l.ctx, purpose, true, replications, wanted)
-		if errors.Is(err, ErrBudget) {
-			return nil, search.ErrStopped
-		}
+		r, err := l.simulate(l.ctx, l.streams(purpose, true), replications, wanted)
 		if err != nil {
 			return nil, err
 		}
@@ -140,37 +158,4 @@ func (l *searchLab) newSettings(settings [][]float64, key func([]float64) sample
 		repeats[hash]++
 	}
 	return stages
-}
-
-// Fit implements search.Lab.
-func (l *searchLab) Fit(response string) (*analysis.Analysis, error) {
-	factors, err := l.factors(l.reader(l.Inquiry.Design, l.targets))
-	if err != nil {
-		return nil, err
-	}
-	text := analysis.DefaultFormula(response, l.Study.DesignType.Analysis, factors)
-	parsed, err := formula.Parse(text)
-	if err != nil {
-		return nil, err
-	}
-	asked, q := *l.Study, l.Inquiry
-	asked.NoAnalysis, asked.Analyses = false, []study.Analysis{{Options: analysis.Options{Formula: text}, Response: parsed.Response()}}
-	q.Study = &asked
-	r := q.reader(q.Design, l.targets)
-	t, err := q.newTally(r)
-	if err != nil {
-		return nil, err
-	}
-	var findings results.Findings
-	err = r.survey(l.ctx, t.extras(), func(p *pointSummary) error {
-		t.add(p)
-		return nil
-	})
-	if err == nil {
-		err = q.analyse(l.ctx, r, t, &findings)
-	}
-	if err != nil || len(findings.Analyses) == 0 {
-		return nil, err
-	}
-	return findings.Analyses[0], nil
 }

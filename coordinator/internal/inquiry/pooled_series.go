@@ -5,16 +5,16 @@ import (
 	"github.com/expgrid/expgrid/internal/study"
 )
 
-// A pool is a series summed over points. Its axis is that of the first.
-type pool struct {
+// A pooledSeries is a series summed over points. Its axis is that of the first.
+type pooledSeries struct {
 	sums        *series.Sums
 	start, step float64
 	mixed       bool // other points have other axes
 }
 
-type pools map[string]*pool
+type pools map[string]*pooledSeries
 
-func (all *pools) add(name string, more *pool) {
+func (all *pools) add(name string, more *pooledSeries) {
 	if more.sums == nil {
 		return
 	}
@@ -22,7 +22,7 @@ func (all *pools) add(name string, more *pool) {
 		*all = pools{}
 	}
 	if (*all)[name] == nil {
-		(*all)[name] = &pool{sums: &series.Sums{}, start: more.start, step: more.step}
+		(*all)[name] = &pooledSeries{sums: &series.Sums{}, start: more.start, step: more.step}
 	}
 	total := (*all)[name]
 	total.sums.Merge(more.sums)
@@ -36,7 +36,7 @@ func (all *pools) merge(more pools) {
 }
 
 // curve returns nil if no point gave the series, or their times differ.
-func (p *pool) curve(s *study.Study, spec *study.Series) (c *curve, err error) {
+func (p *pooledSeries) curve(s *study.Study, spec *study.Series) (c *curve, err error) {
 	if p == nil || p.mixed {
 		return nil, nil
 	}

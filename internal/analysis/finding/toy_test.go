@@ -23,7 +23,7 @@ func TestANewKindReachesEveryOutput(t *testing.T) {
 	a.Findings = a.FindingDetails.Sentences()
 
 	var terminal, document, page strings.Builder
-	err = errors.Join(analysis.WriteText(&terminal, a, analysis.TextOptions{}), json.NewEncoder(&document).Encode(a),
+	err = errors.Join(report.WriteAnalysis(&terminal, a, false), json.NewEncoder(&document).Encode(a),
 		report.OfTable("runs.csv", "", a).WritePage(&page))
 	if err != nil {
 		t.Fatal(err)

@@ -74,9 +74,7 @@ func checkDesign(ctx context.Context, s *study.Study) (*checkedDesign, error) {
 			d.replications += s.Replications
 		}
 		if i == 0 {
-			if shown := s.Shown(p.Responses); len(shown) > 0 {
-				d.response = shown[0]
-			}
+			d.response = cmp.Or(s.Shown(p.Responses)...)
 		}
 		return ctx.Err()
 	})
@@ -88,10 +86,7 @@ func checkDesign(ctx context.Context, s *study.Study) (*checkedDesign, error) {
 
 func (d *checkedDesign) writePoints(ctx context.Context, w io.Writer, coded bool) error {
 	s := d.study
-	var header []string
-	for i := range s.Factors {
-		header = append(header, s.Factors[i].Name)
-	}
+	header := s.Factors.Names()
 	if s.Blocked {
 		header = append(header, study.BlockName)
 	}

@@ -48,11 +48,8 @@ type plannedFormula struct {
 func (d *checkedDesign) describe(ctx context.Context, w io.Writer, asJSON bool) error {
 	s := d.study
 	description := designDescription{
-		Design: s.DesignType.Name, Factors: []string{}, Points: d.points.Len(), Blocks: max(len(d.points.Blocks()), 1),
+		Design: s.DesignType.Name, Factors: s.Factors.Names(), Points: d.points.Len(), Blocks: max(len(d.points.Blocks()), 1),
 		Replications: d.replications, Formulas: []plannedFormula{},
-	}
-	for i := range s.Factors {
-		description.Factors = append(description.Factors, s.Factors[i].Name)
 	}
 	if d.points.Len()*len(s.Factors) > mostDescribedValues {
 		description.Notes = append(description.Notes, "The design is too large to be searched for aliases and inestimable terms.")
@@ -141,10 +138,7 @@ func (d *checkedDesign) codedMatrix() *design.Design {
 			rows = append(rows, row)
 		}
 	}
-	matrix, err := design.Listed(rows)
-	if err != nil {
-		return nil
-	}
+	matrix, _ := design.Listed(rows) // nil if no row is left
 	return matrix
 }
 

@@ -28,37 +28,36 @@ type Analysis struct {
 	Response *formula.Expr
 	// Sensitivity asks for the Sobol' indices of the fitted metamodel.
 	Sensitivity bool
+
+	terms *formula.Expansion // the right side, expanded
 }
 
-func (c *compiler) readAnalyses() error {
-	node := c.root.Get("analysis")
-	if node == nil {
-		return nil
-	}
-	if node.Raw == "none" || node.Value() == false || node.Kind == yamlnode.List && len(node.Items) == 0 {
-		c.NoAnalysis = true
-		return nil
-	}
-	if len(node.Items) > maxAnalyses {
-		return node.Errorf("the study has more than the limit of %d analyses", maxAnalyses)
+// readAnalyses also reports whether the file asks for no analysis at all.
+func readAnalyses(node *Node, names *responseScope) (analyses []Analysis, none bool, err error) {
+	switch {
+	case node == nil:
+	case node.Raw == "none" || node.Value() == false || node.Kind == yamlnode.List && len(node.Items) == 0:
+		return nil, true, nil
+	case len(node.Items) > maxAnalyses:
+		return nil, false, node.Errorf("the study has more than the limit of %d analyses", maxAnalyses)
 	}
 	for _, item := range node.OneOrMore() {
-		a, err := c.readAnalysis(item)
+		a, err := readAnalysis(item, names)
 		if err != nil {
-			return err
+			return nil, false, err
 		}
-		c.Analyses = append(c.Analyses, a)
+		analyses = append(analyses, a)
 	}
-	return nil
+	return analyses, false, nil
 }
 
-func (c *compiler) readAnalysis(node *Node) (Analysis, error) {
+func readAnalysis(node *Node, names *responseScope) (Analysis, error) {
 	if node.Kind == yamlnode.Text {
-		return c.readFormula(node)
+		return readFormula(node, names)
 	}
 	f := node.Fields(analysisKeys...)
 	f.Require("formula")
-	a := yamlnode.Field(f, "formula", Analysis{}, c.readFormula)
+	a := yamlnode.Field(f, "formula", Analysis{}, within(names, readFormula))
 	a.OnMeans = f.Word("on", "replications", "means") == "means"
 	if method := f.Word("method", append([]string{"auto"}, analysis.Methods()...)...); method != "auto" {
 		a.Method = analysis.Method(method)
@@ -66,9 +65,9 @@ func (c *compiler) readAnalysis(node *Node) (Analysis, error) {
 	a.Eliminate = yamlnode.Field(f, "eliminate", 0, readSignificance)
 	a.Sensitivity = f.Bool("sensitivity", false)
 	a.Tukey = yamlnode.Field(f, "tukey", nil, (*Node).Texts)
-	a.Compare = yamlnode.Field(f, "compare", nil, c.readComparisons)
+	a.Compare = yamlnode.Field(f, "compare", nil, within(names.factors, readComparisons))
 	if f.Err() == nil && len(a.Tukey) > 0 {
-		f.Fail(c.checkTukey(f.Get("tukey"), a.Formula))
+		f.Fail(checkTukey(f.Get("tukey"), a.terms, names.factors))
 	}
 	return a, f.Err()
 }
@@ -81,68 +80,50 @@ func readSignificance(node *Node) (float64, error) {
 	return p, nil
 }
 
-func (c *compiler) readFormula(node *Node) (Analysis, error) {
+func readFormula(node *Node, names *responseScope) (Analysis, error) {
 	text, err := node.Text()
 	if err != nil {
 		return Analysis{}, err
 	}
 	parsed, err := formula.Parse(text)
 	if err != nil {
-		return Analysis{}, c.formulaError(node, err)
+		return Analysis{}, formulaError(node, err, names.factors)
 	}
 	if parsed.Response() == nil {
 		return Analysis{}, node.Errorf("the formula names no response; write it as response ~ terms, or write analysis: none")
 	}
-	if _, err := parsed.Expand(c.formulaColumns()); err != nil {
-		return Analysis{}, c.formulaError(node, err)
+	terms, err := parsed.Expand(formulaColumns(names.factors, names.blocked))
+	if err != nil {
+		return Analysis{}, formulaError(node, err, names.factors)
 	}
 	for _, name := range parsed.Response().Names() {
-		if !c.isComputed(name) {
-			c.mentions = append(c.mentions, mention{name: name, at: node.At(0), number: true})
-		}
+		names.expect(mention{name: name, at: node.At(0), number: true})
 	}
-	return Analysis{Options: analysis.Options{Formula: text}, Response: parsed.Response()}, nil
+	return Analysis{Options: analysis.Options{Formula: text}, Response: parsed.Response(), terms: terms}, nil
 }
 
-func (s *Study) formulaColumns() []formula.Column {
-	var columns []formula.Column
-	if s.Blocked {
+func formulaColumns(factors Factors, blocked bool) (columns []formula.Column) {
+	if blocked {
 		columns = append(columns, formula.Column{Name: BlockName, Categorical: true, Block: true})
 	}
-	for i := range s.Factors {
-		columns = append(columns, formula.Column{Name: s.Factors[i].Name, Categorical: s.Factors[i].Categorical})
+	for _, f := range factors {
+		columns = append(columns, formula.Column{Name: f.Name, Categorical: f.Categorical})
 	}
 	return columns
 }
 
-func (s *Study) factorNames() []string {
-	names := make([]string, len(s.Factors))
-	for i := range s.Factors {
-		names[i] = s.Factors[i].Name
-	}
-	return names
-}
-
-func (c *compiler) formulaError(node *Node, err error) error {
+func formulaError(node *Node, err error, factors Factors) error {
 	fault, ok := errors.AsType[*formula.Error](err)
 	switch {
 	case !ok:
 		return node.Errorf("%v", err)
 	case fault.Unknown != "":
-		return node.At(max(fault.Position-1, 0)).Errorf("%.60q is not a factor%s", fault.Unknown, suggest.Hint(fault.Unknown, c.factorNames()))
+		return node.At(max(fault.Position-1, 0)).Errorf("%.60q is not a factor%s", fault.Unknown, suggest.Hint(fault.Unknown, factors.Names()))
 	}
 	return node.At(max(fault.Position-1, 0)).Errorf("%s", fault.Message)
 }
 
-func (c *compiler) checkTukey(node *Node, text string) error {
-	parsed, err := formula.Parse(text)
-	if err != nil {
-		return c.formulaError(node, err)
-	}
-	model, err := parsed.Expand(c.formulaColumns())
-	if err != nil {
-		return c.formulaError(node, err)
-	}
+func checkTukey(node *Node, model *formula.Expansion, factors Factors) error {
 	var terms []string
 	for _, term := range model.Terms {
 		if !slices.ContainsFunc(term.Variables, func(v int) bool { return !model.Variables[v].Categorical }) {
@@ -155,7 +136,7 @@ func (c *compiler) checkTukey(node *Node, text string) error {
 	for _, item := range node.OneOrMore() {
 		if !slices.Contains(terms, item.Raw) {
 			hint := suggest.Hint(item.Raw, slices.Compact(terms))
-			if f := c.factor(item.Raw); hint == "" || f != nil && !f.Categorical {
+			if f := factors.named(item.Raw); hint == "" || f != nil && !f.Categorical {
 				hint = "; write a numeric factor as factor(name) in the formula"
 			}
 			return item.Errorf("%s is not a categorical term of the formula%s", item.Describe(), hint)
@@ -164,7 +145,7 @@ func (c *compiler) checkTukey(node *Node, text string) error {
 	return nil
 }
 
-func (c *compiler) readComparisons(node *Node) ([]analysis.Compare, error) {
+func readComparisons(node *Node, factors Factors) ([]analysis.Compare, error) {
 	var comparisons []analysis.Compare
 	for _, item := range node.OneOrMore() {
 		var compare analysis.Compare
@@ -177,9 +158,9 @@ func (c *compiler) readComparisons(node *Node) ([]analysis.Compare, error) {
 				return nil, f.Err()
 			}
 		}
-		factor := c.factor(by.Raw)
+		factor := factors.named(by.Raw)
 		if factor == nil {
-			return nil, by.Errorf("%s is not a factor%s", by.Describe(), suggest.Hint(by.Raw, c.factorNames()))
+			return nil, by.Errorf("%s is not a factor%s", by.Describe(), suggest.Hint(by.Raw, factors.Names()))
 		}
 		var err error
 		if compare.Levels, err = factor.readPair(by, levels); err != nil {

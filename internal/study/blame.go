@@ -12,15 +12,15 @@ import (
 )
 
 // Describe names a point by its setting: "shape = 1.5, policy = fifo".
-func (s *Study) Describe(setting []float64) string {
+func (r *Resolver) Describe(setting []float64) string {
 	const most = 8
 	var parts []string
 	for i := range min(len(setting), most) {
-		label := s.Factors[i].Label(setting[i])
+		label := r.factors[i].Label(setting[i])
 		if strings.ContainsFunc(label, unicode.IsControl) {
 			label = strconv.Quote(label)
 		}
-		parts = append(parts, s.Factors[i].Name+" = "+label)
+		parts = append(parts, r.factors[i].Name+" = "+label)
 	}
 	if len(setting) > most {
 		parts = append(parts, "and "+strconv.Itoa(len(setting)-most)+" more")
@@ -30,54 +30,54 @@ func (s *Study) Describe(setting []float64) string {
 
 // blame points a model's complaint at the line that gave the value. A rule
 // between parameters may be broken by a factor other than the one that it names.
-func (s *Study) blame(err error, setting []float64, betweenParameters bool) error {
+func (r *Resolver) blame(err error, setting []float64, betweenParameters bool) error {
 	invalid, ok := errors.AsType[*sim.ParameterError](err)
 	if !ok {
-		return s.atPoint(s.place("model").Errorf("%v", err), setting)
+		return r.atPoint(place(r.root, "model").Errorf("%v", err), setting)
 	}
 	p := splitPath(invalid.Path)
-	st := s.lastStep(p, setting)
-	if st == nil {
-		blamed := s.place("parameters", "model").Errorf("%v", err)
+	a := r.lastAssignment(p, setting)
+	if a == nil {
+		blamed := place(r.root, "parameters", "model").Errorf("%v", err)
 		if !betweenParameters {
 			blamed.Suggestion = "set it under parameters"
 			return blamed
 		}
-		return s.atPoint(blamed, setting)
+		return r.atPoint(blamed, setting)
 	}
-	blamed := s.position(st, p, setting, strings.HasPrefix(invalid.Problem, "is not a known key")).Errorf("%v", err)
+	blamed := r.position(a, p, setting, strings.HasPrefix(invalid.Problem, "is not a known key")).Errorf("%v", err)
 	if blamed.Suggestion == "" {
-		blamed.Suggestion = s.advice(st, invalid.Problem)
+		blamed.Suggestion = advice(a, invalid.Problem)
 	}
-	if !st.varies && !betweenParameters {
+	if !a.varies && !betweenParameters {
 		return blamed
 	}
-	return s.atPoint(blamed, setting)
+	return r.atPoint(blamed, setting)
 }
 
-// lastStep returns the step that had the last word on a path, or nil.
-func (s *Study) lastStep(p path, setting []float64) *step {
-	for _, st := range slices.Backward(s.steps) {
-		if !st.path.overlaps(p) || st.varies && len(setting) == 0 {
+// lastAssignment returns the assignment that had the last word on a path, or nil.
+func (r *Resolver) lastAssignment(p path, setting []float64) *assignment {
+	for _, a := range slices.Backward(r.assignments) {
+		if !a.path.overlaps(p) || a.varies && len(setting) == 0 {
 			continue
 		}
-		if st.origin != fromLevel || st.levels[int(setting[st.factor])].node != nil {
-			return st
+		if a.origin != fromLevel || a.levels[int(setting[a.factor])].node != nil {
+			return a
 		}
 	}
 	return nil
 }
 
-// position follows the path as far as it goes into the value that the step gave.
-func (s *Study) position(st *step, p path, setting []float64, atKey bool) yamlnode.Position {
-	key, node := st.key, st.node
-	switch st.origin {
+// position follows the path as far as it goes into the value that the assignment gave.
+func (r *Resolver) position(a *assignment, p path, setting []float64, atKey bool) yamlnode.Position {
+	key, node := a.key, a.node
+	switch a.origin {
 	case fromLevel:
-		node = st.levels[int(setting[st.factor])].node
+		node = a.levels[int(setting[a.factor])].node
 	case fromFactor:
-		node = s.Factors[st.factor].nodeAt(setting[st.factor])
+		node = r.factors[a.factor].nodeAt(setting[a.factor])
 	}
-	for _, name := range p[min(len(p), len(st.path)):] {
+	for _, name := range p[min(len(p), len(a.path)):] {
 		if i, err := strconv.Atoi(name); err == nil && i >= 0 && i < len(node.Items) {
 			node = node.Items[i]
 		} else if child := node.Get(name); child != nil {
@@ -105,19 +105,19 @@ func (f *Factor) nodeAt(x float64) *Node {
 	return f.key
 }
 
-func (s *Study) advice(st *step, problem string) string {
+func advice(a *assignment, problem string) string {
 	switch whole := mustBeWhole(problem); {
-	case whole && st.origin == fromUncertain:
+	case whole && a.origin == fromUncertain:
 		return "add integer: true"
-	case whole && st.origin == fromDerived:
+	case whole && a.origin == fromDerived:
 		return "round it with round(), floor() or ceil()"
-	case whole && st.origin == fromFactor:
+	case whole && a.origin == fromFactor:
 		return "add integer: true to the factor"
-	case st.origin == fromParameter && st.node.Kind == yamlnode.Text && strings.HasPrefix(problem, "must be a number"):
-		if hint := yamlnode.NumberHint(st.node.Raw); hint != "" {
+	case a.origin == fromParameter && a.node.Kind == yamlnode.Text && strings.HasPrefix(problem, "must be a number"):
+		if hint := yamlnode.NumberHint(a.node.Raw); hint != "" {
 			return hint[len("; "):]
 		}
-		if strings.ContainsAny(st.node.Raw, "*/+(") {
+		if strings.ContainsAny(a.node.Raw, "*/+(") {
 			return "move an expression to derived"
 		}
 	}
@@ -127,26 +127,26 @@ func (s *Study) advice(st *step, problem string) string {
 func mustBeWhole(problem string) bool { return strings.HasPrefix(problem, "must be a whole number") }
 
 // atPoint adds to an error the point at which it arose.
-func (s *Study) atPoint(err error, setting []float64) error {
+func (r *Resolver) atPoint(err error, setting []float64) error {
 	positioned, ok := errors.AsType[*Error](err)
 	if !ok || len(setting) == 0 {
 		return err
 	}
 	named := *positioned
-	if !s.isAxial(setting) {
-		named.Cause += ", at the point " + s.Describe(setting)
+	if !r.isAxial(setting) {
+		named.Cause += ", at the point " + r.Describe(setting)
 		return &named
 	}
-	named.Cause += ", at the axial point " + s.Describe(setting)
+	named.Cause += ", at the axial point " + r.Describe(setting)
 	if named.Suggestion == "" {
 		named.Suggestion = `axial points lie beyond low and high, so add "inscribed: true" or "alpha: face" to the design, or narrow the range`
 	}
 	return &named
 }
 
-func (s *Study) isAxial(setting []float64) bool {
+func (r *Resolver) isAxial(setting []float64) bool {
 	for i, x := range setting {
-		if least, greatest := s.Factors[i].Bounds(); s.DesignType.LeavesBounds && (x < least || x > greatest) {
+		if least, greatest := r.factors[i].Bounds(); r.leavesBounds && (x < least || x > greatest) {
 			return true
 		}
 	}

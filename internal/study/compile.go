@@ -6,6 +6,7 @@ import (
 
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
 	"github.com/expgrid/expgrid/internal/text/suggest"
+	"github.com/expgrid/expgrid/sim"
 )
 
 // topKeys are the keys of a study file. docs/study.schema.json has the same.
@@ -15,38 +16,69 @@ var topKeys = []string{
 	"uncertain", "ratios", "percentiles", "series", "budget", "optimize", "validate",
 }
 
-// A compiler is a study in the making.
-type compiler struct {
-	*Study
-	source  Source
-	catalog Catalog
-}
-
 // Compile reads a study. It is cheap, and lays out no design.
 func Compile(source Source, catalog Catalog) (*Study, error) {
 	root, err := source.parse()
 	if err != nil {
 		return nil, err
 	}
-	if err := root.Fields(topKeys...).Err(); err != nil {
+	s := new(Study)
+	if s.Settings, err = readSettings(root, source.Name); err != nil {
 		return nil, err
 	}
-	c := compiler{Study: &Study{root: root, functions: catalog.Functions, used: map[string]bool{}}, source: source, catalog: catalog}
-	// Each stage may rely on those before it.
-	for _, stage := range []func() error{
-		c.readName, c.readSettings, c.readBudget,
-		c.readFactors, c.readDesign, c.readReplications, c.readParameters, c.readDerived, c.readUncertain,
-		c.readModel, c.addFactorSteps, c.parseDerived, c.addResponseNames, c.readSeries, c.readResponses,
-		c.readRatios, c.readPercentiles, c.checkSummaryUses, c.checkTargets, c.noteFollowUpNames,
-		c.checkUnused, c.checkDerived, c.orderSteps, c.checkUncertainUses, c.applyFixedSteps, c.resolveFixed,
-		c.readShow, c.readAnalyses, c.readFollowUp,
-	} {
-		if err := stage(); err != nil {
-			return nil, err
-		}
+	if s.Layout, err = readLayout(root, s.Seed, source.Includes, catalog.parameterNames(root)); err != nil {
+		return nil, err
 	}
-	c.fingerprint = c.hash()
-	return c.Study, nil
+	if s.Replications, s.Precision, err = readReplications(root.Get("replications"), s.DesignType); err != nil {
+		return nil, err
+	}
+	in, err := readInputs(root, s.Layout, catalog)
+	if err != nil {
+		return nil, err
+	}
+	if s.Outputs, s.names, err = readOutputs(root, in.scope, s.Precision); err != nil {
+		return nil, err
+	}
+	if err := checkUses(in.assignments, s.Outputs, root.Get("optimize"), &s.names); err != nil {
+		return nil, err
+	}
+	if s.Resolver, err = newResolver(root, s.Layout, in, s.Responses); err != nil {
+		return nil, err
+	}
+	if s.Show, err = readShow(root.Get("show"), &s.names); err != nil {
+		return nil, err
+	}
+	if s.Analyses, s.NoAnalysis, err = readAnalyses(root.Get("analysis"), &s.names); err != nil {
+		return nil, err
+	}
+	if s.FollowUp, err = readFollowUp(root, s.Resolver, &s.names, s.Seed, s.NoAnalysis); err != nil {
+		return nil, err
+	}
+	s.fingerprint = fingerprint(root, s.table)
+	return s, nil
+}
+
+// inputs are the model and all that the file gives it.
+type inputs struct {
+	model       sim.Model
+	assignments []*assignment // not yet in order
+	scope       scope
+}
+
+func readInputs(root *Node, layout Layout, catalog Catalog) (in inputs, err error) {
+	given, err := readGivenValues(root, layout.Blocked)
+	if err != nil {
+		return in, err
+	}
+	names := inputNames(given, layout.Factors)
+	if in.model, err = readModel(root, catalog, names); err != nil {
+		return in, err
+	}
+	in.scope = newScope(names, in.model.Describe(), layout, drawnAmong(given), catalog.Functions)
+	if in.assignments, err = withFactors(given, layout.Factors, in.scope.model); err != nil {
+		return in, err
+	}
+	return in, parseDerived(in.assignments, in.scope)
 }
 
 func modelNode(root *Node) (*Node, error) {
@@ -57,69 +89,61 @@ func modelNode(root *Node) (*Node, error) {
 	return node, nil
 }
 
-func (c *compiler) readModel() error {
-	node, err := modelNode(c.root)
-	if err != nil {
-		return err
+func readModel(root *Node, catalog Catalog, inputs []string) (sim.Model, error) {
+	node, err := modelNode(root)
+	switch {
+	case err != nil:
+		return nil, err
+	case node.Kind == yamlnode.List:
+		return nil, node.Mismatch("the name of a model, or a map such as {command: [python3, model.py]}")
+	case node.Kind != yamlnode.Map:
+		if model, ok := catalog.find(node); ok {
+			return model, nil
+		}
+		return nil, node.Errorf("there is no model %s%s", node.Describe(), suggest.Hint(node.Raw, catalog.Names))
+	case catalog.Custom == nil:
+		return nil, node.Errorf("only built-in models can be run here%s", suggest.Hint("", catalog.Names))
 	}
-	c.listInputs()
-	if node.Kind == yamlnode.Map {
-		err = c.readCustomModel(node)
-	} else {
-		err = c.readNamedModel(node)
+	model, err := catalog.Custom(node, slices.Clone(inputs))
+	if positioned, ok := errors.AsType[*Error](err); ok {
+		return nil, positioned
+	} else if err != nil {
+		return nil, node.Errorf("%v", err)
 	}
-	if err != nil {
-		return err
+	return model, nil
+}
+
+func (c Catalog) find(name *Node) (sim.Model, bool) {
+	if name == nil || c.Model == nil {
+		return nil, false
 	}
-	c.Descriptor = c.Model.Describe()
-	for _, parameter := range c.Descriptor.Parameters {
-		c.defined[parameter.Name] = true
+	return c.Model(name.Raw)
+}
+
+// parameterNames returns those of the study's model, if it is one of the catalog.
+func (c Catalog) parameterNames(root *Node) []string {
+	if model, ok := c.find(root.Get("model")); ok {
+		return parameterNames(model.Describe())
 	}
 	return nil
 }
 
-func (c *compiler) readNamedModel(node *Node) error {
-	if node.Kind == yamlnode.List {
-		return node.Mismatch("the name of a model, or a map such as {command: [python3, model.py]}")
-	}
-	if c.catalog.Model != nil {
-		if model, ok := c.catalog.Model(node.Raw); ok {
-			c.Model = model
-			return nil
-		}
-	}
-	return node.Errorf("there is no model %s%s", node.Describe(), suggest.Hint(node.Raw, c.catalog.Names))
-}
-
-func (c *compiler) readCustomModel(node *Node) error {
-	if c.catalog.Custom == nil {
-		return node.Errorf("only built-in models can be run here%s", suggest.Hint("", c.catalog.Names))
-	}
-	var err error
-	if c.Model, err = c.catalog.Custom(node, slices.Clone(c.inputs)); err == nil {
-		return nil
-	}
-	if positioned, ok := errors.AsType[*Error](err); ok {
-		return positioned
-	}
-	return node.Errorf("%v", err)
-}
-
-func (c *compiler) listInputs() {
-	c.defined = map[string]bool{}
+// inputNames lists, once each, the top-level names that the file gives values to.
+func inputNames(given []*assignment, factors Factors) (names []string) {
+	seen := map[string]bool{}
 	add := func(p path) {
-		if !c.defined[p[0]] {
-			c.defined[p[0]] = true
-			c.inputs = append(c.inputs, p[0])
+		if !seen[p[0]] {
+			seen[p[0]], names = true, append(names, p[0])
 		}
 	}
-	for _, st := range c.steps {
-		add(st.path)
+	for _, a := range given {
+		add(a.path)
 	}
-	for i := range c.Factors {
-		add(c.Factors[i].path)
-		for _, st := range c.Factors[i].sets {
-			add(st.path)
+	for _, f := range factors {
+		add(f.path)
+		for _, a := range f.sets {
+			add(a.path)
 		}
 	}
+	return names
 }

@@ -18,11 +18,10 @@ func constant(value any) template {
 	return func(expression.Scope) (any, error) { return value, nil }
 }
 
-func (c *compiler) parseDerived() error {
-	for _, st := range c.steps {
-		if st.origin == fromDerived || st.origin == fromUncertain {
-			var err error
-			if st.template, err = c.parseTemplate(st, st.node); err != nil {
+func parseDerived(assignments []*assignment, names scope) (err error) {
+	for _, a := range assignments {
+		if a.origin == fromDerived || a.origin == fromUncertain {
+			if a.template, err = a.parseTemplate(names, a.node); err != nil {
 				return err
 			}
 		}
@@ -30,77 +29,68 @@ func (c *compiler) parseDerived() error {
 	return nil
 }
 
-func (c *compiler) parseTemplate(st *step, node *Node) (template, error) {
-	switch node.Kind {
-	case yamlnode.List:
-		return c.parseParts(st, node.Items, func(parts []any) any { return parts })
-	case yamlnode.Map:
-		nodes := make([]*Node, len(node.Entries))
-		for i, entry := range node.Entries {
-			nodes[i] = entry.Value
-		}
-		return c.parseParts(st, nodes, func(parts []any) any {
-			entries := make(map[string]any, len(parts))
-			for i, part := range parts {
-				entries[node.Entries[i].Key.Raw] = part
-			}
-			return entries
-		})
-	case yamlnode.Text:
-		if node.Name() != "distribution" || c.defined[node.Raw] || strings.ContainsAny(node.Raw, `"'`) {
-			return c.parseLeaf(st, node)
-		}
+func (a *assignment) parseTemplate(names scope, node *Node) (_ template, err error) {
+	switch {
+	case node.Kind == yamlnode.Text && (node.Name() != "distribution" || names.defined[node.Raw] || strings.ContainsAny(node.Raw, `"'`)):
+		return a.parseLeaf(names, node)
+	case node.Kind != yamlnode.List && node.Kind != yamlnode.Map:
+		return constant(node.Value()), nil
 	}
-	return constant(node.Value()), nil
-}
-
-func (c *compiler) parseParts(st *step, nodes []*Node, build func([]any) any) (template, error) {
-	templates := make([]template, len(nodes))
-	for i, node := range nodes {
-		var err error
-		if templates[i], err = c.parseTemplate(st, node); err != nil {
+	children := slices.Clone(node.Items)
+	for _, entry := range node.Entries {
+		children = append(children, entry.Value)
+	}
+	templates := make([]template, len(children))
+	for i, child := range children {
+		if templates[i], err = a.parseTemplate(names, child); err != nil {
 			return nil, err
 		}
 	}
-	return func(scope expression.Scope) (any, error) {
+	return func(scope expression.Scope) (_ any, err error) {
 		parts := make([]any, len(templates))
 		for i, t := range templates {
-			var err error
 			if parts[i], err = t(scope); err != nil {
 				return nil, err
 			}
 		}
-		return build(parts), nil
+		if node.Kind == yamlnode.List {
+			return parts, nil
+		}
+		entries := make(map[string]any, len(parts))
+		for i, part := range parts {
+			entries[node.Entries[i].Key.Raw] = part
+		}
+		return entries, nil
 	}, nil
 }
 
-func (c *compiler) parseLeaf(st *step, node *Node) (template, error) {
-	e, err := c.parseExpression(node)
+func (a *assignment) parseLeaf(names scope, node *Node) (template, error) {
+	e, err := names.parse(node)
 	if err != nil {
 		return nil, err
 	}
-	st.reads = append(st.reads, e)
+	a.reads = append(a.reads, e)
 	return func(scope expression.Scope) (any, error) {
 		value, err := e.expr.Eval(scope)
 		if err != nil {
 			return nil, e.positioned(err)
 		}
 		if value == nil { // the model would take its default
-			return nil, node.Errorf("%s comes out empty; look for a list or map that it reads with a value left out", st.key.Raw)
+			return nil, node.Errorf("%s comes out empty; look for a list or map that it reads with a value left out", a.key.Raw)
 		}
 		return value, nil
 	}, nil
 }
 
-// checkValue guards what a step has computed.
-func (st *step) checkValue(value any) error {
+// checkValue guards what an assignment has computed.
+func (a *assignment) checkValue(value any) error {
 	switch budget := maxValueSize; {
 	case isSound(value, &budget):
 		return nil
 	case budget < 0:
-		return st.key.Errorf("%s has more than the limit of %d parts", st.key.Raw, maxValueSize)
+		return a.key.Errorf("%s has more than the limit of %d parts", a.key.Raw, maxValueSize)
 	}
-	return st.node.Errorf("%s comes out undefined; look for 0 / 0, or the root or logarithm of a negative number", st.key.Raw)
+	return a.node.Errorf("%s comes out undefined; look for 0 / 0, or the root or logarithm of a negative number", a.key.Raw)
 }
 
 // maxValueSize stops a chain of derived lists, each of which repeats the last.
@@ -126,12 +116,12 @@ func isSound(value any, budget *int) bool {
 	return true
 }
 
-func (c *compiler) checkDerived() error {
-	for _, st := range c.steps {
-		for _, e := range st.reads {
+func checkDerived(assignments []*assignment, names *responseScope) error {
+	for _, a := range assignments {
+		for _, e := range a.reads {
 			for _, v := range e.expr.Variables() {
-				if name := splitPath(v.Name)[0]; !c.defined[name] {
-					return e.node.At(v.Offset).Errorf("%.60q is not a parameter, a factor or a derived value%s", name, c.derivedHint(e, name))
+				if name := splitPath(v.Name)[0]; !names.defined[name] {
+					return e.node.At(v.Offset).Errorf("%.60q is not a parameter, a factor or a derived value%s", name, derivedHint(e, name, names))
 				}
 			}
 		}
@@ -139,11 +129,11 @@ func (c *compiler) checkDerived() error {
 	return nil
 }
 
-func (c *compiler) derivedHint(e *Expression, name string) string {
-	known := slices.Sorted(maps.Keys(c.defined))
+func derivedHint(e *Expression, name string, names *responseScope) string {
+	known := slices.Sorted(maps.Keys(names.defined))
 	_, isSlip := suggest.Closest(name, known)
 	switch {
-	case c.isComputed(name) || responseKind(c.Descriptor.Responses, name) != "":
+	case names.isComputed(name) || responseKind(names.model.Responses, name) != "":
 		return "; a response is known only after the run, so move this line to responses"
 	case !isSlip && (e.node.Raw == name || strings.ContainsAny(e.node.Raw, "?=")):
 		return `; if it is text, write it in quotes within the expression, as in '"` + name + `"'`

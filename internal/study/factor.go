@@ -28,8 +28,8 @@ type Factor struct {
 
 	key   *Node
 	path  path
-	named bool    // its levels have names, and set other values
-	sets  []*step // what it sets besides its own name
+	named bool          // its levels have names, and set other values
+	sets  []*assignment // what it sets besides its own name
 
 	listed []float64 // its setting at each listed point
 	cell   func(row int) *Node

@@ -11,50 +11,67 @@ const maxLevels = 100_000 // that "levels: N" may count out, over all factors
 
 var factorKeys = []string{"low", "high", "levels", "scale", "integer", "categorical", "sets", "distribution"}
 
-func (c *compiler) readFactors() error {
-	node := c.root.Get("factors")
-	if node == nil {
-		return nil
+// Factors are those of a study, in the order of a setting.
+type Factors []Factor
+
+// Names returns the factors' names.
+func (fs Factors) Names() []string {
+	names := make([]string, len(fs))
+	for i := range fs {
+		names[i] = fs[i].Name
 	}
-	entries, err := node.Map()
-	if err != nil {
-		return err
-	}
-	counted := 0
-	for _, entry := range entries {
-		factor, err := c.newFactor(entry.Key)
-		if err != nil {
-			return err
-		}
-		if err := factor.read(entry.Value); err != nil {
-			return err
-		}
-		if levels := entry.Value.Get("levels"); levels != nil && levels.Kind == yamlnode.Number {
-			if counted += len(factor.Levels); counted > maxLevels {
-				return levels.Errorf("the factors have more than the limit of %d levels; sample the range with a quasi-random design", maxLevels)
-			}
+	return names
+}
+
+// named returns nil if no factor has the name.
+func (fs Factors) named(name string) *Factor {
+	for i := range fs {
+		if fs[i].Name == name {
+			return &fs[i]
 		}
 	}
 	return nil
 }
 
-// newFactor adds a factor. The pointer is good until the next is added.
-func (c *compiler) newFactor(key *Node) (*Factor, error) {
-	if len(c.Factors) == MaxFactors {
-		return nil, key.Errorf("the study has more than the limit of %d factors", MaxFactors)
+func readFactors(node *Node) (factors Factors, err error) {
+	entries, err := node.Map()
+	if err != nil {
+		return nil, err
+	}
+	counted := 0
+	for _, entry := range entries {
+		factor, err := newFactor(entry.Key, len(factors))
+		if err == nil {
+			err = factor.read(entry.Value)
+		}
+		if err != nil {
+			return nil, err
+		}
+		if levels := entry.Value.Get("levels"); levels != nil && levels.Kind == yamlnode.Number {
+			if counted += len(factor.Levels); counted > maxLevels {
+				return nil, levels.Errorf("the factors have more than the limit of %d levels; sample the range with a quasi-random design", maxLevels)
+			}
+		}
+		factors = append(factors, factor)
+	}
+	return factors, nil
+}
+
+func newFactor(key *Node, index int) (Factor, error) {
+	if index == MaxFactors {
+		return Factor{}, key.Errorf("the study has more than the limit of %d factors", MaxFactors)
 	}
 	if key.Raw == replicationName {
-		return nil, key.Errorf("a factor cannot be named %q, which is a column of the results; rename it", key.Raw)
+		return Factor{}, key.Errorf("a factor cannot be named %q, which is a column of the results; rename it", key.Raw)
 	}
 	p, err := parsePath(key)
-	c.Factors = append(c.Factors, Factor{Name: key.Raw, key: key, path: p})
-	return &c.Factors[len(c.Factors)-1], err
+	return Factor{Name: key.Raw, key: key, path: p}, err
 }
 
 func (f *Factor) read(node *Node) error {
 	switch node.Kind {
 	case yamlnode.List:
-		return f.readLevelList(node)
+		return f.readLevels(node)
 	case yamlnode.Map:
 	default:
 		return node.Errorf("factor %q must be a list of levels or a range, not %s; write [1, 2] or {low: 1, high: 2}, or move a fixed value to parameters",
@@ -179,7 +196,7 @@ func (f *Factor) readSets(node *Node) error {
 		if err != nil {
 			return err
 		}
-		f.sets = append(f.sets, &step{origin: fromFactor, key: item, path: p})
+		f.sets = append(f.sets, &assignment{origin: fromFactor, key: item, path: p})
 	}
 	return nil
 }

@@ -12,21 +12,21 @@ import (
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
 )
 
-func (s *Study) hash() string {
+func fingerprint(root *Node, table *pointTable) string {
 	sum := sha256.New()
 	h := hasher{bufio.NewWriter(sum)}
-	for _, entry := range sortedEntries(s.root) {
+	for _, entry := range sortedEntries(root) {
 		if key := entry.Key.Raw; key != "$schema" && entry.Value.Kind != yamlnode.Null {
 			h.text(key)
 			// Elsewhere the order of keys has a meaning, and a number is only its value.
 			h.node(entry.Value, key == "parameters", key == "model" || key == "name")
 		}
 	}
-	if table := s.table; table != nil && table.fromFile {
-		h.texts(s.factorNames())
-		for j, column := range table.columns {
-			h.texts(s.Factors[j].Labels())
-			h.numbers(column...)
+	if table != nil && table.fromFile {
+		h.texts(table.factors.Names())
+		for _, f := range table.factors {
+			h.texts(f.Labels())
+			h.numbers(f.listed...)
 		}
 		h.texts(table.blocks)
 		h.numbers(table.block...)

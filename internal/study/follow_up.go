@@ -32,72 +32,68 @@ type Validation struct {
 	Region []Range
 }
 
-// noteFollowUpNames keeps in use the names that only an optimisation reads, such
-// as a price.
-func (c *compiler) noteFollowUpNames() error {
-	node := c.root.Get("optimize")
-	if node == nil {
-		return nil
-	}
-	for _, item := range node.OneOrMore() {
-		for _, key := range []string{"maximize", "minimize", "subject_to"} {
-			if item.Get(key) == nil {
-				continue
+// parseGoals parses the objectives and constraints of the section optimize.
+func parseGoals(optimize *Node, names scope) (goals []*Expression, err error) {
+	for _, item := range optimize.OneOrMore() {
+		for _, text := range slices.Concat(item.Get("maximize").OneOrMore(), item.Get("minimize").OneOrMore(), item.Get("subject_to").OneOrMore()) {
+			e, err := names.parse(text)
+			if err != nil {
+				return nil, err
 			}
-			for _, text := range item.Get(key).OneOrMore() {
-				if _, err := c.parseExpression(text); err != nil {
-					return err
-				}
-			}
+			goals = append(goals, e)
 		}
 	}
-	return nil
+	return goals, nil
 }
 
-func (c *compiler) readFollowUp() error {
-	validate, optimize := c.root.Get("validate"), c.root.Get("optimize")
+func readFollowUp(root *Node, resolver *Resolver, names *responseScope, seed uint64, noAnalysis bool) (up FollowUp, err error) {
+	validate, optimize := root.Get("validate"), root.Get("optimize")
 	if validate != nil && validate.Value() == false {
 		validate = nil
 	}
-	if validate == nil && optimize == nil {
-		return nil
+	switch {
+	case validate == nil && optimize == nil:
+		return up, nil
+	case len(names.factors) == 0 && optimize != nil:
+		return up, root.Key("optimize").Errorf("optimize needs factors to vary; add some under factors")
+	case len(names.factors) == 0:
+		return up, root.Key("validate").Errorf("validate needs factors to vary; add some under factors")
+	case validate != nil && noAnalysis:
+		return up, root.Key("validate").Errorf("there is no metamodel to validate; remove the line analysis: none")
 	}
-	if len(c.Factors) == 0 {
-		key := "optimize"
-		if optimize == nil {
-			key = "validate"
-		}
-		return c.place(key).Errorf("%s needs factors to vary; add some under factors", key)
-	}
-	ground := c.newGround()
+	probe := newProbe(resolver)
+	space := space{probe: probe, region: probe.wholeRegion(), defined: names.defined, seed: seed}
 	if validate != nil {
-		if err := c.readValidation(validate, ground); err != nil {
-			return err
+		if up.Validation, err = readValidation(validate, space.region); err != nil {
+			return up, err
 		}
 	}
-	if optimize != nil {
-		return c.readOptimizations(optimize, ground)
+	quantities := &quantities{probe: probe, names: names}
+	for _, item := range optimize.OneOrMore() {
+		found, err := readOptimization(item, space, quantities, maxOptimizations-len(up.Optimizations))
+		if err != nil {
+			return up, err
+		}
+		up.Optimizations = append(up.Optimizations, found...)
 	}
-	return nil
+	up.Measured = quantities.measured
+	return up, nil
 }
 
-func (c *compiler) readValidation(node *Node, g *ground) error {
-	if c.NoAnalysis {
-		return c.place("validate").Errorf("there is no metamodel to validate; remove the line analysis: none")
-	}
-	c.Validation = &Validation{Points: defaultValidationPoints, Region: slices.Clone(g.region)}
+func readValidation(node *Node, region []Range) (*Validation, error) {
+	v := &Validation{Points: defaultValidationPoints, Region: region}
 	switch node.Kind {
 	case yamlnode.Bool:
-		return nil
+		return v, nil
 	case yamlnode.Map:
 		f := node.Fields(validateKeys...)
-		c.Validation.Points = f.Int("points", defaultValidationPoints, 1, maxValidationPoints)
-		c.Validation.Replications = int64(f.Int("replications", 0, 1, maxFollowUpReplications))
-		return f.Err()
+		v.Points = f.Int("points", defaultValidationPoints, 1, maxValidationPoints)
+		v.Replications = int64(f.Int("replications", 0, 1, maxFollowUpReplications))
+		return v, f.Err()
 	case yamlnode.Number:
 		points, err := node.Int(1, maxValidationPoints)
-		c.Validation.Points = int(points)
-		return err
+		v.Points = int(points)
+		return v, err
 	}
-	return node.Mismatch("a number of points, such as 50")
+	return nil, node.Mismatch("a number of points, such as 50")
 }

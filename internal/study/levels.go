@@ -9,13 +9,9 @@ import (
 )
 
 func (f *Factor) readLevels(node *Node) error {
-	if node.Kind == yamlnode.Map {
+	if len(node.Entries) > 0 {
 		return f.readNamedLevels(node)
 	}
-	return f.readLevelList(node)
-}
-
-func (f *Factor) readLevelList(node *Node) error {
 	if len(node.Items) == 0 {
 		return node.Errorf("factor %q has no levels; list at least one", f.Name)
 	}
@@ -31,10 +27,8 @@ func (f *Factor) readLevelList(node *Node) error {
 		first[level.Label] = true
 		f.Levels = append(f.Levels, level)
 	}
-	if !f.Categorical {
-		if err := f.checkMistyped(); err != nil {
-			return err
-		}
+	if err := f.checkMistyped(); err != nil {
+		return err
 	}
 	return f.settle()
 }
@@ -76,7 +70,7 @@ func (f *Factor) checkMistyped() error {
 			suspect = node
 		}
 	}
-	if numbers == 0 || suspect == nil {
+	if f.Categorical || numbers == 0 || suspect == nil {
 		return nil
 	}
 	return suspect.Errorf("factor %q has numbers, but %s is text; correct it, or declare the factor as {levels: [...], categorical: true}",
@@ -127,7 +121,6 @@ func (f *Factor) shortenLabels() {
 func (f *Factor) code() {
 	f.Low, f.High = f.level(0), f.level(f.levelCount()-1)
 	if len(f.Levels) > 2 {
-		f.Low, f.High = f.Bounds()
 		for i := range f.Levels {
 			f.Low, f.High = min(f.Low, f.level(i)), max(f.High, f.level(i))
 		}
@@ -137,11 +130,8 @@ func (f *Factor) code() {
 // readNamedLevels reads a map from each level's name to the parameters that it
 // sets. Anything else, a distribution included, is the factor's own value there.
 func (f *Factor) readNamedLevels(node *Node) error {
-	if len(node.Entries) == 0 {
-		return node.Errorf("factor %q has no levels; list at least one", f.Name)
-	}
 	f.named, f.Categorical = true, true
-	byPath := map[string]*step{}
+	byPath := map[string]*assignment{}
 	for i, level := range node.Entries {
 		if err := checkName(level.Key.Position, level.Key.Raw); err != nil {
 			return err
@@ -159,12 +149,12 @@ func (f *Factor) readNamedLevels(node *Node) error {
 			if err != nil {
 				return err
 			}
-			st := byPath[p.String()]
-			if st == nil {
-				st = &step{origin: fromLevel, key: entry.Key, path: p, levels: map[int]Level{}}
-				byPath[p.String()], f.sets = st, append(f.sets, st)
+			a := byPath[p.String()]
+			if a == nil {
+				a = &assignment{origin: fromLevel, key: entry.Key, path: p, levels: map[int]Level{}}
+				byPath[p.String()], f.sets = a, append(f.sets, a)
 			}
-			st.levels[i] = Level{Value: entry.Value.Value(), node: entry.Value}
+			a.levels[i] = Level{Value: entry.Value.Value(), node: entry.Value}
 		}
 	}
 	return f.settle()

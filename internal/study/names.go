@@ -33,11 +33,9 @@ func responseKind(responses []sim.Response, name string) sim.ResponseKind {
 
 // A nameCheck gathers the model's responses over the points.
 type nameCheck struct {
-	study *Study
-	seen  map[string]sim.Response
+	*responseScope
+	seen map[string]sim.Response
 }
-
-func newNameCheck(s *Study) *nameCheck { return &nameCheck{study: s, seen: map[string]sim.Response{}} }
 
 // observe checks the mentions as soon as no more responses can turn up.
 func (n *nameCheck) observe(p Prepared, last bool) error {
@@ -52,21 +50,21 @@ func (n *nameCheck) observe(p Prepared, last bool) error {
 		if r.SteadyState != "" {
 			n.seen[r.SteadyState] = sim.Response{Name: r.SteadyState}
 		}
-		for _, f := range n.study.figures {
+		for _, f := range n.figures {
 			if f.name == r.Name || f.name == r.SteadyState {
-				return f.key.Errorf("%s already has a response %q; choose another name", n.study.Descriptor.Name, f.name)
+				return f.key.Errorf("%s already has a response %q; choose another name", n.model.Name, f.name)
 			}
 		}
-		for _, computed := range n.study.Responses {
+		for _, computed := range n.computed {
 			if computed.Name == r.Name || computed.Name == r.SteadyState {
-				return computed.key.Errorf("%s already has a response %q; choose another name", n.study.Descriptor.Name, computed.Name)
+				return computed.key.Errorf("%s already has a response %q; choose another name", n.model.Name, computed.Name)
 			}
 		}
 	}
 	if p.ownList && !last {
 		return nil
 	}
-	for _, m := range n.study.mentions {
+	for _, m := range n.mentions {
 		if err := n.check(m); err != nil {
 			return err
 		}
@@ -75,38 +73,36 @@ func (n *nameCheck) observe(p Prepared, last bool) error {
 }
 
 func (n *nameCheck) check(m mention) error {
-	s := n.study
 	r, ok := n.seen[m.name]
 	switch {
-	case m.series && (ok && r.Kind != sim.Series || s.IsFigure(m.name) || s.isComputed(m.name)):
+	case m.series && (ok && r.Kind != sim.Series || n.isFigure(m.name) || n.isComputed(m.name)):
 		return m.at.Errorf("%q is not a series; for percentiles of a number, use the key percentiles", m.name)
-	case s.IsFigure(m.name):
+	case n.isFigure(m.name):
 		return nil
 	case ok && m.number && r.Kind == sim.Series && r.SteadyState != "":
 		return m.at.Errorf("%q is a series, and a number is needed here; %q is its mean after the warm-up", m.name, r.SteadyState)
 	case ok && m.number && r.Kind != sim.Scalar && r.Kind != "":
 		return m.at.Errorf("%q is a %s, and a number is needed here", m.name, r.Kind)
-	case ok || s.Descriptor.AnyResponses:
+	case ok || n.model.AnyResponses:
 		return nil
-	case responseKind(s.Descriptor.Responses, m.name) != "":
-		return m.at.Errorf(`%s gives no %q with these parameters; "expgrid models %[1]s" says when it does`, s.Descriptor.Name, m.name)
-	case !m.input && s.defined[m.name]:
+	case responseKind(n.model.Responses, m.name) != "":
+		return m.at.Errorf(`%s gives no %q with these parameters; "expgrid models %[1]s" says when it does`, n.model.Name, m.name)
+	case !m.input && n.defined[m.name]:
 		return m.at.Errorf("%q is an input, not a response; make it one with a line under responses", m.name)
 	}
 	return n.unknown(m)
 }
 
 func (n *nameCheck) unknown(m mention) error {
-	s := n.study
 	known := slices.Sorted(maps.Keys(n.seen))
-	for _, computed := range s.Responses {
+	for _, computed := range n.computed {
 		known = append(known, computed.Name)
 	}
-	for _, f := range s.figures {
+	for _, f := range n.figures {
 		known = append(known, f.name)
 	}
 	if m.input {
-		known = append(known, slices.Sorted(maps.Keys(s.defined))...)
+		known = append(known, slices.Sorted(maps.Keys(n.defined))...)
 		return m.at.Errorf("%.60q is not a response, a parameter or a factor%s", m.name, suggest.Hint(m.name, known))
 	}
 	return m.at.Errorf("%.60q is not a response%s", m.name, suggest.Hint(m.name, known))

@@ -77,20 +77,11 @@ func (o *Optimization) Reads() []int {
 	return slices.Compact(reads)
 }
 
-func (c *compiler) readOptimizations(node *Node, g *ground) error {
-	for _, item := range node.OneOrMore() {
-		if item.Kind != yamlnode.Map {
-			return item.Mismatch("a map such as {maximize: availability}")
-		}
-		if err := c.readOptimization(item, g); err != nil {
-			return err
-		}
+// readOptimization returns one for each method and each map of fixed values. There is room for only so many.
+func readOptimization(node *Node, space space, qs *quantities, room int) (all []Optimization, err error) {
+	if node.Kind != yamlnode.Map {
+		return nil, node.Mismatch("a map such as {maximize: availability}")
 	}
-	return nil
-}
-
-// readOptimization adds one for each method and each map of fixed values.
-func (c *compiler) readOptimization(node *Node, g *ground) error {
 	f := node.Fields(optimizeKeys...)
 	f.Exclusive("maximize", "minimize")
 	o := Optimization{
@@ -101,28 +92,24 @@ func (c *compiler) readOptimization(node *Node, g *ground) error {
 		Tolerance:    yamlnode.Field(f, "tolerance", 0, readTolerance),
 	}
 	methods := yamlnode.Field(f, "method", []Method{ByDefault}, readMethods)
-	if f.Err() != nil {
-		return f.Err()
-	}
-	f.Fail(c.readProblem(&o, node, g))
+	f.Fail(o.readProblem(node, qs))
 	f.Fail(checkMethodKeys(node, methods))
-	cases := c.readCases(node, f)
-	if len(c.Optimizations)+len(cases)*len(methods) > maxOptimizations {
+	cases := readCases(node, f, space.factors)
+	if len(cases)*len(methods) > room {
 		f.Fail(node.Errorf("the study has more than the limit of %d optimisations", maxOptimizations))
 	}
 	for i := 0; f.Err() == nil && i < len(cases)*len(methods); i++ {
-		var err error
 		o.Method = methods[i%len(methods)]
-		if o.Region, err = c.readRegion(node, cases[i/len(methods)], i/len(methods), o.Method, g); err == nil && o.Method == ByAscent {
-			err = c.readAscent(&o, node, f)
+		if o.Region, err = space.readRegion(node, cases[i/len(methods)], i/len(methods), o.Method); err == nil && o.Method == ByAscent {
+			err = o.readAscent(node, f, space.factors)
 		}
 		f.Fail(err)
-		c.Optimizations = append(c.Optimizations, o)
+		all = append(all, o)
 	}
-	return f.Err()
+	return all, f.Err()
 }
 
-func (c *compiler) readProblem(o *Optimization, node *Node, g *ground) (err error) {
+func (o *Optimization) readProblem(node *Node, qs *quantities) (err error) {
 	objective := node.Get("minimize")
 	if o.Maximize {
 		objective = node.Get("maximize")
@@ -130,25 +117,22 @@ func (c *compiler) readProblem(o *Optimization, node *Node, g *ground) (err erro
 	if objective == nil {
 		return node.Errorf("optimize needs a goal; add maximize or minimize, with an expression")
 	}
-	e, err := c.parseExpression(objective)
+	e, err := qs.names.parse(objective)
 	if err != nil {
 		return err
 	}
-	if o.Objective, err = c.newQuantity(e, objective.Raw, g); err != nil {
+	if o.Objective, err = qs.of(e, objective.Raw); err != nil {
 		return err
 	}
 	if o.Objective.constant() {
 		return objective.Errorf("the objective is the same at every setting; use a response or a factor in it")
-	}
-	if node.Get("subject_to") == nil {
-		return nil
 	}
 	items := node.Get("subject_to").OneOrMore()
 	if len(items) > maxConstraints {
 		return node.Get("subject_to").Errorf("there are more than the limit of %d constraints", maxConstraints)
 	}
 	for _, item := range items {
-		constraints, err := c.readConstraint(item, g)
+		constraints, err := readConstraint(item, qs)
 		if err != nil {
 			return err
 		}
@@ -202,24 +186,24 @@ func checkMethodKeys(node *Node, methods []Method) error {
 	return nil
 }
 
-func (c *compiler) readAscent(o *Optimization, node *Node, f *yamlnode.Fields) error {
+func (o *Optimization) readAscent(node *Node, f *yamlnode.Fields, factors Factors) error {
 	o.Steps, o.StepSize, o.Pivot = f.Int("steps", defaultSteps, 1, 1000), math.Abs(f.Finite("step_size", 0)), -1
-	moves := func(j int) bool { return !c.Factors[j].Categorical && !o.Region[j].Fixed() }
+	moves := func(j int) bool { return !factors[j].Categorical && !o.Region[j].Fixed() }
 	pivot, step := f.Get("pivot"), f.Get("step_size")
 	if pivot == nil {
 		if step != nil {
 			return node.Key("step_size").Errorf("step_size is in the units of one factor; name it with pivot")
 		}
-		for j := range c.Factors {
+		for j := range factors {
 			if moves(j) {
 				return nil
 			}
 		}
 		return f.Get("method").Errorf("an ascent needs a numeric factor that is free to move; choose another method")
 	}
-	switch o.Pivot = slices.Index(c.factorNames(), pivot.Raw); {
+	switch o.Pivot = slices.Index(factors.Names(), pivot.Raw); {
 	case o.Pivot < 0:
-		return pivot.Errorf("%s is not a factor%s", pivot.Describe(), suggest.Hint(pivot.Raw, c.factorNames()))
+		return pivot.Errorf("%s is not a factor%s", pivot.Describe(), suggest.Hint(pivot.Raw, factors.Names()))
 	case !moves(o.Pivot):
 		return pivot.Errorf("the pivot %q is fixed or categorical; name a numeric factor that is free to move", pivot.Raw)
 	case step != nil && o.StepSize == 0:

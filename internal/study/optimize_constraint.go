@@ -49,15 +49,15 @@ func outermost(text string) string {
 }
 
 // readConstraint gives two constraints for a chain such as 1 <= x <= 2.
-func (c *compiler) readConstraint(node *Node, g *ground) (constraints []Constraint, err error) {
-	whole, err := c.parseExpression(node)
+func readConstraint(node *Node, qs *quantities) (constraints []Constraint, err error) {
+	whole, err := qs.names.parse(node)
 	if err != nil {
 		return nil, err
 	}
 	outer := outermost(node.Raw)
 	at := relations.FindAllStringIndex(outer, -1)
 	if logical.MatchString(outer) {
-		return c.readCondition(whole, g)
+		return readCondition(whole, qs)
 	}
 	if at == nil {
 		return nil, node.Errorf("a constraint must compare two values, with no brackets round it all; write it as %.40s >= 1, or with <= or ==", node.Raw)
@@ -68,7 +68,7 @@ func (c *compiler) readConstraint(node *Node, g *ground) (constraints []Constrai
 		if i+1 < len(at) {
 			end = at[i+1][0]
 		}
-		constraint, err := c.readComparison(node, [4]int{start, relation[0], relation[1], end}, g)
+		constraint, err := readComparison(node, [4]int{start, relation[0], relation[1], end}, qs)
 		if err != nil {
 			return nil, err
 		}
@@ -77,8 +77,8 @@ func (c *compiler) readConstraint(node *Node, g *ground) (constraints []Constrai
 	return constraints, nil
 }
 
-func (c *compiler) readCondition(e *Expression, g *ground) ([]Constraint, error) {
-	q, err := c.newQuantity(e, e.String(), g)
+func readCondition(e *Expression, qs *quantities) ([]Constraint, error) {
+	q, err := qs.of(e, e.String())
 	if err != nil {
 		return nil, err
 	}
@@ -89,13 +89,13 @@ func (c *compiler) readCondition(e *Expression, g *ground) ([]Constraint, error)
 }
 
 // readComparison is given where the left side, the relation and the right side start, and the end.
-func (c *compiler) readComparison(node *Node, at [4]int, g *ground) (Constraint, error) {
+func readComparison(node *Node, at [4]int, qs *quantities) (Constraint, error) {
 	constraint := Constraint{Text: strings.TrimSpace(node.Raw[at[0]:at[3]]), Relation: node.Raw[at[1]:at[2]]}
-	left, err := c.partOf(node, at[0], node.Raw[at[0]:at[1]], g)
+	left, err := partOf(node, at[0], node.Raw[at[0]:at[1]], qs)
 	if err != nil {
 		return constraint, err
 	}
-	right, err := c.partOf(node, at[2], node.Raw[at[2]:at[3]], g)
+	right, err := partOf(node, at[2], node.Raw[at[2]:at[3]], qs)
 	if err != nil {
 		return constraint, err
 	}
@@ -111,18 +111,18 @@ func (c *compiler) readComparison(node *Node, at [4]int, g *ground) (Constraint,
 			err = node.Errorf("the limit %s is not a finite number; correct it, or remove the constraint", right.Text)
 		}
 	default:
-		constraint.Quantity, err = c.partOf(node, at[0], left.Text+" - ("+right.Text+")", g)
+		constraint.Quantity, err = partOf(node, at[0], left.Text+" - ("+right.Text+")", qs)
 	}
 	return constraint, err
 }
 
 // partOf reads a part of a node's text. Blanks before it keep its errors in place.
-func (c *compiler) partOf(node *Node, start int, text string, g *ground) (*Quantity, error) {
+func partOf(node *Node, start int, text string, qs *quantities) (*Quantity, error) {
 	e := &Expression{node: node}
 	padded := strings.Repeat(" ", utf8.RuneCountInString(node.Raw[:start])) + text
 	var err error
-	if e.expr, err = expression.Parse(padded, expression.Options{Functions: c.functions, Names: c.inputs}); err != nil {
+	if e.expr, err = expression.Parse(padded, qs.names.options); err != nil {
 		return nil, e.positioned(err)
 	}
-	return c.newQuantity(e, strings.TrimSpace(text), g)
+	return qs.of(e, strings.TrimSpace(text))
 }

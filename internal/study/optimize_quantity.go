@@ -17,9 +17,9 @@ type Quantity struct {
 	// Reads holds indices into Measured. Without any, the quantity is exact.
 	Reads []int
 
-	study  *Study
-	source *Expression
-	inputs []quantityInput
+	resolver *Resolver
+	source   *Expression
+	inputs   []quantityInput
 	// rebinds lists the factors that reach it as other than a plain number.
 	rebinds []int
 }
@@ -36,25 +36,30 @@ func (q *Quantity) constant() bool {
 	return q.rebinds == nil && !slices.ContainsFunc(q.inputs, func(in quantityInput) bool { return in.exact == nil || !in.exact.constant() })
 }
 
-func (c *compiler) newQuantity(e *Expression, text string, g *ground) (*Quantity, error) {
-	q := &Quantity{Text: text, study: c.Study, source: e}
+// quantities turns expressions into quantities, and numbers the responses that they read.
+type quantities struct {
+	probe    probe
+	names    *responseScope
+	measured []string
+}
+
+func (qs *quantities) of(e *Expression, text string) (*Quantity, error) {
+	q := &Quantity{Text: text, resolver: qs.probe.Resolver, source: e}
 	for _, v := range e.expr.Variables() {
 		in := quantityInput{name: v.Name, response: -1, factor: -1}
-		computed := slices.IndexFunc(c.Responses, func(r Response) bool { return r.Name == v.Name })
+		computed := slices.IndexFunc(qs.names.computed, func(r Response) bool { return r.Name == v.Name })
 		switch {
-		case computed >= 0 && c.isExact(computed, g):
+		case computed >= 0 && qs.isExact(computed):
 			var err error
-			if in.exact, err = c.newQuantity(c.Responses[computed].Expression, v.Name, g); err != nil {
+			if in.exact, err = qs.of(qs.names.computed[computed].Expression, v.Name); err != nil {
 				return nil, err
 			}
-		case computed >= 0 || c.isResponse(v.Name, g):
-			if computed < 0 {
-				c.mentions = append(c.mentions, mention{name: v.Name, at: e.node.At(v.Offset), number: true, input: true})
+		case computed >= 0 || qs.isResponse(v.Name):
+			qs.names.expect(mention{name: v.Name, at: e.node.At(v.Offset), number: true, input: true})
+			if !slices.Contains(qs.measured, v.Name) {
+				qs.measured = append(qs.measured, v.Name)
 			}
-			if !slices.Contains(c.Measured, v.Name) {
-				c.Measured = append(c.Measured, v.Name)
-			}
-			in.response = slices.Index(c.Measured, v.Name)
+			in.response = slices.Index(qs.measured, v.Name)
 			q.Reads = append(q.Reads, in.response)
 		default:
 			if in.factor = q.noteInput(v.Name); in.factor < 0 {
@@ -63,31 +68,31 @@ func (c *compiler) newQuantity(e *Expression, text string, g *ground) (*Quantity
 		}
 		q.inputs = append(q.inputs, in)
 	}
-	if g.setting != nil {
-		if _, err := q.bind(g.setting); err != nil {
+	if qs.probe.setting != nil {
+		if _, err := q.bind(qs.probe.setting); err != nil {
 			return nil, err
 		}
 	}
 	return q, nil
 }
 
-func (c *compiler) isResponse(name string, g *ground) bool {
-	return responseKind(g.responses, name) != "" || !c.defined[splitPath(name)[0]]
+func (qs *quantities) isResponse(name string) bool {
+	return responseKind(qs.probe.responses, name) != "" || !qs.names.defined[splitPath(name)[0]]
 }
 
 // isExact reports whether computed response i follows from the setting alone.
 // One that builds on a long chain of others is measured instead, which is as
 // right and keeps the work bounded.
-func (c *compiler) isExact(i int, g *ground) bool {
+func (qs *quantities) isExact(i int) bool {
 	budget := 100
 	var exact func(i int) bool
 	exact = func(i int) bool {
 		budget--
-		return budget > 0 && !slices.ContainsFunc(c.Responses[i].Expression.expr.Variables(), func(v expression.Variable) bool {
-			if k := slices.IndexFunc(c.Responses, func(r Response) bool { return r.Name == v.Name }); k >= 0 {
+		return budget > 0 && !slices.ContainsFunc(qs.names.computed[i].Expression.expr.Variables(), func(v expression.Variable) bool {
+			if k := slices.IndexFunc(qs.names.computed, func(r Response) bool { return r.Name == v.Name }); k >= 0 {
 				return k >= i || !exact(k)
 			}
-			return c.isResponse(v.Name, g)
+			return qs.isResponse(v.Name)
 		})
 	}
 	return exact(i)
@@ -95,29 +100,26 @@ func (c *compiler) isExact(i int, g *ground) bool {
 
 // noteInput returns the numeric factor that a name stands for, or else -1.
 func (q *Quantity) noteInput(name string) int {
-	s, top := q.study, splitPath(name)[0]
-	varies := func(st *step) bool { return st.varies && st.path[0] == top }
-	indirect := slices.ContainsFunc(s.steps, func(st *step) bool {
-		return varies(st) && (st.origin != fromFactor || !slices.Equal(st.path, s.Factors[st.factor].path))
+	r, top := q.resolver, splitPath(name)[0]
+	varies := func(a *assignment) bool { return a.varies && a.path[0] == top }
+	indirect := slices.ContainsFunc(r.assignments, func(a *assignment) bool {
+		return varies(a) && (a.origin != fromFactor || !slices.Equal(a.path, r.factors[a.factor].path))
 	})
-	switch j := slices.Index(s.factorNames(), name); {
-	case j >= 0 && !indirect && !s.Factors[j].Categorical:
+	switch j := slices.Index(r.factors.Names(), name); {
+	case j >= 0 && !indirect && !r.factors[j].Categorical:
 		return j
 	case j >= 0 && !indirect:
 		q.rebinds = append(q.rebinds, j)
-	case slices.ContainsFunc(s.steps, varies):
-		q.rebinds = make([]int, len(s.Factors))
-		for j := range q.rebinds {
-			q.rebinds[j] = j
-		}
+	case slices.ContainsFunc(r.assignments, varies):
+		q.rebinds = r.factors.indices(anyFactor)
 	}
 	return -1
 }
 
 func (q *Quantity) bind(setting []float64) (program expression.Program, err error) {
-	v := q.study.base
+	v := q.resolver.base
 	if q.rebinds != nil {
-		if v, err = q.study.resolve(setting); err != nil {
+		if v, err = q.resolver.resolve(setting); err != nil {
 			return program, err
 		}
 	}

@@ -77,57 +77,64 @@ func (f *Factor) Draw(r Range, u float64) float64 {
 	return plain.Quantile(u)
 }
 
-// ground is what the checks of a follow-up stand on before there is a design.
-type ground struct {
-	region    []Range
-	setting   []float64 // one that the model takes, or nil if none was found
+// A probe is one point that the model takes, so that a follow-up can be checked before there is a design.
+type probe struct {
+	*Resolver
+	setting   []float64 // nil if none was found
 	responses []sim.Response
 }
 
-func (c *compiler) newGround() *ground {
-	g := &ground{responses: c.Descriptor.Responses}
+func newProbe(r *Resolver) probe {
 	for _, coded := range []float64{0, -1, 1} {
-		setting := make([]float64, len(c.Factors))
+		setting := make([]float64, len(r.factors))
 		for j := range setting {
-			if f := &c.Factors[j]; f.listed != nil {
+			if f := &r.factors[j]; f.listed != nil {
 				setting[j] = f.listed[0]
 			} else {
 				setting[j] = f.Natural(coded)
 			}
 		}
-		if p, err := c.Prepare(setting); err == nil {
-			g.setting, g.responses = setting, slices.Concat(p.Responses, g.responses)
-			break
+		if p, err := r.Prepare(setting); err == nil {
+			return probe{Resolver: r, setting: setting, responses: slices.Concat(p.Responses, r.Descriptor.Responses)}
 		}
 	}
-	for j := range c.Factors {
-		f := &c.Factors[j]
-		low, high := f.Bounds()
-		if f.Categorical {
-			g.region = append(g.region, f.ownLevels())
-		} else {
-			g.region = append(g.region, Range{Low: low, High: high, Integer: f.Integer || c.wholeOnly(j, g)})
-		}
-	}
-	return g
+	return probe{Resolver: r, responses: r.Descriptor.Responses}
 }
 
-// refusal returns the objection, if any, to moving factor j from the known setting to x.
-func (c *compiler) refusal(j int, x float64, g *ground) error {
-	if g.setting == nil {
-		return nil
+// wholeRegion returns the whole range of each factor.
+func (p probe) wholeRegion() (region []Range) {
+	for j := range p.factors {
+		f := &p.factors[j]
+		if low, high := f.Bounds(); f.Categorical {
+			region = append(region, f.ownLevels())
+		} else {
+			region = append(region, Range{Low: low, High: high, Integer: f.Integer || p.wholeOnly(j)})
+		}
 	}
-	setting := slices.Clone(g.setting)
-	setting[j] = x
-	_, err := c.Prepare(setting)
-	return err
+	return region
+}
+
+// moved returns the probe's setting with factor j at x.
+func (p probe) moved(j int, x float64) []float64 {
+	return slices.Replace(slices.Clone(p.setting), j, j+1, x)
 }
 
 // wholeOnly finds a count that the file has not marked as an integer.
-func (c *compiler) wholeOnly(j int, g *ground) bool {
-	low, high := c.Factors[j].Bounds()
-	return low == math.Trunc(low) && high == math.Trunc(high) && low < high &&
-		c.refusal(j, low+0.5, g) != nil && c.refusal(j, high-0.5, g) != nil
+func (p probe) wholeOnly(j int) bool {
+	refuses := func(x float64) bool {
+		_, err := p.Prepare(p.moved(j, x))
+		return err != nil
+	}
+	low, high := p.factors[j].Bounds()
+	return p.setting != nil && low == math.Trunc(low) && high == math.Trunc(high) && low < high && refuses(low+0.5) && refuses(high-0.5)
+}
+
+// A space is what an optimisation narrows to a region of its own.
+type space struct {
+	probe
+	region  []Range
+	defined map[string]bool // the names of all inputs
+	seed    uint64
 }
 
 func (f *Factor) ownLevels() Range {
@@ -139,27 +146,27 @@ func (f *Factor) ownLevels() Range {
 }
 
 // readRegion draws the values that are fixed at random anew for each number.
-func (c *compiler) readRegion(node, fixed *Node, number int, method Method, g *ground) ([]Range, error) {
-	region := slices.Clone(g.region)
+func (s space) readRegion(node, fixed *Node, number int, method Method) ([]Range, error) {
+	region := slices.Clone(s.region)
 	for j := range region {
 		if method == ByAscent && region[j].Levels == nil && !region[j].Fixed() { // it is meant to leave the design
 			region[j].Low, region[j].High = math.Inf(-1), math.Inf(1)
-			if c.Factors[j].Log && region[j].Integer { // or it would be rounded to 0
+			if s.factors[j].Log && region[j].Integer { // or it would be rounded to 0
 				region[j].Low = 1
 			}
 		}
 	}
-	err := c.eachFactorEntry(node.Get("bounds"), func(j int, entry yamlnode.Entry) (err error) {
+	err := s.eachFactorEntry(node.Get("bounds"), func(j int, entry yamlnode.Entry) (err error) {
 		if fixed.Get(entry.Key.Raw) != nil {
 			return entry.Key.Errorf("factor %q is both fixed and bounded; remove one", entry.Key.Raw)
 		}
-		region[j], err = c.Factors[j].readBounds(entry.Value, region[j])
+		region[j], err = s.factors[j].readBounds(entry.Value, region[j])
 		return err
 	})
 	if err == nil {
-		err = c.readFixed(fixed, number, region, g)
+		err = s.readFixed(fixed, number, region)
 	}
-	for j, name := range c.factorNames() {
+	for j, name := range s.factors.Names() {
 		region[j].Stated = fixed.Get(name) != nil || node.Get("bounds").Get(name) != nil
 	}
 	if err == nil && !slices.ContainsFunc(region, func(r Range) bool { return !r.Fixed() }) {
@@ -168,26 +175,24 @@ func (c *compiler) readRegion(node, fixed *Node, number int, method Method, g *g
 	return region, err
 }
 
-func (c *compiler) readFixed(fixed *Node, number int, region []Range, g *ground) error {
-	return c.eachFactorEntry(fixed, func(j int, entry yamlnode.Entry) error {
-		if c.Factors[j].isRandom(entry.Value) {
-			stream := random.New(random.Key{c.Seed, caseStreams}, int64(number), j)
-			region[j] = RangeOf(c.Factors[j].Draw(g.region[j], stream.Uniform()))
+func (s space) readFixed(fixed *Node, number int, region []Range) error {
+	return s.eachFactorEntry(fixed, func(j int, entry yamlnode.Entry) error {
+		if s.factors[j].isRandom(entry.Value) {
+			stream := random.New(random.Key{s.seed, caseStreams}, int64(number), j)
+			region[j] = RangeOf(s.factors[j].Draw(s.region[j], stream.Uniform()))
 			return nil
 		}
-		x, err := c.Factors[j].setting(entry.Value)
+		x, err := s.factors[j].setting(entry.Value)
 		if err != nil {
 			return err
 		}
 		region[j] = RangeOf(x)
-		if g.setting == nil {
+		if s.setting == nil {
 			return nil
 		}
 		// Only a value that is wrong in itself is refused: others may suit some free settings.
-		setting := slices.Clone(g.setting)
-		setting[j] = x
-		_, err = c.resolve(setting)
-		if fault, ok := errors.AsType[*Error](err); ok && findParameter(c.Descriptor.Parameters, entry.Key.Raw) != nil {
+		_, err = s.resolve(s.moved(j, x))
+		if fault, ok := errors.AsType[*Error](err); ok && findParameter(s.Descriptor.Parameters, entry.Key.Raw) != nil {
 			return entry.Value.Errorf("%s cannot be held at %s: %s", entry.Key.Raw, entry.Value.Raw, fault.Cause)
 		}
 		return nil
@@ -199,42 +204,36 @@ func (f *Factor) isRandom(value *Node) bool {
 }
 
 // readCases returns the map of fixed values, which may be nil, for each case.
-func (c *compiler) readCases(node *Node, f *yamlnode.Fields) []*Node {
+func readCases(node *Node, f *yamlnode.Fields, factors Factors) []*Node {
 	cases := []*Node{nil}
-	if fixed := f.Get("fixed"); fixed != nil && len(fixed.OneOrMore()) > 0 {
-		cases = fixed.OneOrMore()
+	if fixed := f.Get("fixed").OneOrMore(); len(fixed) > 0 {
+		cases = fixed
 	}
 	count := f.Int("cases", 1, 1, maxOptimizations)
 	drawn := func(entry yamlnode.Entry) bool { return entry.Value.Raw == "random" }
 	if f.Get("cases") != nil && (len(cases) > 1 || cases[0] == nil || !slices.ContainsFunc(cases[0].Entries, drawn)) {
-		f.Fail(node.Key("cases").Errorf("cases counts the draws of the factors that are fixed at random; write one map such as fixed: {%s: random}", c.Factors[0].Name))
+		f.Fail(node.Key("cases").Errorf("cases counts the draws of the factors that are fixed at random; write one map such as fixed: {%s: random}", factors[0].Name))
 		return cases
 	}
 	return slices.Repeat(cases, count)
 }
 
-func (c *compiler) eachFactorEntry(node *Node, visit func(j int, entry yamlnode.Entry) error) error {
-	if node == nil {
-		return nil
-	}
+func (s space) eachFactorEntry(node *Node, visit func(j int, entry yamlnode.Entry) error) error {
 	entries, err := node.Map()
-	if err != nil {
-		return err
-	}
 	for _, entry := range entries {
 		name := entry.Key.Raw
-		j := slices.Index(c.factorNames(), name)
+		j := slices.Index(s.factors.Names(), name)
 		switch {
-		case j < 0 && c.defined[name]:
+		case j < 0 && s.defined[name]:
 			return entry.Key.Errorf("%q is not a factor; give it a value under parameters, or a range under factors", name)
 		case j < 0:
-			return entry.Key.Errorf("%.60q is not a factor%s", name, suggest.Hint(name, c.factorNames()))
+			return entry.Key.Errorf("%.60q is not a factor%s", name, suggest.Hint(name, s.factors.Names()))
 		}
 		if err := visit(j, entry); err != nil {
 			return err
 		}
 	}
-	return nil
+	return err
 }
 
 func (f *Factor) readBounds(node *Node, r Range) (Range, error) {

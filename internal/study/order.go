@@ -6,37 +6,36 @@ import (
 	"strings"
 
 	"github.com/expgrid/expgrid/internal/replicate/params"
+	"github.com/expgrid/expgrid/sim"
 )
 
-// orderSteps puts each step after those whose values it reads, and after those
+// orderAssignments puts each assignment after those whose values it reads, and after those
 // that it refines: stages.0.mttf follows stages.*.mttf, which follows stages.
-func (c *compiler) orderSteps() error {
-	slices.SortStableFunc(c.steps, generalFirst)
-	slices.SortFunc(c.uncertain, func(a, b *step) int { return cmp.Or(generalFirst(a, b), slices.Compare(a.path, b.path)) })
-	o := orderer{byName: map[string][]*step{}, done: map[*step]bool{}}
-	for _, st := range c.steps {
-		for _, earlier := range o.byName[st.path[0]] {
+func orderAssignments(unordered []*assignment) ([]*assignment, error) {
+	assignments := slices.SortedStableFunc(slices.Values(unordered), generalFirst)
+	o := orderer{byName: map[string][]*assignment{}, done: map[*assignment]bool{}}
+	for _, a := range assignments {
+		for _, earlier := range o.byName[a.path[0]] {
 			// A level may override a parameter, which then serves the other levels.
-			if slices.Equal(earlier.path, st.path) && (earlier.origin != fromParameter || st.origin != fromLevel) {
-				return setTwice(earlier, st)
+			if slices.Equal(earlier.path, a.path) && (earlier.origin != fromParameter || a.origin != fromLevel) {
+				return nil, setTwice(earlier, a)
 			}
 		}
-		o.byName[st.path[0]] = append(o.byName[st.path[0]], st)
+		o.byName[a.path[0]] = append(o.byName[a.path[0]], a)
 	}
-	for _, st := range c.steps {
-		if err := o.visit(st); err != nil {
-			return err
+	for _, a := range assignments {
+		if err := o.visit(a); err != nil {
+			return nil, err
 		}
 	}
-	c.steps = o.ordered
-	return nil
+	return o.ordered, nil
 }
 
-func generalFirst(a, b *step) int {
+func generalFirst(a, b *assignment) int {
 	return cmp.Or(len(a.path)-len(b.path), b.path.wildcards()-a.path.wildcards())
 }
 
-func setTwice(a, b *step) error {
+func setTwice(a, b *assignment) error {
 	if a.key.File == b.key.File && a.key.Line > b.key.Line {
 		a, b = b, a
 	}
@@ -44,43 +43,43 @@ func setTwice(a, b *step) error {
 }
 
 type orderer struct {
-	byName  map[string][]*step // general before specific
-	done    map[*step]bool
-	open    []*step // being visited
-	ordered []*step
+	byName  map[string][]*assignment // general before specific
+	done    map[*assignment]bool
+	open    []*assignment // being visited
+	ordered []*assignment
 }
 
-func (o *orderer) visit(st *step) error {
-	if o.done[st] {
+func (o *orderer) visit(a *assignment) error {
+	if o.done[a] {
 		return nil
 	}
-	if start := slices.Index(o.open, st); start >= 0 {
+	if start := slices.Index(o.open, a); start >= 0 {
 		return cycle(o.open[start:])
 	}
-	o.open = append(o.open, st)
-	st.varies = st.origin == fromFactor || st.origin == fromLevel
-	for _, needed := range o.needs(st) {
+	o.open = append(o.open, a)
+	a.varies = a.origin == fromFactor || a.origin == fromLevel
+	for _, needed := range o.needs(a) {
 		if err := o.visit(needed); err != nil {
 			return err
 		}
-		st.varies = st.varies || needed.varies
+		a.varies = a.varies || needed.varies
 	}
 	o.open = o.open[:len(o.open)-1]
-	o.done[st] = true
-	o.ordered = append(o.ordered, st)
+	o.done[a] = true
+	o.ordered = append(o.ordered, a)
 	return nil
 }
 
-func (o *orderer) needs(st *step) []*step {
-	var needed []*step
-	siblings := o.byName[st.path[0]]
-	for _, other := range siblings[:slices.Index(siblings, st)] {
-		if other.path.overlaps(st.path) {
+func (o *orderer) needs(a *assignment) []*assignment {
+	var needed []*assignment
+	siblings := o.byName[a.path[0]]
+	for _, other := range siblings[:slices.Index(siblings, a)] {
+		if other.path.overlaps(a.path) {
 			needed = append(needed, other)
 		}
 	}
 	seen := map[string]bool{}
-	for _, e := range st.reads {
+	for _, e := range a.reads {
 		for _, v := range e.expr.Variables() {
 			if seen[v.Name] {
 				continue
@@ -88,8 +87,8 @@ func (o *orderer) needs(st *step) []*step {
 			seen[v.Name] = true
 			read := splitPath(v.Name)
 			for _, other := range o.byName[read[0]] {
-				// A step may look at what encloses its own target, as in len(stages).
-				if other.path.overlaps(read) && (other != st || len(read) >= len(st.path)) {
+				// An assignment may look at what encloses its own target, as in len(stages).
+				if other.path.overlaps(read) && (other != a || len(read) >= len(a.path)) {
 					needed = append(needed, other)
 				}
 			}
@@ -98,34 +97,33 @@ func (o *orderer) needs(st *step) []*step {
 	return needed
 }
 
-func cycle(steps []*step) error {
-	first := steps[0].key
-	if len(steps) == 1 {
+func cycle(assignments []*assignment) error {
+	first := assignments[0].key
+	if len(assignments) == 1 {
 		return first.Errorf("%q is derived from itself; give the starting value another name under parameters", first.Raw)
 	}
 	var names []string
-	for _, st := range steps {
-		names = append(names, st.key.Raw)
+	for _, a := range assignments {
+		names = append(names, a.key.Raw)
 	}
 	return first.Errorf("these values need each other: %.300s needs %s; derive one of them from something else", strings.Join(names, " needs "), first.Raw)
 }
 
 // Varying names the top-level parameters that can differ between points, in sorted order.
 // They include the list of uncertain ones, if a distribution depends on a factor.
-func (s *Study) Varying() []string {
-	names := s.varyingParameters()
-	if slices.ContainsFunc(s.uncertain, func(st *step) bool { return st.varies }) {
+func (r *Resolver) Varying() []string {
+	names := slices.Clone(r.varying)
+	if slices.ContainsFunc(r.drawn, func(a *assignment) bool { return a.varies }) {
 		names = append(names, params.Uncertain)
 		slices.Sort(names)
 	}
 	return names
 }
 
-func (s *Study) varyingParameters() []string {
-	var names []string
-	for _, st := range s.steps {
-		if st.varies && s.isParameter(st.path[0]) {
-			names = append(names, st.path[0])
+func varyingParameters(assignments []*assignment, model sim.Descriptor) (names []string) {
+	for _, a := range assignments {
+		if a.varies && isParameter(model, a.path[0]) {
+			names = append(names, a.path[0])
 		}
 	}
 	slices.Sort(names)

@@ -15,8 +15,8 @@ import (
 // A pointTable holds listed points as settings.
 type pointTable struct {
 	rows     int
-	columns  [][]float64 // by factor
-	block    []float64   // an index into blocks for each row, or nil
+	factors  Factors   // declared and inferred, each with its listed settings
+	block    []float64 // an index into blocks for each row, or nil
 	blocks   []string
 	fromFile bool
 }
@@ -27,28 +27,24 @@ type listedColumn struct {
 	cell func(row int) *Node
 }
 
-func (c *compiler) readPoints(f *yamlnode.Fields) {
+func readPoints(f *yamlnode.Fields, in designInput) Layout {
 	f.Exclusive("points", "file")
 	var columns []listedColumn
 	var err error
-	c.table = new(pointTable)
-	switch points, file := f.Get("points"), f.Get("file"); {
-	case f.Err() != nil:
-		return
+	t := &pointTable{factors: slices.Clone(in.factors), fromFile: f.Get("file") != nil}
+	switch points := f.Get("points"); {
 	case points != nil:
-		c.table.rows = len(points.Items)
+		t.rows = len(points.Items)
 		columns, err = listedColumns(points)
-	case file != nil:
-		c.table.fromFile = true
-		columns, c.table.rows, err = c.fileColumns(file)
+	case t.fromFile:
+		columns, t.rows, err = fileColumns(f.Get("file"), in)
 	default:
-		err = c.place("design").Errorf("a points design needs its points; give points, a list of maps, or file, a table")
+		err = in.at.Errorf("a points design needs its points; give points, a list of maps, or file, a table")
 	}
-	if err == nil {
-		err = c.fillTable(columns)
+	if f.Fail(err); f.Err() == nil {
+		f.Fail(t.fill(columns))
 	}
-	f.Fail(err)
-	c.layout = c.table.design
+	return Layout{table: t, Blocked: t.blocks != nil}
 }
 
 func listedColumns(points *Node) ([]listedColumn, error) {
@@ -88,27 +84,24 @@ func listedColumns(points *Node) ([]listedColumn, error) {
 	return columns, nil
 }
 
-func (c *compiler) fillTable(columns []listedColumn) error {
-	t := c.table
+func (t *pointTable) fill(columns []listedColumn) error {
 	names := make([]string, len(columns))
 	for j, column := range columns {
 		names[j] = column.key.Raw
 		var err error
-		switch i := slices.Index(c.factorNames(), names[j]); {
-		case i >= 0:
-			err = c.Factors[i].readListed(column, t.rows)
+		switch declared := t.factors.named(names[j]); {
+		case declared != nil:
+			err = declared.readListed(column, t.rows)
 		case names[j] == BlockName:
 			err = t.fillBlocks(column)
-			c.Blocked = t.blocks != nil
 		default:
-			err = c.inferFactor(column)
+			err = t.inferFactor(column)
 		}
 		if err != nil {
 			return err
 		}
 	}
-	for i := range c.Factors {
-		f := &c.Factors[i]
+	for _, f := range t.factors {
 		if f.listed == nil {
 			hint := "; add it to every point, or remove the factor"
 			if closest, ok := suggest.Closest(f.Name, names); ok {
@@ -116,7 +109,6 @@ func (c *compiler) fillTable(columns []listedColumn) error {
 			}
 			return f.key.Errorf("the points do not set factor %q%s", f.Name, hint)
 		}
-		t.columns = append(t.columns, f.listed)
 	}
 	return nil
 }
@@ -160,12 +152,14 @@ func (f *Factor) setting(node *Node) (float64, error) {
 }
 
 // inferFactor declares a factor that only the points mention.
-func (c *compiler) inferFactor(column listedColumn) error {
-	f, err := c.newFactor(column.key)
+func (t *pointTable) inferFactor(column listedColumn) error {
+	inferred, err := newFactor(column.key, len(t.factors))
 	if err != nil {
 		return err
 	}
-	f.listed, f.cell = make([]float64, c.table.rows), column.cell
+	t.factors = append(t.factors, inferred)
+	f := &t.factors[len(t.factors)-1]
+	f.listed, f.cell = make([]float64, t.rows), column.cell
 	f.Low, f.High = math.Inf(1), math.Inf(-1)
 	for row := range f.listed {
 		cell := f.cell(row)
@@ -244,12 +238,12 @@ func (t *pointTable) fillBlocks(column listedColumn) error {
 	return nil
 }
 
-func (t *pointTable) design() (Design, error) {
+func (t *pointTable) design() Design {
 	return Design{
-		size: t.rows, factors: len(t.columns), blocks: t.blocks,
+		size: t.rows, factors: len(t.factors), blocks: t.blocks,
 		point: func(i int, dst []float64) {
-			for j, column := range t.columns {
-				dst[j] = column[i]
+			for j := range t.factors {
+				dst[j] = t.factors[j].listed[i]
 			}
 		},
 		block: func(i int) int {
@@ -258,5 +252,5 @@ func (t *pointTable) design() (Design, error) {
 			}
 			return int(t.block[i])
 		},
-	}, nil
+	}
 }

@@ -48,29 +48,27 @@ func (s *Study) MostReplications() int64 {
 	return s.Replications
 }
 
-func (c *compiler) readPrecision(node *Node) error {
+func readPrecision(node *Node) (least int64, _ *Precision, _ error) {
 	f := node.Fields(precisionKeys...)
 	count := func(node *Node) (int64, error) { return node.Int(2, MaxReplications) }
 	most := yamlnode.Field(f, "max", 0, count)
 	if most == 0 {
-		c.Replications = yamlnode.Field(f, "min", defaultMin, count)
-		most = max(defaultMax, c.Replications)
+		least = yamlnode.Field(f, "min", defaultMin, count)
+		most = max(defaultMax, least)
 	} else {
-		c.Replications = yamlnode.Field(f, "min", min(defaultMin, most), count)
+		least = yamlnode.Field(f, "min", min(defaultMin, most), count)
 	}
-	c.Precision = &Precision{Max: most, Targets: slices.Concat(
+	precision := &Precision{Max: most, Targets: slices.Concat(
 		yamlnode.Field(f, "half_width", nil, func(node *Node) ([]Target, error) { return readTargets(node, false) }),
 		yamlnode.Field(f, "relative_half_width", nil, func(node *Node) ([]Target, error) { return readTargets(node, true) }),
 	)}
 	switch {
-	case f.Err() != nil:
-		return f.Err()
-	case most < c.Replications:
-		return f.Get("max").Errorf("max (%d) is below min (%d); swap them", most, c.Replications)
-	case len(c.Precision.Targets) == 0:
-		return node.Errorf("replications gives no precision to stop at; add half_width: {response: 0.01}, or give a plain count")
+	case most < least && f.Err() == nil:
+		f.Fail(f.Get("max").Errorf("max (%d) is below min (%d); swap them", most, least))
+	case len(precision.Targets) == 0:
+		f.Fail(node.Errorf("replications gives no precision to stop at; add half_width: {response: 0.01}, or give a plain count"))
 	}
-	return nil
+	return least, precision, f.Err()
 }
 
 func readTargets(node *Node, relative bool) (targets []Target, err error) {
@@ -94,43 +92,29 @@ func readTargets(node *Node, relative bool) (targets []Target, err error) {
 	return targets, nil
 }
 
-func (c *compiler) checkTargets() error {
-	if c.Precision == nil {
+func checkTargets(precision *Precision, names *responseScope) error {
+	if precision == nil {
 		return nil
 	}
-	for _, target := range c.Precision.Targets {
-		if c.ofSeries(target.Response) {
+	for _, target := range precision.Targets {
+		if names.ofSeries(target.Response) {
 			return target.key.Errorf("%q comes from the mean of a series, and has no interval; set the precision of a response that each replication gives",
 				target.Response)
 		}
-		c.needNumber(target.key)
+		names.needNumber(target.key)
 	}
 	return nil
 }
 
-// ofSeries reports whether a response follows from the means of series alone.
-func (s *Study) ofSeries(name string) bool {
-	for _, r := range s.Descriptor.Responses {
-		if r.SteadyState == name {
-			return true
-		}
-	}
-	i := slices.IndexFunc(s.figures, func(f figure) bool { return f.name == name })
-	return i >= 0 && s.figures[i].ofSeries
-}
-
-func (c *compiler) readBudget() error {
-	node := c.root.Get("budget")
-	if node == nil {
-		return nil
-	}
+func readBudget(node *Node) (Budget, error) {
 	if node.Kind != yamlnode.Map || len(node.Entries) == 0 {
-		return node.Mismatch("a map such as {time: 8h} or {replications: 1_000_000}")
+		return Budget{}, node.Mismatch("a map such as {time: 8h} or {replications: 1_000_000}")
 	}
 	f := node.Fields(budgetKeys...)
-	c.Budget.Time = yamlnode.Field(f, "time", 0, readDuration)
-	c.Budget.Replications = yamlnode.Field(f, "replications", 0, func(node *Node) (int64, error) { return node.Int(1, MaxReplications) })
-	return f.Err()
+	return Budget{
+		Time:         yamlnode.Field(f, "time", 0, readDuration),
+		Replications: yamlnode.Field(f, "replications", 0, func(node *Node) (int64, error) { return node.Int(1, MaxReplications) }),
+	}, f.Err()
 }
 
 func readDuration(node *Node) (time.Duration, error) {

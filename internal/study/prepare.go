@@ -19,29 +19,29 @@ type Prepared struct {
 }
 
 // Prepare resolves a point and has the model check it.
-func (s *Study) Prepare(setting []float64) (Prepared, error) {
-	v, err := s.resolve(setting)
+func (r *Resolver) Prepare(setting []float64) (Prepared, error) {
+	v, err := r.resolve(setting)
 	if err != nil {
 		return Prepared{}, err
 	}
-	p := Prepared{Params: v.params, Responses: s.Descriptor.Responses, values: v}
-	if err := s.consultModel(&p); err != nil {
-		return Prepared{}, s.blame(err, setting, true)
+	p := Prepared{Params: v.params, Responses: r.Descriptor.Responses, values: v}
+	if err := r.consultModel(&p); err != nil {
+		return Prepared{}, r.blame(err, setting, true)
 	}
 	return p, nil
 }
 
-func (s *Study) consultModel(p *Prepared) (err error) {
+func (r *Resolver) consultModel(p *Prepared) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = fmt.Errorf("the model %s panicked: %v", s.Descriptor.Name, cause)
+			err = fmt.Errorf("the model %s panicked: %v", r.Descriptor.Name, cause)
 		}
 	}()
 	own, draws, err := params.Draws(p.Params)
 	if err != nil {
 		return err
 	}
-	simulation, err := s.Model.Prepare(own)
+	simulation, err := r.Model.Prepare(own)
 	if err != nil {
 		return err
 	}
@@ -51,7 +51,7 @@ func (s *Study) consultModel(p *Prepared) (err error) {
 	if d, ok := simulation.(sim.Deterministic); ok {
 		p.Deterministic = d.Deterministic() && draws == nil
 	}
-	err = s.checkDrawnNames(p.Responses, draws)
+	err = r.checkDrawnNames(p.Responses, draws)
 	p.Responses = replicate.WithDrawn(p.Responses, draws)
 	return err
 }
@@ -61,7 +61,7 @@ func (s *Study) consultModel(p *Prepared) (err error) {
 // names of responses, and the limit on replications. A name may prove unknown
 // only after the last visit. An error from visit is returned as it is.
 func (s *Study) Check(d Design, visit func(i int, setting []float64, p Prepared) error) error {
-	names := newNameCheck(s)
+	names := nameCheck{responseScope: &s.names, seen: map[string]sim.Response{}}
 	setting := make([]float64, len(s.Factors))
 	var total int64
 	for i := range d.Len() {
@@ -76,7 +76,7 @@ func (s *Study) Check(d Design, visit func(i int, setting []float64, p Prepared)
 		}
 		// The first point speaks for the rest, so that the refusal is quick.
 		if total > MaxReplications || i == 0 && total*int64(d.Len()) > MaxReplications {
-			return s.place("replications").Errorf("%d points of %d replications are over the limit of 10 billion a study; ask for fewer of either",
+			return place(s.root, "replications").Errorf("%d points of %d replications are over the limit of 10 billion a study; ask for fewer of either",
 				d.Len(), s.MostReplications())
 		}
 		if err := names.observe(p, i == d.Len()-1); err != nil {

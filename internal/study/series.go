@@ -62,46 +62,43 @@ func (s *Study) Traces() map[string]int64 {
 	return traces
 }
 
-func (c *compiler) readSeries() error {
-	node := c.root.Get("series")
-	if node == nil {
-		return nil
-	}
+// readSeries is given the section of computed responses, which a series cannot use.
+func readSeries(node, computed *Node, names *responseScope) (all []Series, err error) {
 	entries := node.Entries
 	if node.Kind != yamlnode.Map {
 		if _, err := node.Texts(); err != nil {
-			return err
+			return nil, err
 		}
 		for _, item := range node.OneOrMore() {
 			entries = append(entries, yamlnode.Entry{Key: item, Value: &Node{}})
 		}
 	}
 	if len(entries) > mostSeries {
-		return node.Errorf("the study has more than the limit of %d series", mostSeries)
+		return nil, node.Errorf("the study has more than the limit of %d series", mostSeries)
 	}
 	for _, entry := range entries {
-		if slices.ContainsFunc(c.Series, func(s Series) bool { return s.Name == entry.Key.Raw }) {
-			return entry.Key.Errorf("series lists %s twice; remove one", entry.Key.Describe())
+		if slices.ContainsFunc(all, func(s Series) bool { return s.Name == entry.Key.Raw }) {
+			return nil, entry.Key.Errorf("series lists %s twice; remove one", entry.Key.Describe())
 		}
 		series, of := PlainSeries(entry.Key.Raw), entry.Key
 		if entry.Value.Kind != yamlnode.Null {
-			if err := c.readSeriesOptions(&series, entry.Value); err != nil {
-				return err
+			if err := series.readOptions(entry.Value, computed, names); err != nil {
+				return nil, err
 			}
 			if named := entry.Value.Get("of"); named != nil {
 				of = named
 			}
 		}
-		c.mentions = append(c.mentions, mention{name: series.Of, at: of.Position, series: true})
-		c.Series = append(c.Series, series)
+		names.mentions = append(names.mentions, mention{name: series.Of, at: of.Position, series: true})
+		all = append(all, series)
 	}
-	return nil
+	return all, nil
 }
 
-func (c *compiler) readSeriesOptions(s *Series, node *Node) error {
+func (s *Series) readOptions(node, computed *Node, names *responseScope) error {
 	f := node.Fields(seriesKeys...)
 	s.Of, s.Until, s.Pool = f.Text("of", s.Of), f.Finite("until", s.Until), f.Bool("pool", false)
-	s.Where = yamlnode.Field(f, "where", nil, c.readWhere)
+	s.Where = yamlnode.Field(f, "where", nil, func(node *Node) (*Expression, error) { return readWhere(node, computed, names) })
 	s.Bands = yamlnode.Field(f, "bands", nil, readPercents)
 	if s.Where != nil || s.Bands != nil {
 		s.Traces = int64(f.Int("traces", defaultTraces, 1, mostTraces))
@@ -116,21 +113,21 @@ func (c *compiler) readSeriesOptions(s *Series, node *Node) error {
 	}
 	f.Exclusive("transform", "bands")
 	s.Transform = yamlnode.Field(f, "transform", nil, func(node *Node) (*Expression, error) {
-		return c.curveExpression(node, CurveVariables[:2], s.Pool)
+		return curveExpression(names.scope, node, CurveVariables[:2], s.Pool)
 	})
-	s.Steady, s.Warmup = c.seriesFigure(f, "steady", "", node), c.seriesFigure(f, "warmup", "", node)
-	s.Fit = yamlnode.Field(f, "fit", nil, func(node *Node) (*Expression, error) { return c.readFit(s, node) })
-	c.readGoal(s, f, node)
+	s.Steady, s.Warmup = seriesFigure(names, f, "steady", "", node), seriesFigure(names, f, "warmup", "", node)
+	s.Fit = yamlnode.Field(f, "fit", nil, within(names, s.readFit))
+	s.readGoal(f, node, names)
 	return f.Err()
 }
 
-func (c *compiler) readWhere(node *Node) (*Expression, error) {
-	e, err := c.perReplication(node)
+func readWhere(node, computed *Node, names *responseScope) (*Expression, error) {
+	e, err := names.perReplication(node)
 	if err != nil {
 		return nil, err
 	}
 	for _, v := range e.expr.Variables() {
-		if c.root.Get("responses").Key(v.Name) != nil || c.ofSeries(v.Name) {
+		if computed.Key(v.Name) != nil || names.ofSeries(v.Name) {
 			return nil, node.At(v.Offset).Errorf("where is tested before %q is computed; write it out from the model's own responses", v.Name)
 		}
 	}
@@ -138,7 +135,7 @@ func (c *compiler) readWhere(node *Node) (*Expression, error) {
 }
 
 // seriesFigure declares the figure that a key names, or else the fallback, if any.
-func (c *compiler) seriesFigure(f *yamlnode.Fields, key, fallback string, at *Node) string {
+func seriesFigure(names *responseScope, f *yamlnode.Fields, key, fallback string, at *Node) string {
 	name := f.Text(key, fallback)
 	if named := f.Get(key); named != nil {
 		if at = named; named.Kind != yamlnode.Text {
@@ -146,14 +143,14 @@ func (c *compiler) seriesFigure(f *yamlnode.Fields, key, fallback string, at *No
 		}
 	}
 	if name != "" && f.Err() == nil {
-		f.Fail(c.addFigure(figure{name: name, key: at, ofSeries: true, shown: true}))
+		f.Fail(names.addFigure(figure{name: name, key: at, ofSeries: true, shown: true}))
 	}
 	return name
 }
 
 // readFit takes every name that the study does not define for a coefficient.
-func (c *compiler) readFit(s *Series, node *Node) (*Expression, error) {
-	e, err := c.parseExpression(node)
+func (s *Series) readFit(node *Node, names *responseScope) (*Expression, error) {
+	e, err := names.parse(node)
 	if err != nil {
 		return nil, err
 	}
@@ -161,9 +158,9 @@ func (c *compiler) readFit(s *Series, node *Node) (*Expression, error) {
 		if slices.Contains(CurveVariables[1:], v.Name) {
 			return nil, node.At(v.Offset).Errorf("a fit cannot use %q; give the coefficient another name", v.Name)
 		}
-		if v.Name != "t" && !c.defined[splitPath(v.Name)[0]] {
+		if v.Name != "t" && !names.defined[splitPath(v.Name)[0]] {
 			s.Coefficients = append(s.Coefficients, v.Name)
-			if err := c.addFigure(figure{name: v.Name, key: node, ofSeries: true, shown: true}); err != nil {
+			if err := names.addFigure(figure{name: v.Name, key: node, ofSeries: true, shown: true}); err != nil {
 				return nil, err
 			}
 		}
@@ -171,10 +168,10 @@ func (c *compiler) readFit(s *Series, node *Node) (*Expression, error) {
 	if n := len(s.Coefficients); n == 0 || n > mostCoefficients {
 		return nil, node.Errorf("a fit needs from 1 to %d coefficients, not %d; write a curve in t, such as exp(-b0 * t^b1)", mostCoefficients, n)
 	}
-	return c.curveExpression(node, append([]string{"t"}, s.Coefficients...), false)
+	return curveExpression(names.scope, node, append([]string{"t"}, s.Coefficients...), false)
 }
 
-func (c *compiler) readGoal(s *Series, f *yamlnode.Fields, node *Node) {
+func (s *Series) readGoal(f *yamlnode.Fields, node *Node, names *responseScope) {
 	goal := f.Get("minimize")
 	if s.Maximize = goal == nil; s.Maximize {
 		goal = f.Get("maximize")
@@ -190,28 +187,28 @@ func (c *compiler) readGoal(s *Series, f *yamlnode.Fields, node *Node) {
 		variables = slices.Concat(CurveVariables, s.Coefficients)
 	}
 	var err error
-	s.Goal, err = c.curveExpression(goal, variables, false)
+	s.Goal, err = curveExpression(names.scope, goal, variables, false)
 	f.Fail(err)
-	s.At, s.Value = c.seriesFigure(f, "at", s.Name+"_best_t", goal), c.seriesFigure(f, "value", s.Name+"_best", goal)
+	s.At, s.Value = seriesFigure(names, f, "at", s.Name+"_best_t", goal), seriesFigure(names, f, "value", s.Name+"_best", goal)
 }
 
 // curveExpression reads an expression of the variables and, unless it is for all
 // points at once, of the parameters.
-func (c *compiler) curveExpression(node *Node, variables []string, pooled bool) (*Expression, error) {
-	e, err := c.parseExpression(node)
+func curveExpression(names scope, node *Node, variables []string, pooled bool) (*Expression, error) {
+	e, err := names.parse(node)
 	if err != nil {
 		return nil, err
 	}
 	known := slices.Clone(variables)
 	if !pooled {
-		known = slices.AppendSeq(known, maps.Keys(c.defined))
+		known = slices.AppendSeq(known, maps.Keys(names.defined))
 	}
 	for _, v := range e.expr.Variables() {
 		if !slices.Contains(known, splitPath(v.Name)[0]) {
 			return nil, node.At(v.Offset).Errorf("%.60q is not known here%s", v.Name, suggest.Hint(v.Name, slices.Sorted(slices.Values(known))))
 		}
 	}
-	return e, c.refuseDrawn(e, false)
+	return e, names.drawn.refuse(e, false)
 }
 
 // A CurveFunction is an expression of a series at one point. It takes a value for
@@ -241,9 +238,9 @@ func (s *Study) BindCurve(series *Series, e *Expression, p Prepared) (CurveFunct
 	}, nil
 }
 
-// BindAt is Bind for a point that is already prepared.
+// BindAt returns the evaluator of an expression at a prepared point.
 func (s *Study) BindAt(e *Expression, p Prepared) (*Evaluator, error) {
-	return s.bind(e.String(), e, s.Responses, p)
+	return s.names.bind(e.String(), e, s.Responses, p)
 }
 
 // checkSummaries binds all that is evaluated after the run, so that it cannot fail then.

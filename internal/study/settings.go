@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"math"
 	"strings"
 	"unicode"
@@ -30,17 +31,32 @@ func (l FailureLimit) Of(total int64) int64 {
 	return l.Count
 }
 
-func (c *compiler) readName() error {
-	node := c.root.Get("name")
-	if node == nil {
-		c.Name = stem(c.source.Name)
-		return nil
-	}
-	if _, err := node.Text(); err != nil {
-		return err
-	}
-	c.Name = strings.TrimSpace(node.Raw)
-	return checkName(node.Position, c.Name)
+// Settings are the keys of a study that depend on no others.
+type Settings struct {
+	Name        string
+	Seed        uint64
+	Common      bool // all points share their random streams
+	Priority    int  // higher goes first
+	MaxFailures FailureLimit
+	Budget      Budget
+}
+
+func readSettings(root *Node, file string) (Settings, error) {
+	f := root.Fields(topKeys...)
+	return Settings{
+		Name:        yamlnode.Field(f, "name", stem(file), readName),
+		Seed:        yamlnode.Field(f, "seed", 1, readSeed),
+		Common:      f.Word("streams", "independent", "common") == "common",
+		Priority:    f.Int("priority", 0, -maxPriority, maxPriority),
+		MaxFailures: yamlnode.Field(f, "max_failures", FailureLimit{}, readFailureLimit),
+		Budget:      yamlnode.Field(f, "budget", Budget{}, readBudget),
+	}, f.Err()
+}
+
+func readName(node *Node) (string, error) {
+	text, err := node.Text()
+	name := strings.TrimSpace(text)
+	return name, cmp.Or(err, checkName(node.Position, name))
 }
 
 func checkName(at yamlnode.Position, name string) error {
@@ -62,15 +78,6 @@ func stem(file string) string {
 	return name
 }
 
-func (c *compiler) readSettings() error {
-	f := c.root.Fields(topKeys...)
-	c.Seed = yamlnode.Field(f, "seed", 1, readSeed)
-	c.Common = f.Word("streams", "independent", "common") == "common"
-	c.Priority = f.Int("priority", 0, -maxPriority, maxPriority)
-	c.MaxFailures = yamlnode.Field(f, "max_failures", FailureLimit{}, readFailureLimit)
-	return f.Err()
-}
-
 func readSeed(node *Node) (uint64, error) {
 	seed, err := node.Int(0, maxSeed)
 	return uint64(seed), err
@@ -88,22 +95,18 @@ func readFailureLimit(node *Node) (FailureLimit, error) {
 	return FailureLimit{}, node.Mismatch("a count such as 20, or a percentage such as 5%")
 }
 
-func (c *compiler) readReplications() error {
-	node := c.root.Get("replications")
+func readReplications(node *Node, design DesignType) (least int64, _ *Precision, err error) {
 	switch {
-	case node == nil && c.RanksFactors(): // more samples serve it better than more replications
-		c.Replications = 1
-		return nil
+	case node == nil && design.Ranking != NoRanking: // more samples serve it better than more replications
+		return 1, nil, nil
 	case node == nil:
-		c.Replications = defaultReplications
-		return nil
+		return defaultReplications, nil, nil
 	case node.Kind == yamlnode.Map:
-		return c.readPrecision(node)
+		return readPrecision(node)
 	}
 	if x, err := node.Float(); err == nil && x > MaxReplications && !math.IsInf(x, 0) {
-		return node.Errorf("%s replications are over the limit of 10 billion a study", node.Raw)
+		return 0, nil, node.Errorf("%s replications are over the limit of 10 billion a study", node.Raw)
 	}
-	var err error
-	c.Replications, err = node.Int(1, MaxReplications)
-	return err
+	least, err = node.Int(1, MaxReplications)
+	return least, nil, err
 }

@@ -102,19 +102,20 @@ func ModelNode(source Source) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := root.Fields(topKeys...).Err(); err != nil {
-		return nil, err
-	}
 	return modelNode(root)
 }
 
 func (s Source) parse() (*Node, error) {
-	return s.parseWith(func(name *Node) ([]byte, error) {
+	root, err := s.parseWith(func(name *Node) ([]byte, error) {
 		if text, ok := s.Includes[name.Raw]; ok {
 			return text, nil
 		}
 		return nil, name.Errorf("%q was not sent with the study; submit it from its folder on the command line", name.Raw)
 	})
+	if err != nil {
+		return nil, err
+	}
+	return root, root.Fields(topKeys...).Err()
 }
 
 func (s Source) parseWith(readBase func(name *Node) ([]byte, error)) (*Node, error) {

@@ -40,27 +40,14 @@ type Catalog struct {
 
 // A Study is a compiled study file. It never changes, and is safe for concurrent use.
 type Study struct {
-	Name       string
-	Model      sim.Model
-	Descriptor sim.Descriptor // of Model
+	Settings
+	Layout
+	*Resolver
+	Outputs
+	FollowUp
 
-	Seed         uint64
-	Common       bool // all points share their random streams
-	Priority     int  // higher goes first
-	MaxFailures  FailureLimit
 	Replications int64 // at each point; the least, if there is a Precision
 	Precision    *Precision
-	Budget       Budget
-
-	Factors    []Factor
-	DesignType DesignType
-	// Blocked tells that the design has blocks, which formulas call [BlockName].
-	Blocked bool
-
-	Responses   []Response // the computed ones
-	Ratios      []Ratio
-	Percentiles []Percentiles
-	Series      []Series
 	// Show names the responses to print and to analyse by default. Nil leaves
 	// the choice to [Study.Shown].
 	Show []string
@@ -68,23 +55,8 @@ type Study struct {
 	// is false, each shown response is due a default one.
 	Analyses   []Analysis
 	NoAnalysis bool
-	FollowUp
 
-	root        *Node
-	functions   map[string]expression.Function
-	inputs      []string        // top-level names that the study sets, which hide constants such as pi
-	defined     map[string]bool // those, and the model's parameters
-	used        map[string]bool // top-level names that expressions read
-	steps       []*step         // in the order that they apply
-	uncertain   []*step         // those that are drawn, general paths before specific ones
-	figures     []figure
-	base        values         // after the steps that are the same at every point
-	varying     []string       // see Varying
-	perPoint    sim.Descriptor // of those parameters alone
-	layout      func() (Design, error)
-	plan        func() (*design.Design, error) // the layout before it is scaled, if it has one
-	table       *pointTable                    // the listed points, if any
-	mentions    []mention
+	names       responseScope
 	fingerprint string
 }
 
@@ -95,12 +67,12 @@ func (s *Study) Root() *Node { return s.root }
 // comments, layout, encoding, the file's name and the order of top-level keys.
 func (s *Study) Fingerprint() string { return s.fingerprint }
 
-// place returns the position of a top-level key, or else of the file's start.
-func (s *Study) place(keys ...string) yamlnode.Position {
+// place returns the position of the first of these top-level keys that the file has, or else of its start.
+func place(root *Node, keys ...string) yamlnode.Position {
 	for _, key := range keys {
-		if node := s.root.Key(key); node != nil {
+		if node := root.Key(key); node != nil {
 			return node.Position
 		}
 	}
-	return s.root.Position
+	return root.Position
 }

@@ -222,17 +222,17 @@ rude [overtaken] [NaN NaN NaN NaN]
 }
 
 func TestBindSeesComputedResponsesAndReportsFailures(t *testing.T) {
-	s, _ := accept(t, onShop+"name: cost * shape + mean_of(wait)\nresponses: {cost: wait}")
-	e, err := s.Expression(s.Root().Get("name"))
+	s, _ := accept(t, onShop+"ratios: {r: {of: cost * shape + mean_of(wait), per: wait}}\nresponses: {cost: wait}")
+	p, err := s.Prepare(nil)
 	if err != nil {
 		t.Fatal(err)
 	}
-	evaluator, err := s.Bind(e, nil)
+	evaluator, err := s.BindAt(s.Ratios[0].Of, p)
 	if err != nil || !slices.Equal(evaluator.Inputs, []string{"cost", "wait"}) {
 		t.Fatalf("got %+v, %v", evaluator, err)
 	}
 	err = evaluator.Eval(make([]float64, 1), func(string) []float64 { return []float64{1} })
-	if want := "dir/s.yaml:2:22: mean_of needs a distribution"; fmt.Sprint(err) != want {
+	if want := "dir/s.yaml:2:33: mean_of needs a distribution"; fmt.Sprint(err) != want {
 		t.Errorf("got %v, want %s", err, want)
 	}
 }

@@ -37,93 +37,80 @@ func (p Percentiles) Name(i int) string {
 }
 
 // IsFigure reports whether the study defines a response with one value for a whole point.
-func (s *Study) IsFigure(name string) bool {
-	return slices.ContainsFunc(s.figures, func(f figure) bool { return f.name == name })
-}
+func (s *Study) IsFigure(name string) bool { return s.names.isFigure(name) }
 
-func (c *compiler) addFigure(f figure) error {
+func (s *responseScope) addFigure(f figure) error {
 	if err := checkName(f.key.Position, f.name); err != nil {
 		return err
 	}
-	if c.defined[f.name] || c.IsFigure(f.name) || c.isComputed(f.name) || f.name == replicationName || f.name == BlockName {
+	if s.defined[f.name] || s.isFigure(f.name) || s.isComputed(f.name) || f.name == replicationName || f.name == BlockName {
 		return f.key.Errorf("the name %q is already in use; choose another", f.name)
 	}
-	if len(c.figures) == maxResponses {
+	if len(s.figures) == maxResponses {
 		return f.key.Errorf("the study has more than the limit of %d ratios, percentiles and figures of series", maxResponses)
 	}
-	c.figures = append(c.figures, f)
+	s.figures = append(s.figures, f)
 	return nil
 }
 
 // needNumber notes that a node must name a scalar response.
-func (c *compiler) needNumber(node *Node) {
-	if !c.isComputed(node.Raw) {
-		c.mentions = append(c.mentions, mention{name: node.Raw, at: node.Position, number: true})
-	}
+func (s *responseScope) needNumber(node *Node) {
+	s.expect(mention{name: node.Raw, at: node.Position, number: true})
 }
 
 // perReplication reads an expression of the responses of one replication.
-func (c *compiler) perReplication(node *Node) (*Expression, error) {
-	e, err := c.parseExpression(node)
+func (s *responseScope) perReplication(node *Node) (*Expression, error) {
+	e, err := s.parse(node)
 	if err != nil {
 		return nil, err
 	}
-	if err := c.refuseDrawn(e, true); err != nil {
+	if err := s.drawn.refuse(e, true); err != nil {
 		return nil, err
 	}
-	return e, c.noteResponses(e, nil)
+	return e, s.noteResponses(e, nil)
 }
 
-func (c *compiler) readRatios() error {
-	node := c.root.Get("ratios")
-	if node == nil {
-		return nil
-	}
+func readRatios(node *Node, names *responseScope) (ratios []Ratio, err error) {
 	entries, err := node.Map()
 	if err != nil {
-		return err
+		return nil, err
 	}
 	for _, entry := range entries {
 		if entry.Value.Kind != yamlnode.Map {
-			return entry.Value.Mismatch("a map of the two totals, such as {of: down_time, per: failures}")
+			return nil, entry.Value.Mismatch("a map of the two totals, such as {of: down_time, per: failures}")
 		}
 		f := entry.Value.Fields(ratioKeys...)
 		f.Require(ratioKeys...)
-		ratio := Ratio{Name: entry.Key.Raw, Of: yamlnode.Field(f, "of", nil, c.perReplication), Per: yamlnode.Field(f, "per", nil, c.perReplication)}
-		if f.Fail(c.addFigure(figure{name: ratio.Name, key: entry.Key, shown: true})); f.Err() != nil {
-			return f.Err()
+		ratio := Ratio{Name: entry.Key.Raw, Of: yamlnode.Field(f, "of", nil, names.perReplication), Per: yamlnode.Field(f, "per", nil, names.perReplication)}
+		if f.Fail(names.addFigure(figure{name: ratio.Name, key: entry.Key, shown: true})); f.Err() != nil {
+			return nil, f.Err()
 		}
-		c.Ratios = append(c.Ratios, ratio)
+		ratios = append(ratios, ratio)
 	}
-	return nil
+	return ratios, nil
 }
 
-func (c *compiler) readPercentiles() error {
-	node := c.root.Get("percentiles")
-	if node == nil {
-		return nil
-	}
+func readPercentiles(node *Node, names *responseScope) (all []Percentiles, err error) {
 	if node.Kind != yamlnode.Map {
-		return node.Mismatch("a map from responses to percentages, such as {wait: [50, 95]}")
+		return nil, node.Mismatch("a map from responses to percentages, such as {wait: [50, 95]}")
 	}
 	for _, entry := range node.Entries {
-		if c.IsFigure(entry.Key.Raw) || c.ofSeries(entry.Key.Raw) {
-			return entry.Key.Errorf("%q has one value for each point, and so no percentiles; name a response that each replication gives", entry.Key.Raw)
+		if names.isFigure(entry.Key.Raw) || names.ofSeries(entry.Key.Raw) {
+			return nil, entry.Key.Errorf("%q has one value for each point, and so no percentiles; name a response that each replication gives", entry.Key.Raw)
 		}
-		c.needNumber(entry.Key)
+		names.needNumber(entry.Key)
 		p := Percentiles{Response: entry.Key.Raw}
-		var err error
 		if p.Percents, err = readPercents(entry.Value); err != nil {
-			return err
+			return nil, err
 		}
 		for i := range p.Percents {
-			if err := c.addFigure(figure{name: p.Name(i), key: entry.Key}); err != nil {
-				return err
+			if err := names.addFigure(figure{name: p.Name(i), key: entry.Key}); err != nil {
+				return nil, err
 			}
 		}
-		c.Percentiles = append(c.Percentiles, p)
+		all = append(all, p)
 	}
-	return nil
+	return all, nil
 }
 
 func readPercents(node *Node) (percents []float64, err error) {
@@ -142,17 +129,10 @@ func readPercents(node *Node) (percents []float64, err error) {
 }
 
 // checkSummaryUses keeps ratios and percentiles out of what they are made from.
-func (c *compiler) checkSummaryUses() error {
-	var expressions []*Expression
-	for _, r := range c.Responses {
-		expressions = append(expressions, r.Expression)
-	}
-	for _, r := range c.Ratios {
-		expressions = append(expressions, r.Of, r.Per)
-	}
-	for _, e := range expressions {
+func checkSummaryUses(outputs Outputs, names *responseScope) error {
+	for _, e := range outputs.ofReplications() {
 		for _, v := range e.expr.Variables() {
-			if c.IsFigure(v.Name) && !c.ofSeries(v.Name) {
+			if names.isFigure(v.Name) && !names.ofSeries(v.Name) {
 				return e.node.At(v.Offset).Errorf("%q sums up all the replications, so no single one can use it; a formula can, as in I(2 * %[1]s) ~ linear", v.Name)
 			}
 		}

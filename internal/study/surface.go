@@ -2,6 +2,7 @@ package study
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/expgrid/expgrid/doe/design"
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
@@ -11,29 +12,25 @@ import (
 // alphaRules are in the order of [design.AlphaRule].
 var alphaRules = []string{"rotatable", "face", "spherical", "orthogonal", "orthogonal-blocks"}
 
-func (c *compiler) readComposite(f *yamlnode.Fields) {
+func readComposite(f *yamlnode.Fields, in designInput) Layout {
 	options := yamlnode.Field(f, "alpha", design.Composite{}, readAlpha)
 	options.Inscribed = f.Bool("inscribed", false)
-	options.Cube = c.readFraction(f)
+	options.Cube = readFraction(f, slices.DeleteFunc(slices.Clone(in.factors), func(f Factor) bool { return f.Categorical }))
 	options.Blocks, options.Cube.Blocks = options.Cube.Blocks, 0
-	options.Cube.Names = nil
-	for _, i := range c.indices(numericFactor) {
-		options.Cube.Names = append(options.Cube.Names, c.Factors[i].Name)
-	}
 	if pair := f.Get("center"); pair != nil && pair.Kind == yamlnode.List {
 		center := yamlnode.Field(f, "center", [2]int{}, readCenterPair)
 		options.CubeCenter, options.AxialCenter = center[0], center[1]
-	} else if options.CubeCenter = f.Int("center", 1, 0, MaxPoints); c.Blocked {
+	} else if options.CubeCenter = f.Int("center", 1, 0, MaxPoints); options.Blocks > 1 {
 		options.AxialCenter = options.CubeCenter
 	}
-	c.readSurface(f, func(factors int) (*design.Design, error) { return design.CentralComposite(factors, options) })
+	layout := readSurface(f, in, func(factors int) (*design.Design, error) { return design.CentralComposite(factors, options) })
+	layout.Blocked = options.Blocks > 1
+	return layout
 }
 
 func readAlpha(node *Node) (design.Composite, error) {
-	for rule, name := range alphaRules {
-		if node.Raw == name {
-			return design.Composite{Rule: design.AlphaRule(rule)}, nil
-		}
+	if rule := slices.Index(alphaRules, node.Raw); rule >= 0 {
+		return design.Composite{Rule: design.AlphaRule(rule)}, nil
 	}
 	alpha, err := node.Finite()
 	if err != nil || alpha <= 0 {
@@ -46,37 +43,35 @@ func readAlpha(node *Node) (design.Composite, error) {
 	return design.Composite{Alpha: alpha}, nil
 }
 
-func readCenterPair(node *Node) (center [2]int, err error) {
-	if len(node.Items) != len(center) {
-		return center, node.Errorf("center must be a count or two counts; write [cube, axial]")
+func readCenterPair(node *Node) ([2]int, error) {
+	if len(node.Items) != 2 {
+		return [2]int{}, node.Errorf("center must be a count or two counts; write [cube, axial]")
 	}
-	for i, item := range node.Items {
-		count, err := item.Int(0, MaxPoints)
-		if err != nil {
-			return center, err
-		}
-		center[i] = int(count)
-	}
-	return center, nil
+	cube, cubeErr := node.Items[0].Int(0, MaxPoints)
+	axial, axialErr := node.Items[1].Int(0, MaxPoints)
+	return [2]int{int(cube), int(axial)}, cmp.Or(cubeErr, axialErr)
 }
 
-func (c *compiler) readBoxBehnken(f *yamlnode.Fields) {
+func readBoxBehnken(f *yamlnode.Fields, in designInput) Layout {
 	center := f.Int("center", 1, 0, MaxPoints)
-	c.readSurface(f, func(factors int) (*design.Design, error) { return design.BoxBehnken(factors, center) })
+	return readSurface(f, in, func(factors int) (*design.Design, error) { return design.BoxBehnken(factors, center) })
 }
 
 // readSurface lays a second-order design over the numeric factors, once for
 // each combination of the categorical ones.
-func (c *compiler) readSurface(f *yamlnode.Fields, coded func(factors int) (*design.Design, error)) {
-	what := "a " + c.DesignType.Name + " design"
-	chosen := c.indices(numericFactor)
+func readSurface(f *yamlnode.Fields, in designInput, coded func(factors int) (*design.Design, error)) Layout {
+	what := "a " + in.name + " design"
+	chosen := in.factors.indices(numericFactor)
 	if len(chosen) == 0 {
-		f.Fail(c.place("design").Errorf("%s needs numeric factors, and these are all categorical; use a factorial design", what))
+		f.Fail(in.at.Errorf("%s needs numeric factors, and these are all categorical; use a factorial design", what))
 	}
 	for _, i := range chosen {
-		f.Fail(c.Factors[i].needLevels(what, true))
+		f.Fail(in.factors[i].needLevels(what, true))
 	}
-	c.setLayout(func() (*design.Design, error) { return coded(len(chosen)) }, func(d *design.Design) (Design, error) {
-		return c.crossed(c.scaled(d, chosen, (*Factor).atCoded))
-	})
+	return Layout{
+		plan: func() (*design.Design, error) { return coded(len(chosen)) },
+		scale: func(d *design.Design) (Design, error) {
+			return in.factors.crossed(in.factors.scaled(d, chosen, (*Factor).atCoded))
+		},
+	}
 }

@@ -1,27 +1,31 @@
 package study
 
 import (
+	"cmp"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
 	"github.com/expgrid/expgrid/internal/text/table"
 )
 
 // fileColumns reads the table of a points design.
-func (c *compiler) fileColumns(file *Node) (columns []listedColumn, rows int, err error) {
+func fileColumns(file *Node, in designInput) (columns []listedColumn, rows int, err error) {
 	name, err := file.Text()
 	if err != nil {
 		return nil, 0, err
 	}
-	data, ok := c.source.Includes[name]
+	data, ok := in.files[name]
 	switch {
 	case !ok:
 		return nil, 0, file.Errorf("the table %.60q did not come with the study", name)
 	case len(data) > maxTableSize:
 		return nil, 0, file.Errorf("the table %.60q is over the limit of %d MiB", name, maxTableSize>>20)
 	}
-	t, err := table.ReadBytes(data, name, table.Options{Expect: c.expectedColumns(), KeepCase: true})
+	// Headers may differ in letter case from these names.
+	names := slices.Concat(in.factors.Names(), in.parameters, []string{BlockName})
+	t, err := table.ReadBytes(data, name, table.Options{Expect: names, KeepCase: true})
 	if err != nil {
 		return nil, 0, tableError(name, err)
 	}
@@ -29,22 +33,18 @@ func (c *compiler) fileColumns(file *Node) (columns []listedColumn, rows int, er
 	case t.Rows() == 0:
 		return nil, 0, file.Errorf("the table %.60q has no points; put one on each line below the names of the factors", name)
 	case t.Rows() > MaxPoints:
-		return nil, 0, c.tooManyPoints()
+		return nil, 0, in.at.Errorf("%v", errTooManyPoints)
 	case len(t.Names()) > MaxFactors+1:
 		return nil, 0, file.Errorf("the table %.60q has more than the limit of %d factors", name, MaxFactors)
 	}
 	spelling := map[string]string{}
-	for _, expected := range c.expectedColumns() {
+	for _, expected := range names {
 		if header, err := t.Find(expected); err == nil && spelling[header] == "" {
 			spelling[header] = expected
 		}
 	}
 	for _, header := range t.Names() {
-		factor := header
-		if spelling[header] != "" {
-			factor = spelling[header]
-		}
-		column, err := c.fileColumn(t, name, header, factor)
+		column, err := fileColumn(t, name, header, cmp.Or(spelling[header], header), in.factors)
 		if err != nil {
 			return nil, 0, err
 		}
@@ -53,22 +53,9 @@ func (c *compiler) fileColumns(file *Node) (columns []listedColumn, rows int, er
 	return columns, t.Rows(), nil
 }
 
-// expectedColumns lets headers differ in letter case from the names that they mean.
-func (c *compiler) expectedColumns() []string {
-	names := c.factorNames()
-	if node := c.root.Get("model"); node != nil && c.catalog.Model != nil {
-		if model, ok := c.catalog.Model(node.Raw); ok {
-			for _, parameter := range model.Describe().Parameters {
-				names = append(names, parameter.Name)
-			}
-		}
-	}
-	return append(names, BlockName)
-}
-
-func (c *compiler) fileColumn(t *table.Table, file, header, name string) (listedColumn, error) {
+func fileColumn(t *table.Table, file, header, name string, factors Factors) (listedColumn, error) {
 	at := func(row int) yamlnode.Position { return yamlnode.Position{File: file, Line: t.Line(row)} }
-	declared := c.factor(name)
+	declared := factors.named(name)
 	asText := declared != nil && declared.Categorical
 	values, err := cells(t, header, asText)
 	if err != nil {

@@ -9,19 +9,18 @@ import (
 	"github.com/expgrid/expgrid/internal/text/suggest"
 )
 
-func (c *compiler) readFraction(f *yamlnode.Fields) design.Fraction {
+func readFraction(f *yamlnode.Fields, factors Factors) design.Fraction {
 	fraction := design.Fraction{
 		Runs:       f.Int("runs", 0, 2, MaxPoints),
 		Resolution: yamlnode.Field(f, "resolution", 0, readResolution),
 		Blocks:     f.Int("blocks", 1, 1, MaxPoints),
-		Names:      c.factorNames(),
+		Names:      factors.Names(),
 	}
 	for _, text := range f.Texts("generators") {
 		for generator := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == ',' || r == ';' }) {
 			fraction.Generators = append(fraction.Generators, strings.TrimSpace(generator))
 		}
 	}
-	c.Blocked = fraction.Blocks > 1
 	return fraction
 }
 
@@ -33,48 +32,52 @@ func readResolution(node *Node) (int, error) {
 	return int(resolution), err
 }
 
-func (c *compiler) readFractional(f *yamlnode.Fields) {
-	fraction := c.readFraction(f)
+func readFractional(f *yamlnode.Fields, in designInput) Layout {
+	fraction := readFraction(f, in.factors)
 	if fraction.Runs == 0 && fraction.Resolution == 0 && len(fraction.Generators) == 0 {
-		f.Fail(c.place("design").Errorf("a fractional design needs runs, resolution or generators; resolution: 4 keeps main effects clear of two-factor interactions"))
+		f.Fail(in.at.Errorf("a fractional design needs runs, resolution or generators; resolution: 4 keeps main effects clear of two-factor interactions"))
 	}
-	c.readTwoLevel(f, "a fractional design", func() (*design.Design, error) { return design.TwoLevel(len(c.Factors), fraction) })
+	return readRegular(f, in.factors, "a fractional design", fraction)
 }
 
-func (c *compiler) readPlackettBurman(f *yamlnode.Fields) {
+func readRegular(f *yamlnode.Fields, factors Factors, what string, fraction design.Fraction) Layout {
+	layout := readTwoLevel(f, factors, what, func() (*design.Design, error) { return design.TwoLevel(len(factors), fraction) })
+	layout.Blocked = fraction.Blocks > 1
+	return layout
+}
+
+func readPlackettBurman(f *yamlnode.Fields, in designInput) Layout {
 	runs := f.Int("runs", 0, 2, MaxPoints)
-	c.readTwoLevel(f, "a plackett-burman design", func() (*design.Design, error) { return design.PlackettBurman(len(c.Factors), runs) })
+	return readTwoLevel(f, in.factors, "a plackett-burman design", func() (*design.Design, error) { return design.PlackettBurman(len(in.factors), runs) })
 }
 
 // readTwoLevel adds fold-overs and centre points to a two-level design.
-func (c *compiler) readTwoLevel(f *yamlnode.Fields, what string, base func() (*design.Design, error)) {
+func readTwoLevel(f *yamlnode.Fields, factors Factors, what string, base func() (*design.Design, error)) Layout {
 	center := f.Int("center", 0, 0, MaxPoints/128)
-	folds := yamlnode.Field(f, "foldover", nil, c.readFolds)
-	for i := range c.Factors {
-		factor := &c.Factors[i]
-		f.Fail(factor.needLevels(what, center > 0 && !factor.Categorical))
+	folds := yamlnode.Field(f, "foldover", nil, factors.readFolds)
+	for i := range factors {
+		f.Fail(factors[i].needLevels(what, center > 0 && !factors[i].Categorical))
 	}
-	measured := len(c.indices(numericFactor))
-	if center > 0 && measured == 0 {
+	numeric := len(factors.indices(numericFactor))
+	if center > 0 && numeric == 0 {
 		f.Fail(f.Get("center").Errorf("every factor is categorical, so the design has no centre; remove the key center"))
 	}
-	trueCenter := measured == len(c.Factors)
-	c.setLayout(func() (*design.Design, error) {
+	layout := factors.layOut(func() (*design.Design, error) {
 		d, err := base()
 		if err == nil && len(folds) > 0 {
 			d, err = d.Fold(folds...)
 		}
-		if err == nil && center > 0 && trueCenter {
+		if err == nil && center > 0 && numeric == len(factors) {
 			d, err = d.AddCenter(center)
 		}
 		return d, err
-	}, func(coded *design.Design) (Design, error) {
-		d := c.scaled(coded, c.indices(anyFactor), (*Factor).atCoded)
-		if center > 0 && !trueCenter {
-			return c.withCenter(d, center)
+	}, (*Factor).atCoded)
+	if center > 0 && numeric < len(factors) {
+		layout.scale = func(cube *design.Design) (Design, error) {
+			return factors.withCenter(factors.scaled(cube, factors.indices(anyFactor), (*Factor).atCoded), center)
 		}
-		return d, nil
-	})
+	}
+	return layout
 }
 
 // needLevels refuses a factor with levels that the design would pass over.
@@ -90,11 +93,11 @@ func (f *Factor) needLevels(what string, hasCenter bool) error {
 }
 
 // readFolds reads a list of fold-overs: full, a factor, or a list of factors.
-func (c *compiler) readFolds(node *Node) ([][]int, error) {
+func (fs Factors) readFolds(node *Node) ([][]int, error) {
 	if node.Value() == false {
 		return nil, nil
 	}
-	names := c.factorNames()
+	names := fs.Names()
 	var folds [][]int
 	for _, fold := range node.OneOrMore() {
 		var reversed []int

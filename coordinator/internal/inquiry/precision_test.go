@@ -79,8 +79,8 @@ func TestLongStoppingRuleKeepsItsCoverage(t *testing.T) {
 
 func TestAPercentileOfAMisspeltResponseDoesNotRunToTheMax(t *testing.T) {
 	s := &study.Study{
-		Percentiles: []study.Percentiles{{Response: "wiat", Percents: []float64{95}}},
-		Precision:   &study.Precision{Targets: []study.Target{{Response: "wiat_p95"}}},
+		Outputs:   study.Outputs{Percentiles: []study.Percentiles{{Response: "wiat", Percents: []float64{95}}}},
+		Precision: &study.Precision{Targets: []study.Target{{Response: "wiat_p95"}}},
 	}
 	s.Descriptor.AnyResponses = true
 	err := Inquiry{Study: s}.checkGiven(map[string]bool{"wait": true, "wiat_p95": true})

@@ -79,8 +79,11 @@ func (n *Node) List() ([]*Node, error) {
 	return n.Items, nil
 }
 
-// OneOrMore reads a list, or any other value as a list of one.
+// OneOrMore reads a list, or any other value as a list of one. An absent node is an empty list.
 func (n *Node) OneOrMore() []*Node {
+	if n == nil {
+		return nil
+	}
 	if n.Kind == List {
 		return n.Items
 	}
@@ -100,8 +103,11 @@ func (n *Node) Texts() ([]string, error) {
 	return texts, nil
 }
 
-// Map reads a map with any keys.
+// Map reads a map with any keys. An absent node is an empty map.
 func (n *Node) Map() ([]Entry, error) {
+	if n == nil {
+		return nil, nil
+	}
 	if n.Kind == Map {
 		return n.Entries, nil
 	}

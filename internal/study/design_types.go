@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -20,7 +21,18 @@ type DesignType struct {
 	LeavesBounds bool // its axial points may lie beyond low and high
 
 	keys []string // besides "type"
-	read func(c *compiler, f *yamlnode.Fields)
+	// read leaves its errors in f. It sets the layout's Blocked, and its plan and scale or its table.
+	read func(f *yamlnode.Fields, in designInput) Layout
+}
+
+// A designInput is what a design type may use besides its own keys.
+type designInput struct {
+	name       string            // of the type
+	at         yamlnode.Position // of the design
+	factors    Factors
+	seed       uint64
+	files      map[string][]byte // that came with the study
+	parameters []string          // of the model, if it is known yet
 }
 
 // A Ranking is the method by which the results of a design rank its factors.
@@ -42,15 +54,15 @@ var (
 )
 
 var designTypes = []DesignType{
-	{Name: "factorial", EveryLevel: true, read: (*compiler).readFactorial, keys: []string{"center", "blocks"}},
-	{Name: "fractional", read: (*compiler).readFractional, keys: []string{"runs", "resolution", "generators", "foldover", "center", "blocks"}},
-	{Name: "plackett-burman", Analysis: screening, read: (*compiler).readPlackettBurman, keys: []string{"runs", "foldover", "center"}},
-	{Name: "central-composite", Analysis: curved, LeavesBounds: true, read: (*compiler).readComposite, keys: []string{"alpha", "center", "inscribed", "runs", "resolution", "generators", "blocks"}},
-	{Name: "box-behnken", Analysis: curved, read: (*compiler).readBoxBehnken, keys: []string{"center"}},
+	{Name: "factorial", EveryLevel: true, read: readFactorial, keys: []string{"center", "blocks"}},
+	{Name: "fractional", read: readFractional, keys: []string{"runs", "resolution", "generators", "foldover", "center", "blocks"}},
+	{Name: "plackett-burman", Analysis: screening, read: readPlackettBurman, keys: []string{"runs", "foldover", "center"}},
+	{Name: "central-composite", Analysis: curved, LeavesBounds: true, read: readComposite, keys: []string{"alpha", "center", "inscribed", "runs", "resolution", "generators", "blocks"}},
+	{Name: "box-behnken", Analysis: curved, read: readBoxBehnken, keys: []string{"center"}},
 	{Name: "latin-hypercube", Analysis: scattered, read: sampled(design.LatinHypercube), keys: []string{"samples", "seed"}},
 	{Name: "quasi-random", Analysis: scattered, read: sampled(design.QuasiRandom), keys: []string{"samples", "seed"}},
-	{Name: "points", Analysis: listed, read: (*compiler).readPoints, keys: []string{"points", "file"}},
-	{Name: "morris", Analysis: walked, Ranking: ByElementaryEffects, read: (*compiler).readMorris, keys: []string{"trajectories", "levels", "seed"}},
+	{Name: "points", Analysis: listed, read: readPoints, keys: []string{"points", "file"}},
+	{Name: "morris", Analysis: walked, Ranking: ByElementaryEffects, read: readMorris, keys: []string{"trajectories", "levels", "seed"}},
 	{Name: "saltelli", Analysis: scattered, Ranking: BySobolIndices, read: sampled(design.Saltelli), keys: []string{"samples", "seed"}},
 }
 
@@ -60,34 +72,42 @@ var otherNames = map[string]string{
 	"ccd": "central-composite", "bbd": "box-behnken", "lhs": "latin-hypercube", "sobol": "quasi-random", "halton": "quasi-random",
 }
 
-func (c *compiler) readDesign() error {
-	node := c.root.Get("design")
-	if node == nil {
-		node = &Node{Kind: yamlnode.Map}
+func readLayout(root *Node, seed uint64, files map[string][]byte, parameters []string) (Layout, error) {
+	factors, err := readFactors(root.Get("factors"))
+	if err != nil {
+		return Layout{}, err
 	}
+	node := cmp.Or(root.Get("design"), &Node{Kind: yamlnode.Map})
 	t, err := findDesignType(node)
 	if err != nil {
-		return err
+		return Layout{}, err
 	}
 	if node.Kind != yamlnode.Map { // just the type
 		bare := *node
 		bare.Kind, node = yamlnode.Map, &bare
 	}
-	if err := t.checkKeys(node); err != nil {
-		return err
-	}
-	if len(c.Factors) == 0 && !t.Analysis.Listed && (!t.EveryLevel || len(node.Entries) > 1) {
-		return node.Errorf("a %s design needs factors; add some, or remove the design to run one point", t.Name)
-	}
-	c.DesignType = t
 	f := node.Fields(append([]string{"type"}, t.keys...)...)
-	if f.Err() == nil {
-		t.read(c, f)
+	if err := cmp.Or(t.checkKeys(node), t.checkHasFactors(node, factors), f.Err()); err != nil {
+		return Layout{}, err
 	}
-	if named := c.factor(BlockName); c.Blocked && named != nil {
+	at := place(root, "design", "factors")
+	layout := t.read(f, designInput{name: t.Name, at: at, factors: factors, seed: seed, files: files, parameters: parameters})
+	layout.DesignType, layout.Factors, layout.at = t, factors, at
+	if layout.table != nil {
+		layout.Factors = layout.table.factors
+	}
+	if named := layout.Factors.named(BlockName); layout.Blocked && named != nil {
 		f.Fail(named.key.Errorf("a design with blocks cannot have a factor named %q; rename it", BlockName))
 	}
-	return f.Err()
+	return layout, f.Err()
+}
+
+// checkHasFactors lets listed points declare their own factors, and a plain factorial of none be one point.
+func (t DesignType) checkHasFactors(node *Node, factors Factors) error {
+	if len(factors) > 0 || t.Analysis.Listed || t.EveryLevel && len(node.Entries) <= 1 {
+		return nil
+	}
+	return node.Errorf("a %s design needs factors; add some, or remove the design to run one point", t.Name)
 }
 
 func findDesignType(node *Node) (DesignType, error) {
@@ -135,23 +155,9 @@ func (t DesignType) checkKeys(node *Node) error {
 	return nil
 }
 
-// setLayout points the errors of package design at the study's design.
-func (c *compiler) setLayout(coded func() (*design.Design, error), natural func(*design.Design) (Design, error)) {
-	at := c.place("design", "factors")
-	c.plan = coded
-	c.layout = func() (Design, error) {
-		d, err := coded()
-		if err != nil {
-			return Design{}, at.Errorf("%v", err)
-		}
-		return natural(d)
-	}
-}
-
-func (s *Study) indices(keep func(*Factor) bool) []int {
-	var chosen []int
-	for i := range s.Factors {
-		if keep(&s.Factors[i]) {
+func (fs Factors) indices(keep func(*Factor) bool) (chosen []int) {
+	for i := range fs {
+		if keep(&fs[i]) {
 			chosen = append(chosen, i)
 		}
 	}
@@ -161,36 +167,34 @@ func (s *Study) indices(keep func(*Factor) bool) []int {
 func anyFactor(*Factor) bool       { return true }
 func numericFactor(f *Factor) bool { return !f.Categorical }
 
-func (c *compiler) readFactorial(f *yamlnode.Fields) {
+// layOut returns the layout in which each factor takes its setting from its own coordinate of the plan.
+func (fs Factors) layOut(plan func() (*design.Design, error), setting func(f *Factor, coordinate float64) float64) Layout {
+	return Layout{plan: plan, scale: func(d *design.Design) (Design, error) { return fs.scaled(d, fs.indices(anyFactor), setting), nil }}
+}
+
+func readFactorial(f *yamlnode.Fields, in designInput) Layout {
 	if f.Int("center", 0, 0, MaxPoints) > 0 || f.Int("blocks", 1, 1, MaxPoints) > 1 {
-		fraction := c.readFraction(f)
-		c.readTwoLevel(f, "a factorial design with centre points or blocks", func() (*design.Design, error) {
-			return design.TwoLevel(len(c.Factors), fraction)
-		})
-		return
+		return readRegular(f, in.factors, "a factorial design with centre points or blocks", readFraction(f, in.factors))
 	}
-	counts := make([]int, len(c.Factors))
+	counts := make([]int, len(in.factors))
 	for i := range counts {
-		counts[i] = c.Factors[i].levelCount()
+		counts[i] = in.factors[i].levelCount()
 	}
-	c.setLayout(func() (*design.Design, error) { return design.Factorial(counts...) }, func(d *design.Design) (Design, error) {
-		return c.scaled(d, c.indices(anyFactor), func(f *Factor, index float64) float64 { return f.level(int(index)) }), nil
-	})
+	return in.factors.layOut(func() (*design.Design, error) { return design.Factorial(counts...) },
+		func(f *Factor, index float64) float64 { return f.level(int(index)) })
 }
 
-func sampled(sample func(factors, samples int, seed uint64) (*design.Design, error)) func(*compiler, *yamlnode.Fields) {
-	return func(c *compiler, f *yamlnode.Fields) {
+func sampled(sample func(factors, samples int, seed uint64) (*design.Design, error)) func(*yamlnode.Fields, designInput) Layout {
+	return func(f *yamlnode.Fields, in designInput) Layout {
 		f.Require("samples")
-		samples, seed := f.Int("samples", 0, 1, MaxPoints), yamlnode.Field(f, "seed", c.Seed, readSeed)
-		c.setLayout(func() (*design.Design, error) { return sample(len(c.Factors), samples, seed) }, func(d *design.Design) (Design, error) {
-			return c.scaled(d, c.indices(anyFactor), (*Factor).Quantile), nil
-		})
+		samples, seed := f.Int("samples", 0, 1, MaxPoints), yamlnode.Field(f, "seed", in.seed, readSeed)
+		return in.factors.layOut(func() (*design.Design, error) { return sample(len(in.factors), samples, seed) }, (*Factor).Quantile)
 	}
 }
 
-func (c *compiler) readMorris(f *yamlnode.Fields) {
+func readMorris(f *yamlnode.Fields, in designInput) Layout {
 	f.Require("trajectories")
-	trajectories, seed := f.Int("trajectories", 0, 1, MaxPoints), yamlnode.Field(f, "seed", c.Seed, readSeed)
+	trajectories, seed := f.Int("trajectories", 0, 1, MaxPoints), yamlnode.Field(f, "seed", in.seed, readSeed)
 	levels := f.Int("levels", 4, 2, 1000)
 	grid := float64(levels)
 	setting := func(f *Factor, u float64) float64 {
@@ -199,6 +203,5 @@ func (c *compiler) readMorris(f *yamlnode.Fields) {
 		}
 		return f.Natural(float64(2*u) - 1)
 	}
-	c.setLayout(func() (*design.Design, error) { return design.Morris(len(c.Factors), trajectories, levels, seed) },
-		func(d *design.Design) (Design, error) { return c.scaled(d, c.indices(anyFactor), setting), nil })
+	return in.factors.layOut(func() (*design.Design, error) { return design.Morris(len(in.factors), trajectories, levels, seed) }, setting)
 }

@@ -79,6 +79,7 @@ func TestLongStoppingRuleKeepsItsCoverage(t *testing.T) {
 
 func TestAPercentileOfAMisspeltResponseDoesNotRunToTheMax(t *testing.T) {
 	s := &study.Study{
+		Resolver:  new(study.Resolver),
 		Outputs:   study.Outputs{Percentiles: []study.Percentiles{{Response: "wiat", Percents: []float64{95}}}},
 		Precision: &study.Precision{Targets: []study.Target{{Response: "wiat_p95"}}},
 	}

@@ -66,11 +66,11 @@ func peel(t formula.Tree) (inner formula.Tree, undo func(float64) float64) {
 			left, right = t.Args[0], left
 		}
 		return inner, invert(formula.Tree{Op: t.Op, Args: []formula.Tree{left, right}})
-	case constantFirst:
+	case constantFirst && k > 0 && k != 1:
 		return inner, func(z float64) float64 { return numeric.Log(z) / numeric.Log(k) }
-	case math.Abs(k) == 1:
+	case !constantFirst && math.Abs(k) == 1:
 		return inner, func(z float64) float64 { return numeric.Pow(z, k) }
-	case k != math.Trunc(k): // the argument cannot be negative
+	case !constantFirst && k != math.Trunc(k): // the argument cannot be negative
 		return inner, func(z float64) float64 { return numeric.Pow(max(z, 0), 1/k) }
 	}
 	return inner, nil

@@ -3,11 +3,11 @@ package analysis
 import (
 	"cmp"
 	"maps"
-	"math"
 	"slices"
 
 	"github.com/expgrid/expgrid/doe/linear"
 	"github.com/expgrid/expgrid/internal/analysis/finding"
+	"github.com/expgrid/expgrid/internal/text/prose"
 )
 
 const (
@@ -42,15 +42,7 @@ func overallMean(f *fitted, a *Analysis) finding.Finding {
 	}
 	mean := a.Coefficients[0]
 	return finding.Mean.With(finding.Figures{"response": a.Response, "value": mean.Estimate, "lower95": mean.Lower95, "upper95": mean.Upper95,
-		"digits": precisionFor(float64(mean.Estimate), float64(mean.SE))})
-}
-
-// precisionFor is the number of digits of a value that reach to the second of its error.
-func precisionFor(value, se float64) int {
-	if extra := math.Ceil(math.Log10(math.Abs(value) / se)); finite(extra) {
-		return min(15, max(3, int(extra)+2))
-	}
-	return 6
+		"digits": prose.DigitsFor(float64(mean.Estimate), float64(mean.SE))})
 }
 
 // Share is of the variation between points for a study, whose noise within a

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"io"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -121,9 +122,12 @@ func asJSON(t failer, a *Analysis) (object any) {
 	return object
 }
 
+// WriteText is set by text_test.go, since package report imports this one.
+var WriteText func(w io.Writer, a *Analysis, full bool) error
+
 func textOf(t failer, a *Analysis, full bool) string {
 	var text strings.Builder
-	must(t, WriteText(&text, a, TextOptions{Full: full}))
+	must(t, WriteText(&text, a, full))
 	return text.String()
 }
 

@@ -73,6 +73,3 @@ func (f *FollowUp) Losses() (found finding.List) {
 	}
 	return found
 }
-
-// MeanLosses words the Losses for a study's notes.
-func (f *FollowUp) MeanLosses() []string { return f.Losses().Sentences() }

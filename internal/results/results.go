@@ -24,9 +24,6 @@ type Results struct {
 	Points []Point `json:"points,omitempty"`
 }
 
-// Findings is the name by which the inquiry still knows an Outcome.
-type Findings = Outcome
-
 // An Outcome is what has been concluded from the replications.
 type Outcome struct {
 	Seed    uint64   `json:"seed"`

@@ -1,12 +1,15 @@
 package results
 
+import "github.com/expgrid/expgrid/internal/analysis/finding"
+
 // A Validation sets a metamodel against the simulation at fresh random points.
 // A miss is predicted less simulated, in the units of the formula's left side.
 type Validation struct {
-	Citation Citation `json:"analysis"`
-	Formula  string   `json:"formula"`
-	Response string   `json:"response"`
-	Findings []string `json:"findings"`
+	Citation       Citation     `json:"analysis"`
+	Formula        string       `json:"formula"`
+	Response       string       `json:"response"`
+	Findings       []string     `json:"findings"`
+	FindingDetails finding.List `json:"finding_details,omitempty"`
 
 	Replications int64 `json:"replications"` // at each point
 	Failed       int64 `json:"failed"`       // over all points

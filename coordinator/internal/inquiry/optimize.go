@@ -39,7 +39,7 @@ func optimize(ctx context.Context, w *workbench) error {
 		w.List(a)
 	}
 	w.Optimum, w.Optima = optima[0], optima
-	w.notes = append(w.notes, w.MeanLosses()...)
+	w.notes = append(w.notes, w.Losses().Sentences()...)
 	return nil
 }
 

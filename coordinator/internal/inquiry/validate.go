@@ -155,5 +155,5 @@ func concludeValidation(v *results.Validation, points, refused int64) {
 	if refused > 0 {
 		found.Add(finding.SettingsRedrawn, finding.Figures{"count": refused})
 	}
-	v.Findings = found.Sentences()
+	v.Findings, v.FindingDetails = found.Sentences(), found
 }

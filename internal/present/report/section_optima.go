@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/expgrid/expgrid/internal/analysis/finding"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/text/prose"
 )
@@ -24,7 +25,7 @@ func (s *Study) optimumSections() (sections []Section) {
 	}
 	for _, o := range s.Optima {
 		sections = append(sections, Section{Title: s.titleOf(o), Subject: strings.TrimSpace("Optimum " + o.Name), Open: len(s.Optima) == 1,
-			Findings: sentences(o.Findings...), Tables: optimumTables(o, s.form),
+			Findings: finding.Stored(o.Findings, o.FindingDetails), Tables: optimumTables(o, s.form),
 			Plots: func() []*figure { return []*figure{s.optimumPlot(o, s.models).contours(), optimumPath(o)} }})
 	}
 	if onPage {

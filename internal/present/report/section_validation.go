@@ -3,13 +3,14 @@ package report
 import (
 	"fmt"
 
+	"github.com/expgrid/expgrid/internal/analysis/finding"
 	"github.com/expgrid/expgrid/internal/text/prose"
 )
 
 func (s *Study) validationSections() (sections []Section) {
 	for i, v := range s.Validation {
 		section := Section{Title: fmt.Sprintf("Validation of %s on %s", v.Formula, prose.Counted(int64(len(v.Points)), "fresh random point")),
-			Subject: v.Response, Findings: sentences(v.Findings...),
+			Subject: v.Response, Findings: finding.Stored(v.Findings, v.FindingDetails),
 			Plots: plotIfEarly(i, func() []*figure { return []*figure{validationFigure(&v)} })}
 		if len(v.Points) > 0 {
 			t := NewTable("Misses of the metamodel", "miss", "absolute", "relative")

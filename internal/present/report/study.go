@@ -28,7 +28,7 @@ func (s *Study) report(source *pb.Source) *Report {
 	for _, a := range s.Analyses {
 		s.models = append(s.models, newModel(a, design))
 	}
-	losses := s.MeanLosses() // which stand with the optima
+	losses := s.Losses().Sentences() // which stand with the optima
 	notes := slices.DeleteFunc(slices.Clone(s.Notes), func(note string) bool { return slices.Contains(losses, note) })
 	r.arrange(append(s.sections(), Section{Title: wholeStudy, Group: wholeStudy, Notes: sentences(notes...)}))
 	s.addAlerts(r)

@@ -9,7 +9,6 @@ import (
 
 	"github.com/expgrid/expgrid/doe/linear"
 	"github.com/expgrid/expgrid/internal/analysis/metamodel"
-	"github.com/expgrid/expgrid/internal/analysis/number"
 )
 
 // UnmarshalJSON finds the metamodel under either of its keys.
@@ -30,7 +29,7 @@ func fitMetamodel(ctx context.Context, f *fitted) (*metamodel.Metamodel, *Accura
 	if between := f.betweenSS(); between > 0 {
 		accuracy.RSquared = Number(f.model.Summary().ModelSS / between)
 	}
-	m.Miss = number.Number(accuracy.RMSMiss)
+	m.Miss = accuracy.RMSMiss
 	return m, accuracy, nil
 }
 
@@ -52,8 +51,8 @@ func inputsOf(basis *linear.Basis, columns []linear.Column, ranges []span) []met
 func accuracyOf(misses metamodel.Misses, sums linear.Data) *Accuracy {
 	var squares, leftOutSquares, worst, noise, noisy float64
 	for i, n := range sums.Count {
-		miss, leftOut := misses(i)
-		squares, leftOutSquares, worst = squares+miss*miss, leftOutSquares+leftOut*leftOut, max(worst, math.Abs(miss))
+		miss, leftOutSquare := misses(i)
+		squares, leftOutSquares, worst = squares+miss*miss, leftOutSquares+leftOutSquare, max(worst, math.Abs(miss))
 		if n > 1 {
 			noise, noisy = noise+sums.SS[i]/(n*(n-1)), noisy+1
 		}

@@ -1,34 +1,15 @@
 package analysis
 
 import (
-	"encoding/json"
-	"math"
-
 	"github.com/expgrid/expgrid/internal/analysis/finding"
 	"github.com/expgrid/expgrid/internal/analysis/metamodel"
+	"github.com/expgrid/expgrid/internal/analysis/number"
 )
 
 // Number is a float64 that is NaN in Go and null in JSON when undefined.
-type Number float64
+type Number = number.Number
 
-var undefined = Number(math.NaN())
-
-// Defined reports whether the number is finite.
-func (n Number) Defined() bool { return !math.IsNaN(float64(n)) && !math.IsInf(float64(n), 0) }
-
-// MarshalJSON writes null for an undefined number.
-func (n Number) MarshalJSON() ([]byte, error) {
-	if !n.Defined() {
-		return []byte("null"), nil
-	}
-	return json.Marshal(float64(n))
-}
-
-// UnmarshalJSON reads null as NaN.
-func (n *Number) UnmarshalJSON(data []byte) error {
-	*n = undefined
-	return json.Unmarshal(data, (*float64)(n))
-}
+var undefined = number.Undefined
 
 // Analysis is the whole result. Sections that do not apply are left out.
 type Analysis struct {

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/expgrid/expgrid/internal/analysis/number"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/text/prose"
 	"github.com/expgrid/expgrid/internal/text/table"
@@ -30,7 +29,7 @@ func (p *predictor) print(w, stderr io.Writer, r *results.Results, rows []predic
 		if slices.ContainsFunc(rows[0].Predictions, func(other predictedValue) bool { return other.Response == name && other.Formula != v.Formula }) {
 			name = v.Formula
 		}
-		digits := func(x number.Number) string { return prose.Digits(float64(x), 6) }
+		digits := func(x results.Number) string { return prose.Digits(float64(x), 6) }
 		cells = append(cells, []string{name, digits(v.Value), digits(v.Lower95), digits(v.Upper95), prose.Digits(float64(v.Miss), 3)})
 	}
 	page.Table("Predicted means with 95% intervals", []string{"response", "predicted", "lower95", "upper95", "miss"}, cells)

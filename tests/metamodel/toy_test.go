@@ -44,7 +44,7 @@ const nearestScript = `({x, y}) => {
 
 func fitNearest(_ context.Context, t metamodel.Training) (metamodel.Estimator, metamodel.Misses, error) {
 	n := &nearest{t.Data.Columns[0].Values, t.Data.Mean}
-	return n, func(row int) (miss, leftOut float64) { return 0, n.Y[row] - n.without(row, n.X[row]) }, nil
+	return n, func(row int) (_, _ float64) { return 0, math.Pow(n.Y[row]-n.without(row, n.X[row]), 2) }, nil
 }
 
 func (n *nearest) without(row int, at float64) (y float64) {

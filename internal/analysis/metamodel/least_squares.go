@@ -49,7 +49,7 @@ func fitLeastSquares(_ context.Context, t Training) (Estimator, Misses, error) {
 		}
 	}
 	l.packCorrelations(kept, t.Errors.Covariance(linear.Coded))
-	return l, func(row int) (miss, leftOut float64) {
+	return l, func(row int) (miss, leftOutSquare float64) {
 		miss, leverage := fit.Residuals()[row], fit.Leverages()[row]
 		if t.Data.Count != nil {
 			leverage *= t.Data.Count[row]
@@ -57,7 +57,7 @@ func fitLeastSquares(_ context.Context, t Training) (Estimator, Misses, error) {
 		if leverage > 1-1e-9 {
 			return miss, math.NaN()
 		}
-		return miss, miss / (1 - leverage)
+		return miss, miss * miss / ((1 - leverage) * (1 - leverage))
 	}, nil
 }
 

@@ -56,9 +56,9 @@ type Training struct {
 	Errors       *linear.Inference
 }
 
-// Misses gives a row's mean less the metamodel's value, and the same for a fit that leaves the row out.
+// Misses gives a row's mean less the metamodel's value, and the square of that for a fit that leaves the row out.
 // The latter is NaN if the other rows cannot tell.
-type Misses func(row int) (miss, leftOut float64)
+type Misses func(row int) (miss, leftOutSquare float64)
 
 // A Metamodel predicts the left side of its formula, also after a round trip
 // through JSON. It is safe for concurrent use, and must not be changed once it is used.

@@ -59,7 +59,7 @@ func (m *model) along(input int, setting []float64) *curve {
 			x, setting[input] = float64(step), in.Choice(step)
 		}
 		if p, err := m.Metamodel.PredictAt(setting); err == nil {
-			c.add(x, analysis.Number(p.Value), analysis.Number(p.Lower95), analysis.Number(p.Upper95))
+			c.add(x, p.Value, p.Lower95, p.Upper95)
 		} else {
 			c.add(x, undefined, undefined, undefined)
 		}

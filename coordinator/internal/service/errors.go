@@ -30,7 +30,9 @@ func (c *Coordinator) rpcError(err error) error {
 	case errors.Is(err, store.ErrNotFound):
 		return status.Error(codes.NotFound, "the study has been deleted")
 	case store.IsWriteFault(err):
-		return status.Errorf(codes.ResourceExhausted, "the store cannot be written (%v); make room on its disk", err)
+		return status.Errorf(codes.ResourceExhausted, "the store cannot be written (%v); %s", err, store.Remedy(err))
+	case errors.Is(err, store.ErrClosed):
+		code = codes.Unavailable
 	case c.ctx.Err() != nil:
 		return errStopping
 	case errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded):

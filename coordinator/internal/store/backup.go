@@ -26,11 +26,11 @@ func (s *Store) CopyTo(w io.Writer) error {
 func (s *Store) WithSnapshot(use func(path string) error) error {
 	file, err := newScratch(s.db.Path())
 	if err != nil {
-		return writeFault{err}
+		return writeFault{error: err}
 	}
 	defer os.Remove(file.Name())
 	if err := errors.Join(s.CopyTo(file), file.Close()); err != nil {
-		return writeFault{err}
+		return writeFault{error: err}
 	}
 	return use(file.Name())
 }

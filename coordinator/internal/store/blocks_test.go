@@ -29,7 +29,7 @@ func succeed(t fataler, err error) {
 func scratchStore(t *testing.T) *Store {
 	s, err := Open(filepath.Join(t.TempDir(), "store"))
 	succeed(t, err)
-	s.db.NoSync = true
+	s.db.current.Load().NoSync = true
 	t.Cleanup(func() { succeed(t, s.Close()) })
 	return s
 }

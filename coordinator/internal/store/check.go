@@ -75,9 +75,7 @@ func (e *examiner) pages(file *os.File, pageSize int64) error {
 	if err != nil {
 		return err
 	}
-	if err = walk.walkFreelist(); err == nil && e.depth > glance {
-		_, _, err = walk.walkTree(walk.root, 0)
-	}
+	err = walk.walk(e.depth > glance)
 	e.Bytes, e.FreeBytes = info.Size(), info.Size()-(int64(len(walk.used))-walk.freePages)*pageSize
 	return err
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"hash/fnv"
 	"io"
+	"math"
 )
 
 // bbolt trusts its pages: even in its own check, a bad offset is a memory fault, a
@@ -20,6 +21,8 @@ const (
 	metaSize         = 64
 
 	branchPage, leafPage, freelistPage = 0x01, 0x02, 0x10
+
+	noFreelist = math.MaxUint64
 
 	longestKey = 32 << 10
 	deepest    = 256
@@ -40,27 +43,61 @@ type pageWalk struct {
 	freePages      int64
 }
 
+// A meta page names the parts of one commit.
+type meta struct {
+	pageSize                      int64
+	root, freelist, pages, commit uint64
+}
+
+func readMeta(file io.ReaderAt, id, pageSize int64) (meta, error) {
+	data, sum := make([]byte, metaSize), fnv.New64a()
+	if _, err := file.ReadAt(data, id*pageSize+pageHeaderSize); err != nil {
+		return meta{}, damaged("reading meta page %d: %v", id, err)
+	}
+	if sum.Write(data[:56]); sum.Sum64() != native.Uint64(data[56:]) {
+		return meta{}, damaged("meta page %d fails its checksum", id)
+	}
+	return meta{
+		pageSize: int64(native.Uint32(data[8:])), root: native.Uint64(data[16:]),
+		freelist: native.Uint64(data[32:]), pages: native.Uint64(data[40:]), commit: native.Uint64(data[48:]),
+	}, nil
+}
+
 // newPageWalk needs both meta pages to be sound. bbolt would fall back on the
 // older, and so silently drop the last commit.
 func newPageWalk(file io.ReaderAt, size, pageSize int64) (*pageWalk, error) {
-	var newest []byte
+	var newest meta
 	for id := range int64(2) {
-		meta, sum := make([]byte, metaSize), fnv.New64a()
-		if _, err := file.ReadAt(meta, id*pageSize+pageHeaderSize); err != nil {
-			return nil, damaged("reading meta page %d: %v", id, err)
+		m, err := readMeta(file, id, pageSize)
+		if err != nil {
+			return nil, err
 		}
-		if sum.Write(meta[:56]); sum.Sum64() != native.Uint64(meta[56:]) {
-			return nil, damaged("meta page %d fails its checksum", id)
-		}
-		if newest == nil || native.Uint64(meta[48:]) > native.Uint64(newest[48:]) {
-			newest = meta
+		if id == 0 || m.commit > newest.commit {
+			newest = m
 		}
 	}
-	pages := native.Uint64(newest[40:])
-	if pages > uint64(size/pageSize) {
-		return nil, damaged("it is cut short, at %d of %d bytes", size, pages*uint64(pageSize))
+	if newest.pages > uint64(size/pageSize) {
+		return nil, damaged("it is cut short, at %d of %d bytes", size, newest.pages*uint64(pageSize))
 	}
-	return &pageWalk{file: file, pageSize: pageSize, root: native.Uint64(newest[16:]), freelist: native.Uint64(newest[32:]), used: make([]bool, pages)}, nil
+	return &pageWalk{file: file, pageSize: pageSize, root: newest.root, freelist: newest.freelist, used: make([]bool, newest.pages)}, nil
+}
+
+// walk reads the list of free pages and, if asked, the tree. Where there is no list,
+// the tree is always read, since bbolt will then walk it to find the free pages.
+func (w *pageWalk) walk(tree bool) (err error) {
+	if w.freelist != noFreelist {
+		if err = w.walkFreelist(); err == nil && tree {
+			_, _, err = w.walkTree(w.root, 0)
+		}
+		return err
+	}
+	_, _, err = w.walkTree(w.root, 0)
+	for id, used := range w.used {
+		if id >= 2 && !used {
+			w.freePages++
+		}
+	}
+	return err
 }
 
 func (w *pageWalk) claim(first, count uint64) error {

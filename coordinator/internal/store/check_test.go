@@ -23,7 +23,7 @@ func variedStore(t *testing.T) (path string, id StageID) {
 	path = filepath.Join(t.TempDir(), "store")
 	s, err := Open(path)
 	succeed(t, err)
-	s.db.NoSync, s.db.AllocSize = true, 0
+	s.db.current.Load().NoSync, s.db.current.Load().AllocSize = true, 0
 	gone, id := emptyStudy(t, s), emptyStudy(t, s)
 	blocks := []*pb.Block{numbered(200, 0, 1500, 0.5)}
 	for point := range int64(100) {
@@ -218,7 +218,7 @@ func TestCompactKeepsEverythingButFreePages(t *testing.T) {
 	if err != nil || after >= before || after != int64(len(contentOf(t, path))) || !slices.Equal(values, valuesOf(t, path)) {
 		t.Fatalf("from %d to %d bytes: %v", before, after, err)
 	}
-	if entries, _ := os.ReadDir(filepath.Dir(path)); len(entries) != 1 {
+	if entries, _ := os.ReadDir(filepath.Dir(path)); len(entries) != 2 {
 		t.Errorf("the folder holds %v", entries)
 	}
 	s, err := Open(path)

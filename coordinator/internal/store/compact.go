@@ -51,7 +51,7 @@ func (s *Store) compactInto(file *os.File) error {
 		return err
 	}
 	var size int64
-	err = guard(func() error { return bolt.Compact(db, s.db, 4*groupBytes) })
+	err = guard(func() error { return bolt.Compact(db, s.db.current.Load(), 4*groupBytes) })
 	if err == nil {
 		err = db.View(func(tx *bolt.Tx) error {
 			size = tx.Size()

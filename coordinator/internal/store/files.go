@@ -37,7 +37,7 @@ func (s *Store) PutFile(hash string, content io.Reader) error {
 		}
 		value := seal(chunk[:n])
 		size += int64(n)
-		err = s.update(func(t *transaction) error {
+		err = s.await(write{bytes: n, apply: func(t *transaction) error {
 			files, err := t.CreateBucketIfNotExists(filesBucket)
 			if err != nil {
 				return err
@@ -50,7 +50,7 @@ func (s *Store) PutFile(hash string, content io.Reader) error {
 				err = put(file, sizeKey, seal(key(size)))
 			}
 			return err
-		})
+		}})
 		if err != nil || last {
 			return err
 		}

@@ -12,6 +12,7 @@ import (
 	"runtime"
 	"runtime/debug"
 	"sync/atomic"
+	"syscall"
 	"time"
 
 	bolt "go.etcd.io/bbolt"
@@ -45,7 +46,7 @@ var (
 
 // A Store is safe for use by several goroutines.
 type Store struct {
-	db     *bolt.DB
+	db     *database
 	writer writer
 	// lastSerial is ahead of the stored sequence while a batch holds a reservation.
 	lastSerial atomic.Uint64
@@ -54,28 +55,27 @@ type Store struct {
 // Open opens a store, or makes one. It leaves a file that is damaged, or of a
 // newer format, as it found it. A large store is not read through first, and so
 // may show its damage only when the damaged part is used.
-func Open(path string) (*Store, error) {
-	const large = 16 << 20
-	if info, err := os.Stat(path); err == nil && info.Size() > large {
-		return open(path, glance)
-	}
-	return open(path, contents)
-}
+func Open(path string) (*Store, error) { return open(path, glance) }
 
 // OpenThoroughly is Open, but reads through a store of any size.
 func OpenThoroughly(path string) (*Store, error) { return open(path, contents) }
 
 func open(path string, depth scrutiny) (*Store, error) {
-	if info, err := os.Stat(path); err == nil && info.Size() > 0 {
-		if _, err := examine(context.Background(), path, depth); err != nil {
-			return nil, explain(path, err)
-		}
+	const large = 16 << 20
+	size, err := approach(path)
+	if size <= large {
+		depth = contents
 	}
-	db, _, err := openBolt(path, false)
+	if err == nil && size > 0 {
+		_, err = examine(context.Background(), path, depth)
+	}
 	if err != nil {
 		return nil, explain(path, err)
 	}
-	db.AllocSize = growth
+	db, err := openDatabase(path)
+	if err != nil {
+		return nil, explain(path, err)
+	}
 	s := &Store{db: db}
 	if err := guard(s.prepare); err != nil {
 		db.Close()
@@ -92,11 +92,16 @@ func (s *Store) Close() error {
 	return s.db.Close()
 }
 
+// Lost is closed if the store has closed itself after a fault that it could not
+// mend. All use of it then fails, and Close returns the cause.
+func (s *Store) Lost() <-chan struct{} { return s.db.lost }
+
 // openBolt also returns the file that it has locked, which closes with the database.
 func openBolt(path string, readOnly bool) (db *bolt.DB, file *os.File, err error) {
 	options := &bolt.Options{
 		Timeout:  time.Millisecond, // below bbolt's pause of 50 ms, this makes one attempt at the lock
 		ReadOnly: readOnly, FreelistType: bolt.FreelistMapType,
+		NoFreelistSync: true, // each commit decides; without this, opening might need room on the disk
 		OpenFile: func(name string, flag int, mode os.FileMode) (_ *os.File, err error) {
 			file, err = os.OpenFile(name, flag, mode)
 			return file, err
@@ -109,6 +114,10 @@ func openBolt(path string, readOnly bool) (db *bolt.DB, file *os.File, err error
 	}
 	err = guard(func() (err error) {
 		db, err = bolt.Open(path, 0o600, options)
+		if errors.Is(err, syscall.ENOMEM) && options.InitialMmapSize > 0 {
+			options.InitialMmapSize = 0
+			db, err = bolt.Open(path, 0o600, options)
+		}
 		return err
 	})
 	switch {
@@ -136,6 +145,8 @@ func explain(path string, err error) error {
 		return err
 	case errors.Is(err, ErrDamaged):
 		return fmt.Errorf("%s: %w; it was left untouched, so restore a backup or move it away", path, err)
+	case errors.Is(err, syscall.ENOMEM):
+		return fmt.Errorf("%s: %w; %s", path, err, moreAddressSpace)
 	}
 	return fmt.Errorf("%s: %w", path, err)
 }

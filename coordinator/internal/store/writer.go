@@ -2,6 +2,7 @@ package store
 
 import (
 	"errors"
+	"os"
 	"sync"
 	"time"
 
@@ -20,7 +21,20 @@ const (
 )
 
 // A writeFault is a commit that the system refused.
-type writeFault struct{ error }
+type writeFault struct {
+	error
+	unmapped bool // for want of address space, rather than of room on the disk
+}
+
+const moreAddressSpace = "the whole store is mapped into memory, so raise the limit on address space (ulimit -v)"
+
+// Remedy says what would let a write succeed that failed with a write fault.
+func Remedy(err error) string {
+	if fault, _ := errors.AsType[writeFault](err); fault.unmapped {
+		return moreAddressSpace
+	}
+	return "make room on its disk"
+}
 
 // IsWriteFault reports whether a write failed for a cause that may pass, such as
 // a full disk. The store is then as it was before the write.
@@ -47,7 +61,11 @@ type transaction struct {
 }
 
 type writer struct {
-	db      *bolt.DB
+	db *database
+	// Only the goroutine that commits uses these.
+	reserve reserve
+	size    int64 // of the store
+
 	mu      sync.Mutex
 	wake    *sync.Cond
 	waiting []write
@@ -58,7 +76,11 @@ type writer struct {
 	running sync.WaitGroup
 }
 
-func (w *writer) start(db *bolt.DB) {
+func (w *writer) start(db *database) {
+	w.reserve.path = db.Path() + reserveSuffix
+	if info, err := os.Stat(db.Path()); err == nil {
+		w.size = info.Size()
+	}
 	w.db, w.wake = db, sync.NewCond(&w.mu)
 	w.timer = time.AfterFunc(linger, w.hurry)
 	w.running.Go(func() {
@@ -123,31 +145,53 @@ func (w *writer) nextGroup() []write {
 }
 
 func (w *writer) commit(group []write) {
-	applied := false
-	err := guard(func() error {
+	err := w.keepReserve(group)
+	if err == nil {
+		err = w.apply(group)
+	}
+	if IsWriteFault(err) && group[0].alone && w.reserve.release() {
+		err = w.apply(group)
+	}
+	if err == nil && group[0].alone {
+		_ = w.reserve.fill(reserveFor(w.size)) // before another program takes the room
+	}
+	if err != nil && !IsWriteFault(err) && len(group) > 1 {
+		for i := range group {
+			w.commit(group[i : i+1])
+		}
+		return
+	}
+	for _, change := range group {
+		change.done(err)
+	}
+}
+
+// keepReserve refuses results and files that would leave no room for a removal.
+// Where the disk cannot hold the reserve, as much must stay free within the store.
+func (w *writer) keepReserve(group []write) error {
+	bytes, want := int64(0), reserveFor(w.size)
+	for _, change := range group {
+		bytes += int64(change.bytes)
+	}
+	if err := w.reserve.fill(want); err != nil && bytes > 0 && w.db.freeBytes() < want+bytes {
+		return writeFault{error: err}
+	}
+	return nil
+}
+
+func (w *writer) apply(group []write) error {
+	return guard(func() error {
 		return w.db.Update(func(tx *bolt.Tx) error {
+			w.size = max(w.size, tx.Size())
 			t := &transaction{Tx: tx, records: map[uint64]*storepb.StudyRecord{}}
 			for _, change := range group {
 				if err := change.apply(t); err != nil {
 					return err
 				}
 			}
-			applied = true
 			return t.flush()
 		})
 	})
-	if err != nil && !applied && len(group) > 1 {
-		for i := range group {
-			w.commit(group[i : i+1])
-		}
-		return
-	}
-	if err != nil && applied && !errors.Is(err, ErrDamaged) {
-		err = writeFault{err}
-	}
-	for _, change := range group {
-		change.done(err)
-	}
 }
 
 func (t *transaction) flush() (err error) {
@@ -160,8 +204,8 @@ func (t *transaction) flush() (err error) {
 // update makes a change and waits until it is on disk.
 func (s *Store) update(apply func(*transaction) error) error { return s.await(write{apply: apply}) }
 
-// updateAlone is update for removals. bbolt leaks pages when it deletes a bucket
-// that the transaction has written to, and its cursors go astray among emptied leaves.
+// updateAlone is update for removals, which may use the reserve. bbolt leaks pages when it deletes
+// a bucket that the transaction has written to, and its cursors go astray among emptied leaves.
 func (s *Store) updateAlone(apply func(*transaction) error) error {
 	return s.await(write{apply: apply, alone: true})
 }

@@ -87,5 +87,9 @@ func (s *Server) Connect() (*Conn, error) {
 	return &Conn{ClientConn: conn}, nil
 }
 
+// Lost is closed if the store has met a fault that only a restart can mend, such as a
+// disk that will not sync. The health checks then fail, and Close returns the cause.
+func (s *Server) Lost() <-chan struct{} { return s.inner.Lost() }
+
 // Close stops the server and releases the store. Workers keep their results for the next.
 func (s *Server) Close() error { return s.inner.Close() }

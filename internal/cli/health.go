@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"crypto/tls"
 	"fmt"
+	"io"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -34,8 +36,13 @@ func healthCommand(env *environment) *cobra.Command {
 				return fmt.Errorf("no server is up at %s: %w", address, err)
 			}
 			defer response.Body.Close()
+			body, _ := io.ReadAll(io.LimitReader(response.Body, 512))
+			verdict, warning, _ := strings.Cut(strings.TrimSpace(string(body)), "\n")
 			if response.StatusCode != http.StatusOK {
-				return fmt.Errorf("%s answers %s", address, response.Status)
+				return fmt.Errorf("%s answers %s: %q", address, response.Status, verdict)
+			}
+			if verdict == "ok" && warning != "" {
+				fmt.Fprintf(cmd.ErrOrStderr(), "%s is up, but says %q\n", address, warning)
 			}
 			_, err = fmt.Fprintln(cmd.OutOrStdout(), "ok")
 			return err

@@ -95,6 +95,15 @@ func (f *serveFlags) serve(ctx context.Context, env *environment, config coordin
 		}
 		return err
 	}
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	go func() {
+		select {
+		case <-s.Lost():
+			stop()
+		case <-ctx.Done():
+		}
+	}()
 	if f.slots > 0 {
 		err = f.work(ctx, env, s, config.Log)
 	} else {

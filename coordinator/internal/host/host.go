@@ -17,8 +17,12 @@ import (
 	"github.com/expgrid/expgrid/internal/wire/rpc"
 )
 
-// lastReads is how long a closing host goes on serving another terminal's export.
-const lastReads = 5 * time.Second
+const (
+	// lastReads is how long a closing host goes on serving another terminal's export.
+	lastReads = 5 * time.Second
+	// greetingTime is short because gRPC's Stop waits for connections that have yet to greet.
+	greetingTime = 3 * time.Second
+)
 
 // A Host is a coordinator that serves this process and the data folder's socket.
 type Host struct {
@@ -37,7 +41,7 @@ func Open(config service.Config) (*Host, error) {
 	}
 	h := &Host{Coordinator: c, memory: bufconn.Listen(256 << 10)}
 	options := append(rpc.ServerOptions(), rpc.Recovery(config.Log)...)
-	h.server = grpc.NewServer(append(options, grpc.UnaryInterceptor(localUnary), grpc.StreamInterceptor(localStream))...)
+	h.server = grpc.NewServer(append(options, grpc.ConnectionTimeout(greetingTime), grpc.UnaryInterceptor(localUnary), grpc.StreamInterceptor(localStream))...)
 	c.Register(h.server)
 	go h.server.Serve(h.memory) //nolint:errcheck // it ends with Close
 	if h.socket, err = listen(config.Dir); err != nil {

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -67,18 +68,17 @@ func (g *gate) admit(ctx context.Context, info *tap.Info) (context.Context, erro
 	if values := info.Header.Get(auth.Header); len(values) == 1 {
 		header = values[0]
 	}
-	client, known := peer.FromContext(ctx)
 	grant, err := g.authorize(header, name, serviceRoles[service])
-	if err == nil {
-		err = g.allowances.openCall(ctx, grant.Caller)
+	if conn := connOf(ctx); conn != nil && grant != nil {
+		err = cmp.Or(err, conn.openCall(ctx, g.allowances.of(grant.Caller)))
 	}
-	if known {
-		from = client.Addr.String()
-		if addr, metered := client.Addr.(meteredAddr); metered && grant != nil {
-			addr.conn.trust()
-		}
+	if err == nil {
+		err = g.allowances.of(grant.Caller).openCall(ctx)
 	}
 	if err != nil {
+		if client, known := peer.FromContext(ctx); known {
+			from = client.Addr.String()
+		}
 		g.noteRefusal(name, from, err)
 		return ctx, err
 	}
@@ -108,6 +108,7 @@ func (g *gate) noteRefusal(what, from string, err error) {
 
 func (g *gate) unary(ctx context.Context, request any, info *grpc.UnaryServerInfo, handle grpc.UnaryHandler) (response any, err error) {
 	start := time.Now()
+	noteTaken(ctx, request)
 	if info.FullMethod == pb.StudyService_SubmitStudy_FullMethodName {
 		err = g.allowances.submit(ctx, auth.FromContext(ctx))
 	}
@@ -119,7 +120,7 @@ func (g *gate) unary(ctx context.Context, request any, info *grpc.UnaryServerInf
 }
 
 func (g *gate) stream(service any, stream grpc.ServerStream, info *grpc.StreamServerInfo, handle grpc.StreamHandler) error {
-	err := handle(service, stream)
+	err := handle(service, meteredStream{stream})
 	if err == nil && revoked(stream.Context()) {
 		err = auth.ErrBadToken // a stream that was cut short must not pass for a whole one
 	}

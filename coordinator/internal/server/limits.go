@@ -28,6 +28,8 @@ const (
 
 	connectionCalls = 1024
 	userCalls       = 512
+	// gRPC takes in a whole message before it can be refused, and a window's worth for each call that waits.
+	userUnread = 2*submissionBytes + requestBytes
 	// A fleet shares one token, and each worker has two calls open.
 	fleetCalls = 1 << 16
 
@@ -37,34 +39,46 @@ const (
 	submitDelay = 2 * time.Second
 )
 
-// An allowance is what one token is using.
+// An allowance is what one token may use, and is using.
 type allowance struct {
-	calls   atomic.Int64
-	submits *rate.Limiter
+	auth.Caller
+	mostOpen   int64 // calls, and connections
+	mostUnread int64 // 0 is no limit
+
+	calls, connections, unread atomic.Int64
+	submits                    *rate.Limiter
 }
 
-type allowances struct{ byName sync.Map }
+type allowances struct{ byCaller sync.Map }
 
 func (a *allowances) of(caller auth.Caller) *allowance {
-	found, ok := a.byName.Load(caller.Name)
+	found, ok := a.byCaller.Load(caller)
 	if !ok {
-		found, _ = a.byName.LoadOrStore(caller.Name, &allowance{submits: rate.NewLimiter(submitRate, submitBurst)})
+		made := &allowance{Caller: caller, mostOpen: fleetCalls, submits: rate.NewLimiter(submitRate, submitBurst)}
+		if caller.Role == auth.User {
+			made.mostOpen, made.mostUnread = userCalls, userUnread
+		}
+		found, _ = a.byCaller.LoadOrStore(caller, made)
 	}
 	return found.(*allowance)
 }
 
 // openCall counts a call until its context ends.
-func (a *allowances) openCall(ctx context.Context, caller auth.Caller) error {
-	most := int64(fleetCalls)
-	if caller.Role == auth.User {
-		most = userCalls
+func (a *allowance) openCall(ctx context.Context) error {
+	err := a.open(&a.calls, "calls")
+	if err == nil {
+		context.AfterFunc(ctx, func() { a.calls.Add(-1) })
 	}
-	calls := &a.of(caller).calls
-	if calls.Add(1) > most {
-		calls.Add(-1)
-		return status.Errorf(codes.ResourceExhausted, "%s has %d calls open, which is the limit; let some end", caller.Name, most)
+	return err
+}
+
+func (a *allowance) openConnection() error { return a.open(&a.connections, "connections") }
+
+func (a *allowance) open(count *atomic.Int64, what string) error {
+	if count.Add(1) > a.mostOpen {
+		count.Add(-1)
+		return status.Errorf(codes.ResourceExhausted, "%s has %d %s open, which is the limit; let some end", a.Name, a.mostOpen, what)
 	}
-	context.AfterFunc(ctx, func() { calls.Add(-1) })
 	return nil
 }
 

@@ -10,6 +10,8 @@ import (
 	"net"
 	"sync"
 	"time"
+
+	"github.com/expgrid/expgrid/internal/wire/rpc"
 )
 
 const (
@@ -27,6 +29,7 @@ type port struct {
 	tls        *tls.Config
 	allowPlain bool
 	log        *slog.Logger
+	lobby      lobby
 	grpc, http *lane
 }
 
@@ -37,7 +40,7 @@ func (p *port) serve() {
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 	for {
-		conn, err := p.listener.Accept()
+		accepted, err := p.listener.Accept()
 		if errors.Is(err, net.ErrClosed) {
 			return
 		}
@@ -46,6 +49,7 @@ func (p *port) serve() {
 			time.Sleep(time.Second)
 			continue
 		}
+		conn := p.lobby.enter(accepted)
 		greeting.Go(func() {
 			defer context.AfterFunc(ctx, func() { conn.Close() })()
 			if p.sort(conn) != nil {
@@ -55,7 +59,7 @@ func (p *port) serve() {
 	}
 }
 
-func (p *port) sort(raw net.Conn) error {
+func (p *port) sort(raw *guest) error {
 	if err := raw.SetDeadline(time.Now().Add(greetingTime)); err != nil {
 		return err
 	}
@@ -81,7 +85,7 @@ func (p *port) sort(raw net.Conn) error {
 		return err
 	}
 	if isGRPC {
-		return p.grpc.pass(meter(conn))
+		return p.grpc.pass(meter(rpc.Answering(conn), raw.leave))
 	}
 	return p.http.pass(conn)
 }

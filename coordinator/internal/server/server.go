@@ -88,7 +88,7 @@ func (s *Server) start(ctx context.Context) error {
 		return fmt.Errorf("%w; name another address with --listen", err)
 	}
 	s.port = &port{
-		listener: listener, tls: serverTLS(identity, s.config.Certificate), log: s.config.Log,
+		listener: listener, tls: serverTLS(identity, s.config.Certificate), log: s.config.Log, lobby: lobby{size: lobbySize},
 		allowPlain: listener.Addr().(*net.TCPAddr).IP.IsLoopback() && s.config.Certificate == nil,
 		grpc:       newLane(listener.Addr()), http: newLane(listener.Addr()),
 	}
@@ -108,7 +108,7 @@ func (s *Server) serve() (err error) {
 		return err
 	}
 	g := newGate(s.host.Authenticate, newMetrics(s.host.Metrics()), s.config.Log)
-	s.grpc, s.health, s.http = grpc.NewServer(g.options()...), health.NewServer(), newHTTPServer(g, s.pages())
+	s.grpc, s.health, s.http = grpc.NewServer(g.options()...), health.NewServer(), newHTTPServer(g, s.answerHealth, s.pages())
 	s.host.Register(s.grpc)
 	for service := range s.grpc.GetServiceInfo() {
 		s.health.SetServingStatus(service, grpc_health_v1.HealthCheckResponse_SERVING)
@@ -121,6 +121,14 @@ func (s *Server) serve() (err error) {
 	s.serving.Go(func() { _ = s.grpc.Serve(s.port.grpc) })
 	s.serving.Go(func() { _ = s.http.Serve(s.port.http) })
 	s.serving.Go(s.port.serve)
+	s.serving.Go(func() {
+		select {
+		case <-s.Lost():
+			s.config.Log.Error("the store cannot be used until the server is restarted")
+			s.health.Shutdown()
+		case <-s.port.grpc.closed.Done():
+		}
+	})
 	return nil
 }
 
@@ -137,6 +145,9 @@ func (s *Server) URL() string {
 	}
 	return "https://" + s.Address()
 }
+
+// Lost is closed if the store is beyond use. Close then returns the cause.
+func (s *Server) Lost() <-chan struct{} { return s.host.Lost() }
 
 // Dial connects from within this process, as the owner of the data folder.
 func (s *Server) Dial() (*grpc.ClientConn, error) { return s.host.Dial() }

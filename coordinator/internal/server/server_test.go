@@ -75,7 +75,7 @@ func TestAConnectionWithoutATokenExpires(t *testing.T) {
 			grpc_health_v1.Health_Check_FullMethodName: false, pb.StudyService_GetStudy_FullMethodName: true,
 		} {
 			near, far := net.Pipe()
-			conn := meter(near)
+			conn := meter(near, func() {})
 			_, _ = g.admit(peer.NewContext(t.Context(), &peer.Peer{Addr: conn.RemoteAddr()}), &tap.Info{FullMethodName: method})
 			succeed(t, far.SetReadDeadline(time.Now().Add(2*anonymousTime)))
 			if _, err := far.Read(make([]byte, 1)); errors.Is(err, os.ErrDeadlineExceeded) != stays {
@@ -100,12 +100,12 @@ func TestOpenCallsAreBoundedForEachUser(t *testing.T) {
 	var a allowances
 	busy, other := auth.Caller{Name: "busy", Role: auth.User}, auth.Caller{Name: "other", Role: auth.User}
 	for range userCalls {
-		succeed(t, a.openCall(t.Context(), busy))
+		succeed(t, a.of(busy).openCall(t.Context()))
 	}
-	if err := a.openCall(t.Context(), busy); status.Code(err) != codes.ResourceExhausted {
+	if err := a.of(busy).openCall(t.Context()); status.Code(err) != codes.ResourceExhausted {
 		t.Errorf("got %v", err)
 	}
-	succeed(t, a.openCall(t.Context(), other))
+	succeed(t, a.of(other).openCall(t.Context()))
 }
 
 func TestSubmissionsAreSlowedAndThenRefused(t *testing.T) {

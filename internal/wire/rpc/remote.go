@@ -115,7 +115,7 @@ func (l *link) ClientHandshake(ctx context.Context, authority string, raw net.Co
 	switch {
 	case err == nil:
 		l.failure.Store(nil)
-		conn = gatheredConn{conn, below}
+		conn = answeringClient(gatheredConn{conn, below})
 	case unverified || errors.Is(err, errStranger):
 		l.failure.Store(status.Newf(codes.Unauthenticated, "the token was not sent to %s: %v", l.address, err))
 	default:

@@ -24,12 +24,12 @@ const (
 // A recorder gathers one block. The replications under way form the open batch,
 // whose responses count only when it is closed.
 type recorder struct {
-	ctx   context.Context
-	point *Point
-	first int64
-	done  int64 // closed replications
-	batch []replication
-	pool  pool
+	ctx       context.Context
+	point     *Point
+	first     int64
+	done      int64 // closed replications
+	batch     []replication
+	indicator batchIndicator
 
 	outputs  []*output
 	byName   map[outputKey]*output // all but the first few, which a scan finds faster
@@ -106,7 +106,7 @@ func (o *output) clear(from, end int) {
 }
 
 func (r *recorder) open(n int) {
-	r.pool = pool{}
+	r.indicator = batchIndicator{}
 	r.batch = slices.Grow(r.batch[:0], n)[:n]
 	for i := range r.batch {
 		r.batch[i].reset(r, r.done+int64(i))
@@ -118,7 +118,7 @@ func (r *recorder) open(n int) {
 
 // close checks the open batch and adds it to the block. A batch that outlived
 // its context is dropped, since its failures may only be the interruption. So is
-// one whose pool cannot be added.
+// one whose indicator cannot be added.
 func (r *recorder) close() (added bool) {
 	if r.ctx.Err() != nil {
 		return false
@@ -128,7 +128,7 @@ func (r *recorder) close() (added bool) {
 			r.checkScalar(out)
 		}
 	}
-	if !r.addPool() {
+	if !r.addIndicator() {
 		return false
 	}
 	for i := range r.batch {

@@ -20,7 +20,7 @@ type queueView struct {
 	Older    string // the token of the next page of unfinished studies
 	Finished []studyView
 	HasMore  bool // than are on this page
-	Pool     pool
+	Fleet    fleet
 }
 
 type ownerView struct {
@@ -45,7 +45,7 @@ func showQueue(v *visit) error {
 			view.Finished = append(view.Finished, v.viewOf(study))
 		}
 	}
-	if view.Pool, err = v.pool(); err != nil {
+	if view.Fleet, err = v.fleet(); err != nil {
 		return err
 	}
 	return v.livePage("queue", "Queue", view)
@@ -93,15 +93,15 @@ func showHistory(v *visit) error {
 	return v.livePage("history", "Studies", view)
 }
 
-// A pool is the connected workers.
-type pool struct {
+// A fleet is the connected workers.
+type fleet struct {
 	Workers     []*pb.Worker
 	Slots, Busy int64
 }
 
-func (v *visit) pool() (pool, error) {
+func (v *visit) fleet() (fleet, error) {
 	response, err := v.studies.ListWorkers(v.r.Context(), &pb.ListWorkersRequest{})
-	p := pool{Workers: response.GetWorkers()}
+	p := fleet{Workers: response.GetWorkers()}
 	slices.SortStableFunc(p.Workers, func(a, b *pb.Worker) int { return cmp.Compare(a.Name, b.Name) })
 	for _, worker := range p.Workers {
 		p.Slots += int64(worker.Slots)
@@ -111,7 +111,7 @@ func (v *visit) pool() (pool, error) {
 }
 
 func showWorkers(v *visit) error {
-	p, err := v.pool()
+	p, err := v.fleet()
 	if err != nil {
 		return err
 	}

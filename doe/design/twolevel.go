@@ -16,7 +16,8 @@ const maxBase = 23
 // agree.
 type Fraction struct {
 	// Runs is a power of 2 above the number of factors. Fractions smaller than
-	// a half are tabulated up to 128 runs; beyond that, give Generators.
+	// a half are tabulated up to 128 runs, and at 256 runs for up to 17
+	// factors; beyond that, give Generators.
 	Runs int
 	// Resolution, 3 or more, asks for the smallest design that has at least it.
 	Resolution int
@@ -135,6 +136,9 @@ func byRuns(factors, runs int) (regular, error) {
 		return r, nil
 	}
 	entry, ok := catalogue[[2]int{runs, factors}]
+	if runs == 256 {
+		entry.added, ok = resolutionV[factors]
+	}
 	if !ok {
 		return regular{}, errUntabulated
 	}
@@ -147,7 +151,21 @@ func byRuns(factors, runs int) (regular, error) {
 	return r, nil
 }
 
-var errUntabulated = errors.New("fractions are tabulated up to the limit of 128 runs and 127 factors; give generators for a larger one")
+// resolutionV holds, by factors, the masks of fractions of 256 runs. They have
+// resolution V, or VI up to 12 factors. A beam search found them, so they are not
+// proven to have minimum aberration.
+var resolutionV = map[int][]uint8{
+	10: {31, 235},
+	11: {31, 107, 247},
+	12: {31, 122, 171, 236},
+	13: {27, 124, 175, 222, 233},
+	14: {15, 107, 124, 154, 191, 205},
+	15: {29, 39, 105, 115, 142, 197, 214},
+	16: {15, 55, 85, 105, 171, 211, 231, 253},
+	17: {15, 123, 154, 171, 183, 197, 211, 230, 253},
+}
+
+var errUntabulated = errors.New("fractions are tabulated up to the limit of 128 runs, and at 256 runs for up to 17 factors; give generators for a larger one")
 
 func byResolution(factors, resolution int) (regular, error) {
 	for base := bits.Len(uint(factors)); ; base++ {
@@ -160,7 +178,7 @@ func byResolution(factors, resolution int) (regular, error) {
 		}
 		r, err := byRuns(factors, 1<<base)
 		if err != nil {
-			return r, fmt.Errorf("resolution %d for %d factors needs more than 128 runs: %w", resolution, factors, err)
+			return r, fmt.Errorf("resolution %d for %d factors needs more than %d runs: %w", resolution, factors, 1<<(base-1), err)
 		}
 		if r.resolutionUpTo(resolution) == resolution {
 			return r, nil

@@ -114,7 +114,7 @@ func readModel(root *Node, catalog Catalog, inputs []string) (sim.Model, error) 
 }
 
 func (c Catalog) find(name *Node) (sim.Model, bool) {
-	if name == nil || c.Model == nil {
+	if name == nil || name.Kind == yamlnode.Map || c.Model == nil {
 		return nil, false
 	}
 	return c.Model(name.Raw)

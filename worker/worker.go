@@ -7,8 +7,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"log/slog"
+	"math/rand/v2"
 	"os"
 	"runtime"
 	"time"
@@ -58,9 +60,13 @@ func Run(ctx context.Context, conn grpc.ClientConnInterface, config Config) erro
 		return err
 	}
 	hostname, _ := os.Hostname()
+	node := rand.Uint64()
+	if config.OwnStudiesOnly && config.Name == "" { // one user's commands on one machine need not check each other
+		node = uint64(crc32.ChecksumIEEE([]byte(hostname)))
+	}
 	builder := custom.Builder{Functions: catalog.Functions, AllowExec: config.AllowExec, Cache: shipping.UserCache()}
 	return worker.Run(ctx, conn, worker.Config{
-		Name:  cmp.Or(config.Name, fmt.Sprintf("%s-%d", hostname, os.Getpid())),
+		Name: cmp.Or(config.Name, fmt.Sprintf("%s-%d", hostname, os.Getpid())), Node: node,
 		Slots: cmp.Or(config.Slots, runtime.GOMAXPROCS(0)), Models: config.Models,
 		AllowExec: config.AllowExec, OwnStudiesOnly: config.OwnStudiesOnly, Grace: config.Grace, IdleExit: config.IdleExit,
 		Log: cmp.Or(config.Log, slog.New(slog.DiscardHandler)),

@@ -12,12 +12,25 @@ import (
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
 )
 
+// DemandKeys are the keys of a model that say only how it is run. Two files that
+// differ in nothing else are the same study.
+var DemandKeys = []string{"attempts"}
+
+func withoutDemands(model *Node) *Node {
+	rest := *model
+	rest.Entries = slices.DeleteFunc(slices.Clone(model.Entries), func(e yamlnode.Entry) bool { return slices.Contains(DemandKeys, e.Key.Raw) })
+	return &rest
+}
+
 func fingerprint(root *Node, table *pointTable) string {
 	sum := sha256.New()
 	h := hasher{bufio.NewWriter(sum)}
 	for _, entry := range sortedEntries(root) {
 		if key := entry.Key.Raw; key != "$schema" && entry.Value.Kind != yamlnode.Null {
 			h.text(key)
+			if key == "model" {
+				entry.Value = withoutDemands(entry.Value)
+			}
 			// Elsewhere the order of keys has a meaning, and a number is only its value.
 			h.node(entry.Value, key == "parameters", key == "model" || key == "name")
 		}

@@ -144,7 +144,10 @@ func (j Judge) Enforce(b *pb.Block, want Shape) *pb.Block {
 	if len(odd) == 0 {
 		return nil
 	}
-	changed := &pb.Block{Point: b.Point, First: b.First, Count: b.Count, Failures: slices.Concat(b.Failures, odd)}
+	changed := &pb.Block{
+		Point: b.Point, First: b.First, Count: b.Count, Failures: slices.Concat(b.Failures, odd),
+		Worker: b.Worker, Seconds: b.Seconds, Node: b.Node,
+	}
 	slices.SortFunc(changed.Failures, func(x, y *pb.Failure) int { return cmp.Compare(x.Replication, y.Replication) })
 	for _, column := range b.Columns {
 		values := make([]float64, b.Count)

@@ -97,7 +97,7 @@ func (c *chaos) join(t *rapid.T) {
 func (c *chaos) connect(h *chaosHost) {
 	c.lastID++
 	h.id = c.lastID
-	c.s.Join(h.id, h.pool, h.slots, c.now)
+	c.s.Join(Worker{ID: h.id, Pool: h.pool, Slots: h.slots}, c.now)
 	for _, task := range h.tasks {
 		c.overlap = c.overlap || c.s.tasks[task.ID] == nil
 		c.s.Reclaim(h.id, task, c.now)
@@ -110,7 +110,7 @@ func (c *chaos) publish(t *rapid.T) {
 		if !ok {
 			return
 		}
-		j, p := c.s.jobs[task.Job], c.s.pools[task.Pool]
+		j, p := c.s.jobs[task.Job], c.s.workers[task.Worker].pool
 		if !slices.Contains(p.Capabilities, j.Needs) || p.User != "" && p.User != j.User || j.paused {
 			t.Fatalf("the pool %q was given a task of %+v (paused: %v)", p.Name, j.Job, j.paused)
 		}
@@ -179,6 +179,9 @@ func (c *chaos) actions() map[string]func(*rapid.T) {
 	deliver := func(t *rapid.T) {
 		c.publish(t)
 		h, task := oneOf(t, c.hosts), oneOf(t, c.queue[max(0, len(c.queue)-12):])
+		if i := slices.IndexFunc(c.hosts, func(h *chaosHost) bool { return h.id == task.Worker }); i >= 0 {
+			h = c.hosts[i]
+		}
 		c.take(h, task) // it stays in the queue, to come again
 	}
 	report := func(t *rapid.T) {
@@ -233,27 +236,21 @@ func (c *chaos) check(t *rapid.T) {
 }
 
 func (c *chaos) checkPool(t *rapid.T, p *pool) {
-	tasks, slots := slices.Collect(maps.Values(p.queued)), 0
+	slots := 0
 	for _, w := range p.workers {
-		suspects := 0
-		for _, task := range w.tasks {
+		var load time.Duration
+		for _, task := range slices.AppendSeq(slices.Collect(maps.Values(w.queued)), maps.Values(w.tasks)) {
 			if task.worker != w || c.s.tasks[task.ID] != task || !p.suits(task.job) {
-				t.Fatalf("worker %d should not hold %+v", w.id, task.Task)
+				t.Fatalf("worker %d should not hold %+v", w.ID, task.Task)
 			}
-			if task.Suspect {
-				suspects++
-			}
+			load += task.weight
 		}
-		if !w.leaving && suspects == 0 {
-			tasks, slots = slices.AppendSeq(tasks, maps.Values(w.tasks)), slots+w.slots
+		if slots += w.Slots; w.load != load {
+			t.Fatalf("worker %d counts a load of %v, want %v", w.ID, w.load, load)
 		}
 	}
-	var load time.Duration
-	for _, task := range tasks {
-		load += task.weight
-	}
-	if p.slots != slots || p.tasks != len(tasks) || p.load != load {
-		t.Fatalf("the pool %q counts %d slots, %d tasks and %v; want %d, %d and %v", p.Name, p.slots, p.tasks, p.load, slots, len(tasks), load)
+	if p.slots != slots {
+		t.Fatalf("the pool %q counts %d slots, want %d", p.Name, p.slots, slots)
 	}
 	for u, a := range p.accounts {
 		promised := 0.0
@@ -280,7 +277,7 @@ func (c *chaos) calm(t *rapid.T) {
 	for slices.ContainsFunc(c.jobs, func(job Job) bool { return c.s.Missing(job.ID) > 0 }) {
 		c.flush()
 		c.publish(t)
-		tasks := slices.DeleteFunc(c.queue, func(task Task) bool { return task.Pool != h.pool.Name })
+		tasks := slices.DeleteFunc(c.queue, func(task Task) bool { return task.Worker != h.id })
 		for _, task := range tasks {
 			c.take(h, task)
 			c.report(h, 100, time.Millisecond)

@@ -16,7 +16,6 @@ type grid struct {
 	now      time.Time
 	nextTick time.Time
 	tick     time.Duration
-	queue    []Task
 	hosts    []*host
 	lastHost WorkerID
 
@@ -43,6 +42,7 @@ func exponential(mean time.Duration) taskCost {
 type host struct {
 	id      WorkerID
 	slots   int
+	queue   []Task
 	running []running
 	suspect *Task // waits for the other slots to clear
 }
@@ -68,7 +68,7 @@ func newGrid(t *testing.T, seed uint64, workers, slots int) *grid {
 
 func (g *grid) newHost(slots int) *host {
 	g.lastHost++
-	g.Join(g.lastHost, gridPool, slots, g.now)
+	g.Join(Worker{ID: g.lastHost, Pool: gridPool, Slots: slots}, g.now)
 	return &host{id: g.lastHost, slots: slots}
 }
 
@@ -88,10 +88,17 @@ func (g *grid) submit(job Job, cost taskCost, targets ...int64) JobID {
 func (g *grid) kill(h *host) {
 	g.deaths++
 	g.Drop(h.id)
-	if len(g.pools) == 0 {
-		g.queue = nil
-	}
 	*h = *g.newHost(h.slots)
+}
+
+func (g *grid) publish() {
+	for task, ok := g.Next(g.now); ok; task, ok = g.Next(g.now) {
+		for _, h := range g.hosts {
+			if h.id == task.Worker {
+				h.queue = append(h.queue, task)
+			}
+		}
+	}
 }
 
 func (g *grid) dispatch() {
@@ -101,14 +108,11 @@ func (g *grid) dispatch() {
 	}
 	for _, h := range g.hosts {
 		for len(h.running) < h.slots && h.suspect == nil && (len(h.running) == 0 || !h.running[0].Suspect) {
-			for task, ok := g.Next(g.now); ok; task, ok = g.Next(g.now) {
-				g.queue = append(g.queue, task)
-			}
-			if len(g.queue) == 0 {
+			if g.publish(); len(h.queue) == 0 {
 				break
 			}
-			task := g.queue[0]
-			g.queue = g.queue[1:]
+			task := h.queue[0]
+			h.queue = h.queue[1:]
 			if g.Claim(h.id, task.ID, g.now); g.tasks[task.ID] == nil {
 				continue
 			}

@@ -1,6 +1,9 @@
 package dispatch
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // Fair share follows start-time fair queueing (Goyal, Vin and Cheng, 1996) within
 // each pool. A user's usage is slot time over weight, charged by estimate when a
@@ -48,39 +51,57 @@ func (p *pool) account(u *user) *account {
 // SetWeight sets a user's share, which is 1 at first. The weight is above 0.
 func (s *State) SetWeight(name string, weight float64) { s.user(name).weight = weight }
 
-// nextJob returns the user's job that the pool should serve: the highest
-// priority, and within it the one that has waited longest.
-func (u *user) nextJob(p *pool) (best *job) {
-	for _, j := range u.jobs {
-		if j.paused || j.unleased.Size() == 0 || !p.suits(j) {
-			continue
+func (j *job) hasWork() bool { return !j.paused && j.unleased.Size() > 0 }
+
+func (u *user) hasWorkFor(p *pool) bool {
+	return slices.ContainsFunc(u.jobs, func(j *job) bool { return j.hasWork() && p.suits(j) })
+}
+
+// hasWorkFor also notes who has none, as they must not earn credit meanwhile.
+func (s *State) hasWorkFor(p *pool) (found bool) {
+	for _, u := range s.users {
+		if u.hasWorkFor(p) {
+			found = true
+		} else if a := p.accounts[u]; a != nil && a.waiting && slices.ContainsFunc(p.workers, (*worker).hasRoom) {
+			a.waiting = false
 		}
-		if best == nil || j.Priority > best.Priority || j.Priority == best.Priority && j.served < best.served {
+	}
+	return found
+}
+
+// nextJob returns the user's job that a worker should serve: the highest
+// priority, and within it the one that has waited longest.
+func (u *user) nextJob(w *worker) (best *job) {
+	for _, j := range u.jobs {
+		better := best == nil || j.Priority > best.Priority || j.Priority == best.Priority && j.served < best.served
+		if better && j.hasWork() && w.admit(j) == NotWaiting {
 			best = j
 		}
 	}
 	return best
 }
 
-// pick returns the job that is next in a pool, or nil.
-func (s *State) pick(p *pool) *job {
+// pick returns the job that is next for a worker, or nil.
+func (s *State) pick(w *worker) (best *job) {
+	p := w.pool
 	level := p.level()
-	var best *user
-	var bestJob *job
 	for _, u := range s.users {
-		j, a := u.nextJob(p), p.account(u)
-		if j != nil && !a.waiting {
-			a.spent = max(a.spent, level)
+		j := u.nextJob(w)
+		if j == nil {
+			continue
 		}
-		if a.waiting = j != nil; a.waiting && (best == nil || p.before(u, best)) {
-			best, bestJob = u, j
+		if a := p.account(u); !a.waiting {
+			a.spent, a.waiting = max(a.spent, level), true
+		}
+		if best == nil || p.before(u, best.user) {
+			best = j
 		}
 	}
 	if best != nil {
 		s.turn++
-		best.served, bestJob.served = s.turn, s.turn
+		best.user.served, best.served = s.turn, s.turn
 	}
-	return bestJob
+	return best
 }
 
 // level is where a user starts who has had nothing to run: idle time earns no

@@ -24,6 +24,7 @@ type State struct {
 	turn    uint64 // counts tasks, to order users and jobs by when they were last served
 	ticked  time.Time
 	effects Effects
+	open    []*worker // a buffer for Next
 }
 
 // Options tune a State. The zero value is the default.
@@ -81,6 +82,8 @@ type Job struct {
 	Priority int64 // among the user's own jobs; highest first
 	// Needs is the capability that a worker must have.
 	Needs string
+	// Protocol is the least that a worker must speak to understand the job.
+	Protocol int
 	// MaxPieces bounds a task, so that it fits in a message.
 	MaxPieces int
 }
@@ -151,42 +154,3 @@ func (s *State) Wants(id JobID, p Piece) bool {
 
 // LastTask returns the id of the latest task. Ids count up, and wrap around.
 func (s *State) LastTask() TaskID { return s.lastID }
-
-// Wait is why a job has no task running.
-type Wait int
-
-// The reasons to wait.
-const (
-	NotWaiting Wait = iota
-	NoWorkers
-	NoCapableWorker
-	SlotsBusy
-	NotDelivered // its tasks are in the queue, but no worker takes them
-)
-
-// Waiting says why a job has no task running.
-func (s *State) Waiting(id JobID, now time.Time) Wait {
-	j := s.jobs[id]
-	if j == nil {
-		return NotWaiting
-	}
-	for _, t := range j.tasks {
-		if t.state != queued {
-			return NotWaiting
-		}
-	}
-	wait := NoWorkers
-	for _, p := range s.pools {
-		switch {
-		case !p.suits(j):
-			wait = max(wait, NoCapableWorker)
-		case len(j.tasks) == 0 && !p.hasRoom():
-			wait = max(wait, SlotsBusy)
-		case !p.stalledSince.IsZero() && now.Sub(p.stalledSince) > time.Second:
-			return NotDelivered
-		default:
-			return NotWaiting
-		}
-	}
-	return wait
-}

@@ -13,7 +13,7 @@ type TaskID uint64
 type Task struct {
 	ID     TaskID
 	Job    JobID
-	Pool   string
+	Worker WorkerID // whose queue it goes to
 	Pieces []Piece
 	// Expected is the slot time that it should take, or 0 if unknown.
 	Expected time.Duration
@@ -32,41 +32,28 @@ const (
 type task struct {
 	Task
 	job       *job
-	pool      *pool
-	worker    *worker // while claimed
+	worker    *worker // until it is reported
 	state     taskState
 	since     time.Time     // of being queued, then of being claimed
-	weight    time.Duration // in its pool's lookahead
+	weight    time.Duration // in its worker's lookahead
 	account   *account
 	charged   usage
 	started   bool // has been granted leave to run
-	tainted   bool // a worker died while it was queued
 	reclaimed bool // it began in an earlier session
 }
 
-// Next cuts the next task to publish, if a pool has room and work that suits it.
-func (s *State) Next(now time.Time) (Task, bool) {
-	pools := make([]*pool, 0, 4)
-	for _, p := range s.pools {
-		if p.hasRoom() {
-			pools = append(pools, p)
-		}
+// cutFor cuts a task of the job that is next for a worker, or returns nil.
+func (s *State) cutFor(w *worker, now time.Time) *task {
+	j := s.pick(w)
+	if j == nil {
+		return nil
 	}
-	slices.SortFunc(pools, func(a, b *pool) int { return a.tasks*b.slots - b.tasks*a.slots })
-	for _, p := range pools {
-		j := s.pick(p)
-		if j == nil {
-			continue
-		}
-		size, tentative := s.taskSize(j, p)
-		s.lastID++
-		t := Task{ID: s.lastID, Job: j.ID, Pool: p.Name}
-		t.Pieces, t.Suspect = j.cut(size)
-		t.Expected = j.cost.of(replications(t.Pieces))
-		s.enqueue(t, j, p, tentative, now)
-		return t, true
-	}
-	return Task{}, false
+	size, tentative := s.taskSize(j, w.pool)
+	s.lastID++
+	t := Task{ID: s.lastID, Job: j.ID, Worker: w.ID}
+	t.Pieces, t.Suspect = j.cut(size)
+	t.Expected = j.cost.of(replications(t.Pieces))
+	return s.enqueue(t, j, w, tentative, now)
 }
 
 func replications(pieces []Piece) (n int64) {
@@ -76,16 +63,16 @@ func replications(pieces []Piece) (n int64) {
 	return n
 }
 
-func (s *State) enqueue(spec Task, j *job, p *pool, tentative bool, now time.Time) *task {
-	t := &task{Task: spec, job: j, pool: p, account: p.account(j.user), since: now, weight: min(spec.Expected, lookahead)}
+func (s *State) enqueue(spec Task, j *job, w *worker, tentative bool, now time.Time) *task {
+	t := &task{Task: spec, job: j, worker: w, account: w.pool.account(j.user), since: now, weight: min(spec.Expected, lookahead)}
 	switch {
 	case spec.Expected == 0 || spec.Suspect:
 		t.weight = lookahead
 	case tentative: // two a slot, so that a better estimate is soon put to use
 		t.weight = max(t.weight, lookahead/2)
 	}
-	s.tasks[t.ID], j.tasks[t.ID], p.queued[t.ID] = t, t, t
-	p.count(t, 1)
+	s.tasks[t.ID], j.tasks[t.ID], w.queued[t.ID] = t, t, t
+	w.load += t.weight
 	t.charge(0, cmp.Or(spec.Expected, usualTask))
 	return t
 }
@@ -95,14 +82,13 @@ func (s *State) enqueue(spec Task, j *job, p *pool, tentative bool, now time.Tim
 func (s *State) Claim(id WorkerID, task TaskID, now time.Time) {
 	w, t := s.workers[id], s.tasks[task]
 	switch {
-	case w != nil && t != nil && t.worker == w:
-	case w != nil && t != nil && t.state == queued && t.pool == w.pool:
-		if t.since.After(t.pool.newestClaim) {
-			t.pool.newestClaim = t.since
+	case w == nil || t == nil || t.worker != w:
+		s.effects.Revoked = append(s.effects.Revoked, Lease{id, task})
+	case t.state == queued:
+		if t.since.After(w.newestClaim) {
+			w.newestClaim = t.since
 		}
 		s.assign(t, w, now)
-	default:
-		s.effects.Revoked = append(s.effects.Revoked, Lease{id, task})
 	}
 }
 
@@ -113,9 +99,9 @@ func (s *State) Reclaim(id WorkerID, spec Task, now time.Time) {
 	t := s.tasks[spec.ID]
 	outside := func(p Piece) bool { return !j.missing.inRange(p) }
 	switch {
-	case w != nil && t != nil && t.state != reported && w.pool.suits(t.job):
+	case w != nil && t != nil && t.state != reported && w.refusal(t.job) == NotWaiting:
 		s.assign(t, w, now)
-	case w == nil || t != nil || j == nil || !w.pool.suits(j) || slices.ContainsFunc(spec.Pieces, outside) || !j.lacksAny(spec.Pieces):
+	case w == nil || t != nil || j == nil || w.refusal(j) != NotWaiting || slices.ContainsFunc(spec.Pieces, outside) || !j.lacksAny(spec.Pieces):
 		s.effects.Revoked = append(s.effects.Revoked, Lease{id, spec.ID})
 	default:
 		j.pardon(spec)
@@ -123,8 +109,8 @@ func (s *State) Reclaim(id WorkerID, spec Task, now time.Time) {
 		for _, p := range spec.Pieces {
 			j.unleased.Remove(p)
 		}
-		spec.Pool, spec.Expected = w.pool.Name, j.cost.of(replications(spec.Pieces))
-		t = s.enqueue(spec, j, w.pool, false, now)
+		spec.Worker, spec.Expected = id, j.cost.of(replications(spec.Pieces))
+		t = s.enqueue(spec, j, w, false, now)
 		t.reclaimed = true
 		s.assign(t, w, now)
 	}
@@ -150,32 +136,23 @@ func (j *job) lacksAny(pieces []Piece) bool {
 
 func (s *State) assign(t *task, w *worker, now time.Time) {
 	t.detach()
-	t.state, t.worker, t.pool, t.since = claimed, w, w.pool, now
-	w.pool.stalledSince = time.Time{}
+	t.state, t.worker, t.since = claimed, w, now
+	w.tasks[t.ID], w.stalledSince = t, time.Time{}
+	w.load += t.weight
 	if t.Suspect {
-		w.update(func() { w.suspects++ })
-	}
-	w.tasks[t.ID] = t
-	if w.takesTasks() {
-		w.pool.count(t, 1)
+		w.suspects++
 	}
 }
 
-// detach takes a task out of its queue or from its worker.
+// detach takes a task from its worker, or from that worker's queue.
 func (t *task) detach() {
-	switch w := t.worker; t.state {
-	case queued:
-		delete(t.pool.queued, t.ID)
-		t.pool.count(t, -1)
-	case claimed:
+	if w := t.worker; w != nil {
+		delete(w.queued, t.ID)
 		delete(w.tasks, t.ID)
-		if w.takesTasks() {
-			t.pool.count(t, -1)
+		w.load -= t.weight
+		if t.Suspect && t.state == claimed {
+			w.suspects--
 		}
-		if t.Suspect {
-			w.update(func() { w.suspects-- })
-		}
-	case reported:
 	}
 	t.state, t.worker = reported, nil
 }
@@ -183,7 +160,7 @@ func (t *task) detach() {
 // Start reports whether a worker may now run a task that is suspect, or may be long.
 func (s *State) Start(id WorkerID, task TaskID) bool {
 	t := s.tasks[task]
-	if t == nil || t.worker == nil || t.worker.id != id {
+	if t == nil || t.state != claimed || t.worker.ID != id {
 		s.effects.Revoked = append(s.effects.Revoked, Lease{id, task})
 		return false
 	}
@@ -201,9 +178,10 @@ type Outcome struct {
 // whether the worker held the task; only then should the task be settled.
 func (s *State) Report(id WorkerID, task TaskID, outcome Outcome) (held bool) {
 	t := s.tasks[task]
-	if t == nil || t.state == reported || t.state == claimed && t.worker.id != id {
+	if t == nil || t.state == reported || t.worker.ID != id {
 		return false
 	}
+	t.worker.balked = outcome.Replications == 0
 	t.detach()
 	t.charge(outcome.SlotTime, 0)
 	// Until something has succeeded, tasks stay single and go round the points:
@@ -242,8 +220,8 @@ func (s *State) lose(t *task, blamed bool) {
 }
 
 func (s *State) revoke(t *task) {
-	if t.worker != nil {
-		s.effects.Revoked = append(s.effects.Revoked, Lease{t.worker.id, t.ID})
+	if t.state == claimed {
+		s.effects.Revoked = append(s.effects.Revoked, Lease{t.worker.ID, t.ID})
 	}
 	s.end(t)
 }

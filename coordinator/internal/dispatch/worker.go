@@ -8,7 +8,7 @@ import (
 const (
 	// Silence is how long a worker may send nothing before it loses its tasks.
 	Silence = 10 * time.Second
-	// patience is how long a task may stay queued while workers want work. After
+	// patience is how long a task may stay queued while its worker wants work. After
 	// that, the queue is taken to have lost it.
 	patience = 3 * time.Second
 	// surelyRunning is longer than a worker keeps a task that it has no slot for.
@@ -23,8 +23,17 @@ const (
 // A WorkerID names one session of a worker.
 type WorkerID uint64
 
-// A Pool is the workers that have the same capabilities. They share one queue,
-// so that each needs a single pull, and gets nothing that it cannot run.
+// A Worker is what a session has to offer.
+type Worker struct {
+	ID    WorkerID
+	Pool  Pool
+	Slots int
+	// Protocol says how new the worker is. See [Job.Protocol].
+	Protocol int
+}
+
+// A Pool is the workers that have the same capabilities. Slot time is shared
+// fairly within each.
 type Pool struct {
 	// Name is the same for equal pools.
 	Name         string
@@ -35,73 +44,47 @@ type Pool struct {
 
 type pool struct {
 	Pool
-	workers map[WorkerID]*worker
-	slots   int // of the workers that take tasks
+	workers  []*worker
+	slots    int
+	accounts map[*user]*account
+}
+
+type worker struct {
+	Worker
+	pool     *pool
+	heard    time.Time
+	leaving  bool
+	suspects int  // among its claimed tasks
+	balked   bool // it ignored its latest task, or handed it back
 
 	queued map[TaskID]*task
-	tasks  int           // queued or claimed, by workers that take tasks
-	load   time.Duration // their weights
+	tasks  map[TaskID]*task // claimed
+	load   time.Duration    // the weights of both
 
 	hungrySince  time.Time // a slot has been free since then
 	stalledSince time.Time // and nothing has been claimed, though tasks were queued
 	newestClaim  time.Time // when the youngest claimed task was queued
-
-	accounts map[*user]*account
-}
-
-func (p *pool) suits(j *job) bool {
-	return (p.User == "" || p.User == j.User) && slices.Contains(p.Capabilities, j.Needs)
-}
-
-func (p *pool) hasRoom() bool {
-	return p.tasks < p.slots || p.tasks < p.slots*tasksPerSlot && p.load < time.Duration(p.slots)*lookahead
-}
-
-type worker struct {
-	id       WorkerID
-	pool     *pool
-	slots    int
-	heard    time.Time
-	tasks    map[TaskID]*task
-	leaving  bool
-	suspects int
 }
 
 // takesTasks is false for a worker that is leaving, or clearing its slots for a suspect.
 func (w *worker) takesTasks() bool { return !w.leaving && w.suspects == 0 }
 
-// update changes a worker, and keeps its pool's totals in step.
-func (w *worker) update(change func()) {
-	before := w.takesTasks()
-	change()
-	if w.takesTasks() == before {
-		return
-	}
-	sign := 1
-	if before {
-		sign = -1
-	}
-	w.pool.slots += sign * w.slots
-	for _, t := range w.tasks {
-		w.pool.count(t, sign)
-	}
-}
+func (w *worker) hungry() bool { return w.takesTasks() && len(w.tasks) < w.Slots }
 
-func (p *pool) count(t *task, sign int) {
-	p.tasks += sign
-	p.load += time.Duration(sign) * t.weight
+func (w *worker) stalled(now time.Time) bool {
+	return !w.stalledSince.IsZero() && now.Sub(w.stalledSince) > time.Second
 }
 
 // Join adds a worker.
-func (s *State) Join(id WorkerID, spec Pool, slots int, now time.Time) {
-	p := s.pools[spec.Name]
+func (s *State) Join(spec Worker, now time.Time) {
+	p := s.pools[spec.Pool.Name]
 	if p == nil {
-		p = &pool{Pool: spec, workers: map[WorkerID]*worker{}, queued: map[TaskID]*task{}, accounts: map[*user]*account{}}
-		s.pools[spec.Name] = p
+		p = &pool{Pool: spec.Pool, accounts: map[*user]*account{}}
+		s.pools[p.Name] = p
 	}
-	w := &worker{id: id, pool: p, slots: slots, heard: now, tasks: map[TaskID]*task{}}
-	s.workers[id], p.workers[id] = w, w
-	p.slots += slots
+	w := &worker{Worker: spec, pool: p, heard: now, queued: map[TaskID]*task{}, tasks: map[TaskID]*task{}}
+	s.workers[w.ID], p.workers = w, append(p.workers, w)
+	p.slots += w.Slots
 }
 
 // Heard renews the leases of a worker.
@@ -114,14 +97,15 @@ func (s *State) Heard(id WorkerID, now time.Time) {
 // Leaving notes that a worker will take no more tasks.
 func (s *State) Leaving(id WorkerID) {
 	if w := s.workers[id]; w != nil {
-		w.update(func() { w.leaving = true })
+		w.leaving = true
+		s.loseQueue(w)
 	}
 }
 
 // BusySlots returns how many of a worker's slots have a task.
 func (s *State) BusySlots(id WorkerID) int {
 	if w := s.workers[id]; w != nil {
-		return min(len(w.tasks), w.slots)
+		return min(len(w.tasks), w.Slots)
 	}
 	return 0
 }
@@ -133,20 +117,15 @@ func (s *State) Drop(id WorkerID) {
 	if w == nil {
 		return
 	}
-	p, died := w.pool, !w.leaving
-	s.Leaving(id)
 	for _, t := range w.tasks {
-		s.lose(t, died)
+		s.lose(t, !w.leaving)
+	}
+	for _, t := range w.queued { // it may have taken one, and died before its claim got out
+		s.lose(t, true)
 	}
 	delete(s.workers, id)
-	delete(p.workers, id)
-	for _, t := range p.queued {
-		// It may have taken one, and died before its claim got out.
-		t.tainted = t.tainted || died
-		if len(p.workers) == 0 {
-			s.lose(t, t.tainted)
-		}
-	}
+	p := w.pool
+	p.workers, p.slots = slices.DeleteFunc(p.workers, func(other *worker) bool { return other == w }), p.slots-w.Slots
 	if len(p.workers) == 0 {
 		delete(s.pools, p.Name)
 	}
@@ -159,60 +138,62 @@ func (s *State) Tick(now time.Time) {
 	s.ticked = now
 	for id, w := range s.workers {
 		if overslept {
-			w.heard, w.pool.hungrySince = now, now
+			w.heard, w.hungrySince = now, now
 		}
 		if now.Sub(w.heard) > Silence {
 			s.Drop(id)
 			s.effects.Silent = append(s.effects.Silent, id)
-		}
-	}
-	for _, p := range s.pools {
-		s.expireQueued(p, now)
-	}
-	for _, t := range s.tasks {
-		if t.state != claimed {
 			continue
 		}
+		s.expireQueued(w, s.watchClaimed(w, now), now)
+	}
+}
+
+// watchClaimed corrects the estimates of a worker's tasks, and reports whether
+// every slot has been held for long.
+func (s *State) watchClaimed(w *worker, now time.Time) (stuck bool) {
+	long := 0
+	for _, t := range w.tasks {
 		if !t.job.lacksAny(t.Pieces) {
 			s.revoke(t)
 		} else if held := now.Sub(t.since); held > surelyRunning {
 			t.charge(held, max(0, t.Expected-held))
+			w.load, t.weight = w.load+lookahead-t.weight, lookahead
+			long++
 		}
 	}
+	return long >= w.Slots
 }
 
-func (s *State) expireQueued(p *pool, now time.Time) {
-	if !p.hungry() {
-		p.hungrySince, p.stalledSince = time.Time{}, time.Time{}
-	} else if p.hungrySince.IsZero() {
-		p.hungrySince = now
+// expireQueued gives up on the tasks that a worker's queue seems to have lost, and
+// on all of them if its slots are stuck.
+func (s *State) expireQueued(w *worker, stuck bool, now time.Time) {
+	if !w.hungry() {
+		w.hungrySince, w.stalledSince = time.Time{}, time.Time{}
+	} else if w.hungrySince.IsZero() {
+		w.hungrySince = now
 	}
-	for _, t := range p.queued {
-		if !p.hungrySince.IsZero() && p.stalledSince.IsZero() {
-			p.stalledSince = now
+	for _, t := range w.queued {
+		if w.hungry() && w.stalledSince.IsZero() {
+			w.stalledSince = now
 		}
-		ignored := !p.hungrySince.IsZero() && min(now.Sub(p.hungrySince), now.Sub(t.since)) > patience
-		overtaken := p.newestClaim.Sub(t.since) > patience
-		if ignored || overtaken {
-			s.lose(t, t.tainted)
+		ignored := w.hungry() && min(now.Sub(w.hungrySince), now.Sub(t.since)) > patience
+		overtaken := w.newestClaim.Sub(t.since) > patience
+		if w.balked = w.balked || ignored; ignored || overtaken || stuck || !w.takesTasks() {
+			s.end(t)
 		}
 	}
 }
 
 // LoseQueue gives up on all tasks that no worker has claimed.
 func (s *State) LoseQueue() {
-	for _, p := range s.pools {
-		for _, t := range p.queued {
-			s.lose(t, false)
-		}
+	for _, w := range s.workers {
+		s.loseQueue(w)
 	}
 }
 
-func (p *pool) hungry() bool {
-	for _, w := range p.workers {
-		if w.takesTasks() && len(w.tasks) < w.slots {
-			return true
-		}
+func (s *State) loseQueue(w *worker) {
+	for _, t := range w.queued {
+		s.end(t)
 	}
-	return false
 }

@@ -16,7 +16,8 @@ const (
 
 type cutTask struct {
 	dispatch.Task
-	job *job
+	job   *job
+	queue string
 }
 
 // publish turns free slots into tasks on the queue.
@@ -29,7 +30,7 @@ func (s *scheduler) publish(ctx context.Context, publisher *queue.Publisher) {
 				task.job.end(err)
 				continue
 			}
-			_ = publisher.Publish(task.Pool, message) // a task that no worker claims is cut again
+			_ = publisher.Publish(task.queue, message) // a task that no worker claims is cut again
 		}
 		if len(tasks) < cutAtOnce {
 			select {
@@ -51,7 +52,7 @@ func (s *scheduler) cut() (tasks []cutTask) {
 		if !ok {
 			break
 		}
-		tasks = append(tasks, cutTask{task, s.jobs[task.Job]})
+		tasks = append(tasks, cutTask{task, s.jobs[task.Job], s.sessions[task.Worker].queue})
 	}
 	return tasks
 }

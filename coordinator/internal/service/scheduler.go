@@ -84,6 +84,7 @@ func (s *scheduler) change(f func()) {
 // is stored after a write that is made later.
 func (s *scheduler) simulate(ctx context.Context, j *job, missing *dispatch.Backlog) error {
 	j.ended = make(chan error, 1)
+	j.readDemands()
 	s.change(func() {
 		s.jobs[j.ID], j.run.job = j, j.ID
 		j.run.pace.add(time.Now(), 0)
@@ -140,7 +141,7 @@ func (s *scheduler) advance(now time.Time) {
 	s.state.Tick(now)
 	for id, j := range s.jobs {
 		// Time without workers says nothing of how fast a study runs.
-		if wait := s.state.Waiting(id, now); wait == dispatch.NoWorkers || wait == dispatch.NoCapableWorker {
+		if wait := s.state.Waiting(id, now); wait != dispatch.NotWaiting && wait < dispatch.SlotsBusy {
 			j.run.pace.restart(now)
 		}
 	}

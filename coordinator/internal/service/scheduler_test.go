@@ -18,7 +18,7 @@ func TestAReportFromBeforeARetryIsKeptOnlyForTheDesign(t *testing.T) {
 		s.state = dispatch.New(dispatch.Options{FirstTaskID: math.MaxUint64 - 1})
 		j := &job{Job: dispatch.Job{ID: dispatch.JobID{Study: "study", Stage: number}, Needs: "model"}, points: &stage.Points{}}
 		s.jobs[j.ID] = j
-		s.state.Join(1, dispatch.Pool{Capabilities: []string{j.Needs}}, 1, time.Now())
+		s.state.Join(dispatch.Worker{ID: 1, Pool: dispatch.Pool{Capabilities: []string{j.Needs}}, Slots: 1}, time.Now())
 		cut := func() dispatch.TaskID {
 			s.state.AddJob(j.Job, dispatch.NewBacklog([]int64{1}))
 			task, _ := s.state.Next(time.Now())

@@ -22,6 +22,7 @@ var errSilent = status.Errorf(codes.Unavailable, "the coordinator heard nothing 
 type session struct {
 	id        dispatch.WorkerID
 	hello     *pb.Hello
+	queue     string
 	connected time.Time
 	close     context.CancelCauseFunc
 
@@ -91,7 +92,9 @@ func (s *scheduler) join(joining *session, pool dispatch.Pool) {
 	s.change(func() {
 		s.lastWorker++
 		joining.id, s.sessions[s.lastWorker] = s.lastWorker, joining
-		s.state.Join(joining.id, pool, int(joining.hello.Slots), joining.connected)
+		s.state.Join(dispatch.Worker{
+			ID: joining.id, Pool: pool, Slots: int(joining.hello.Slots), Protocol: int(joining.hello.Protocol),
+		}, joining.connected)
 		for _, wire := range joining.hello.Tasks {
 			if task := taskOf(wire); s.isOutdated(task.Job, task.ID) {
 				joining.revoke(task.ID)

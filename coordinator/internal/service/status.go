@@ -55,6 +55,8 @@ func (s *scheduler) whyWaiting(r *run, study *pb.Study, now time.Time) string {
 	switch {
 	case wait == dispatch.NotWaiting:
 		return ""
+	case wait == dispatch.WorkersTooOld:
+		return "waiting for a worker of a newer release; those connected do not know all the keys of this model"
 	case s.jobs[r.job].Needs == descriptor.Programs && wait <= dispatch.NoCapableWorker:
 		return "waiting for a worker that was started with --allow-exec, as the model is a program"
 	case wait == dispatch.NoWorkers:

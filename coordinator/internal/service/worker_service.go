@@ -2,6 +2,7 @@ package service
 
 import (
 	"context"
+	"crypto/rand"
 	"time"
 
 	"google.golang.org/grpc/codes"
@@ -37,15 +38,15 @@ func (s *workerService) Work(stream pb.WorkerService_WorkServer) error {
 	case <-ctx.Done():
 		return context.Cause(ctx)
 	}
-	pool := poolOf(hello, auth.FromContext(ctx).Name)
-	welcome, gone := publisher.Admit(ctx, pool.Name)
+	queue := rand.Text()[:16]
+	welcome, gone := publisher.Admit(ctx, queue)
 	defer gone()
 	if err := stream.Send(&pb.WorkResponse{Welcome: welcome}); err != nil {
 		return err
 	}
 
-	worker := &session{hello: hello, connected: time.Now(), close: closeSession, posted: make(chan struct{}, 1)}
-	s.scheduler.join(worker, pool)
+	worker := &session{hello: hello, queue: queue, connected: time.Now(), close: closeSession, posted: make(chan struct{}, 1)}
+	s.scheduler.join(worker, poolOf(hello, auth.FromContext(ctx).Name))
 	defer s.scheduler.leave(worker)
 	s.log.Info("worker joined", "worker", hello.Name, "slots", hello.Slots)
 	defer s.log.Info("worker left", "worker", hello.Name)

@@ -50,13 +50,13 @@ func Capability(spec *study.Node) string {
 	return descriptor.Programs
 }
 
-// Version is the identity of a study's own model. It leaves out the time-out,
-// which cannot change a result, so that raising it keeps what has been computed.
+// Version is the identity of a study's own model. It leaves out the time-out and the
+// demands, which cannot change a result, so that raising them keeps what has been computed.
 func Version(spec *study.Node, files []*pb.File) string {
 	h := sha256.New()
 	byKey := func(a, b yamlnode.Entry) int { return strings.Compare(a.Key.Raw, b.Key.Raw) }
 	for _, entry := range slices.SortedFunc(slices.Values(spec.Entries), byKey) {
-		if entry.Key.Raw != "timeout" && entry.Value.Kind != yamlnode.Null {
+		if entry.Key.Raw != "timeout" && !slices.Contains(study.DemandKeys, entry.Key.Raw) && entry.Value.Kind != yamlnode.Null {
 			hashNode(h, entry.Key)
 			hashNode(h, entry.Value)
 		}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/expgrid/expgrid/internal/model/shipping"
+	"github.com/expgrid/expgrid/internal/study"
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
 	"github.com/expgrid/expgrid/internal/text/suggest"
 	"github.com/expgrid/expgrid/internal/wire/descriptor"
@@ -27,6 +28,7 @@ type Spec struct {
 	// declared lists the only responses to record. If it is empty, all are.
 	declared []declaration
 	optional []string
+	demands  Demands
 }
 
 type argument struct {
@@ -47,7 +49,9 @@ type declaration struct {
 
 // Parse reads the map under the key "model".
 func Parse(node *yamlnode.Node) (*Spec, error) {
-	f := node.Fields("command", "mode", "files", "timeout", "version", "templates", "input", "output", "responses", "optional", "expressions")
+	f := node.Fields(append([]string{
+		"command", "mode", "files", "timeout", "version", "templates", "input", "output", "responses", "optional", "expressions",
+	}, study.DemandKeys...)...)
 	if f.Get("command") == nil {
 		f.Fail(node.Errorf(`the model needs "command" or "expressions"; write it as {command: [python3, model.py]}`))
 	}
@@ -64,6 +68,7 @@ func Parse(node *yamlnode.Node) (*Spec, error) {
 		output:    yamlnode.Field(f, "output", "", readPath),
 		declared:  yamlnode.Field(f, "responses", nil, readDeclarations),
 		optional:  f.Texts("optional"),
+		demands:   readDemands(node, f),
 	}
 	f.Fail(s.checkOptional())
 	f.Fail(s.checkMode())

@@ -84,7 +84,7 @@ func Slice(b *pb.Block, first, end int64) *pb.Block {
 	if len(b.Series) > 0 {
 		return nil
 	}
-	part := &pb.Block{Point: b.Point, First: first, Count: end - first}
+	part := &pb.Block{Point: b.Point, First: first, Count: end - first, Worker: b.Worker, Seconds: b.Seconds, Node: b.Node}
 	values := make([]float64, part.Count)
 	for _, column := range b.Columns {
 		Values(values, column, first-b.First)

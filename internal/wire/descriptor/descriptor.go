@@ -17,6 +17,15 @@ const (
 	Programs    = "programs"
 )
 
+// The protocols that workers speak. Each includes those before it, and release
+// 1.0.0 speaks 0. A study names the least that it needs.
+const (
+	// ProtocolDemands knows the keys of a model that say how it is run, such as "attempts".
+	ProtocolDemands = 1
+	// Protocol is that of this release.
+	Protocol = ProtocolDemands
+)
+
 // ToProto returns the wire form of a descriptor.
 func ToProto(d sim.Descriptor) *pb.Model {
 	return &pb.Model{

@@ -76,7 +76,7 @@ func (e *embedded) Check(client server.ClientAuthentication) bool {
 	return true
 }
 
-// workerPermissions let a worker pull from its pool and acknowledge, and no more.
+// workerPermissions let a worker pull from its queue and acknowledge, and no more.
 func workerPermissions(stream, consumer, inbox string) *server.Permissions {
 	name := stream + "." + consumer
 	return &server.Permissions{

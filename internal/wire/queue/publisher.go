@@ -38,8 +38,10 @@ type Publisher struct {
 	leastWait time.Duration // for the answer to any request
 	cutOff    atomic.Bool   // no server could be reached, so all may have restarted
 
-	mu    sync.Mutex
-	pools map[string]*pool
+	mu sync.Mutex
+	// queues holds the workers' queues. One that is false may lack its consumer.
+	queues  map[string]bool
+	retired []string // their workers have gone, and their consumers have not
 
 	// These belong to Repair.
 	disturbed    bool
@@ -53,15 +55,10 @@ type link struct {
 	js jetstream.JetStream
 }
 
-type pool struct {
-	workers int
-	prepare sync.Once
-}
-
 // Open connects to NATS, or starts it, and makes an empty stream. If that fails and
 // is not [Refused], a cluster may still be starting.
 func Open(ctx context.Context, config Config) (*Publisher, error) {
-	p := &Publisher{config: config, stream: "EXPGRID_" + config.Name, pools: map[string]*pool{}}
+	p := &Publisher{config: config, stream: "EXPGRID_" + config.Name, queues: map[string]bool{}}
 	if err := p.open(ctx); err != nil {
 		p.Close()
 		return nil, err
@@ -119,17 +116,17 @@ func (p *Publisher) Close() {
 	}
 }
 
-func (p *Publisher) subject(pool string) string { return "expgrid." + p.config.Name + "." + pool }
+func (p *Publisher) subject(queue string) string { return "expgrid." + p.config.Name + "." + queue }
 
-// Admit returns what a worker needs to pull from a pool, and a function to call
-// when the worker has gone.
+// Admit makes a queue for one worker, under a name that is never used again. It
+// returns what the worker needs to pull, and a function to call when it has gone.
 func (p *Publisher) Admit(ctx context.Context, name string) (welcome *pb.Welcome, gone func()) {
+	making, cancel := context.WithTimeout(ctx, max(2*requestTimeout, p.leastWait))
+	defer cancel()
+	made := p.makeConsumer(making, name) == nil // otherwise it is left to Repair
 	p.mu.Lock()
-	joined := cmp.Or(p.pools[name], &pool{})
-	p.pools[name] = joined
-	joined.workers++
+	p.queues[name] = made
 	p.mu.Unlock()
-	joined.prepare.Do(func() { p.preparePool(ctx, name) })
 
 	guest := rand.Text()
 	welcome = &pb.Welcome{Stream: p.stream, Consumer: name, Inbox: "_EXPGRID_INBOX." + guest}
@@ -144,17 +141,16 @@ func (p *Publisher) Admit(ctx context.Context, name string) (welcome *pb.Welcome
 		}
 		p.mu.Lock()
 		defer p.mu.Unlock()
-		if joined.workers--; joined.workers == 0 {
-			delete(p.pools, name)
-		}
+		delete(p.queues, name)
+		p.retired = append(p.retired, name)
 	}
 }
 
-// Publish queues a task for a pool, without waiting to hear that it arrived.
-func (p *Publisher) Publish(pool string, task *pb.Task) error {
+// Publish queues a task for a worker, without waiting to hear that it arrived.
+func (p *Publisher) Publish(queue string, task *pb.Task) error {
 	data, err := proto.Marshal(task)
 	if err != nil {
 		return err
 	}
-	return p.link.Load().Publish(p.subject(pool), data)
+	return p.link.Load().Publish(p.subject(queue), data)
 }

@@ -103,15 +103,14 @@ func bothKinds(t *testing.T, test func(*testing.T, *rig)) {
 	t.Run("external", func(t *testing.T) { test(t, newRig(t, startExternal(t, withPassword))) })
 }
 
-func TestAWorkerGetsItsPoolsTasksInOrderAndNoMoreThanItAsks(t *testing.T) {
+func TestAWorkerGetsItsTasksInOrderAndNoMoreThanItAsks(t *testing.T) {
 	bothKinds(t, func(t *testing.T, r *rig) {
 		first, _ := r.join("a")
-		second, _ := r.join("a")
 		other, _ := r.join("b")
 		r.publish("b", 9)
 		r.publish("a", 1, 2, 3, 4)
 		expectPull(t, first, 1)
-		expectPull(t, second, 2, 3)
+		expectPull(t, first, 2, 3)
 		expectPull(t, first, 4)
 		expectPull(t, other, 9)
 	})
@@ -150,7 +149,7 @@ func TestRepairRestoresWhatHasGone(t *testing.T) {
 	})
 }
 
-func TestTasksOfAnEmptiedPoolAreDropped(t *testing.T) {
+func TestAQueueGoesWithItsWorker(t *testing.T) {
 	r := newRig(t, nil)
 	_, gone := r.join("a")
 	other, _ := r.join("b")
@@ -158,9 +157,13 @@ func TestTasksOfAnEmptiedPoolAreDropped(t *testing.T) {
 	r.publish("b", 2)
 	r.awaitStored(2)
 	gone()
-	puller, _ := r.join("a")
-	r.publish("a", 3)
-	expectPull(t, puller, 3)
+	_, err := r.Repair(t.Context())
+	must(t, err)
+	stream, err := r.js().Stream(t.Context(), r.stream)
+	must(t, err)
+	if state := stream.CachedInfo().State; state.Consumers != 1 || state.Msgs != 1 {
+		t.Errorf("%d consumers and %d tasks are left", state.Consumers, state.Msgs)
+	}
 	expectPull(t, other, 2)
 }
 

@@ -3,18 +3,17 @@ package queue
 import (
 	"context"
 	"errors"
-	"maps"
-	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+	"golang.org/x/sync/errgroup"
 )
 
 // patience is how long the stream may be out of order before it is replaced. An
 // election takes 4 to 9 s if it ends at all, and would save nothing of value.
 const patience = 2 * time.Second
 
-// Repair makes the stream and the pools' consumers again if they have gone, or
+// Repair makes the stream and the workers' consumers again if they have gone, or
 // have stopped working. One goroutine should call it a few times a second. An error
 // means that the queue is out of order. The first call to succeed after that, or
 // after making the stream anew, reports that the tasks queued so far may be lost.
@@ -87,10 +86,8 @@ func (p *Publisher) restore(ctx context.Context) error {
 	if cluster := stream.CachedInfo().Cluster; cluster != nil && cluster.Leader == "" { // then the followers answer
 		return errors.New("the JetStream stream has no leader")
 	}
-	for _, pool := range p.poolNames() {
-		if err := p.restoreConsumer(ctx, stream, pool); err != nil {
-			return err
-		}
+	if err := p.restoreConsumers(ctx, stream); err != nil {
+		return err
 	}
 	if config := p.streamConfig(); stream.CachedInfo().Config.Replicas < config.Replicas {
 		growing, cancel := p.limit(ctx, requestTimeout)
@@ -100,13 +97,46 @@ func (p *Publisher) restore(ctx context.Context) error {
 	return nil
 }
 
-func (p *Publisher) restoreConsumer(ctx context.Context, stream jetstream.Stream, pool string) error {
+// restoreConsumers removes the consumers of workers that have gone, and checks the
+// others: all after a disturbance, and otherwise a few, as there may be thousands.
+func (p *Publisher) restoreConsumers(ctx context.Context, stream jetstream.Stream) error {
+	const atOnce = 32
+	var due []string
+	p.mu.Lock()
+	for name, made := range p.queues { // in random order
+		if !made || p.disturbed || len(due) < atOnce {
+			due, p.queues[name] = append(due, name), true
+		}
+	}
+	retired := p.retired[:min(atOnce, len(p.retired))]
+	p.retired = p.retired[len(retired):]
+	p.mu.Unlock()
+
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(atOnce)
+	for _, name := range retired {
+		group.Go(func() error {
+			asking, cancel := p.limit(ctx, requestTimeout/2)
+			defer cancel()
+			// What these leave behind expires by itself.
+			_ = stream.DeleteConsumer(asking, name)
+			_ = stream.Purge(asking, jetstream.WithPurgeSubject(p.subject(name)))
+			return nil
+		})
+	}
+	for _, name := range due {
+		group.Go(func() error { return p.restoreConsumer(ctx, stream, name) })
+	}
+	return group.Wait()
+}
+
+func (p *Publisher) restoreConsumer(ctx context.Context, stream jetstream.Stream, queue string) error {
 	asking, cancel := p.limit(ctx, requestTimeout)
 	defer cancel()
-	remove := func(ctx context.Context) error { return stream.DeleteConsumer(ctx, pool) }
-	consumer, err := stream.Consumer(asking, pool)
+	remove := func(ctx context.Context) error { return stream.DeleteConsumer(ctx, queue) }
+	consumer, err := stream.Consumer(asking, queue)
 	if errors.Is(err, jetstream.ErrConsumerNotFound) {
-		return p.makeOrUndo(ctx, func(ctx context.Context) error { return p.makeConsumer(ctx, pool) }, remove)
+		return p.makeOrUndo(ctx, func(ctx context.Context) error { return p.makeConsumer(ctx, queue) }, remove)
 	}
 	if err != nil {
 		return err
@@ -116,15 +146,12 @@ func (p *Publisher) restoreConsumer(ctx context.Context, stream jetstream.Stream
 	if delivered <= stream.CachedInfo().State.LastSeq {
 		return nil
 	}
-	info, err := stream.Info(asking)
-	if err != nil || delivered <= info.State.LastSeq {
+	latest, err := p.js().Stream(asking, p.stream) // stream.Info would write to what others are reading
+	if err != nil || delivered <= latest.CachedInfo().State.LastSeq {
 		return err
 	}
-	return remove(asking)
-}
-
-func (p *Publisher) poolNames() []string {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	return slices.Collect(maps.Keys(p.pools))
+	if err := remove(asking); err != nil {
+		return err
+	}
+	return p.makeConsumer(asking, queue)
 }

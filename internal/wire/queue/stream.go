@@ -12,7 +12,7 @@ import (
 
 const (
 	streamBytes = 128 << 20
-	// taskAge clears out the tasks of pools that are gone, and those never acknowledged.
+	// taskAge clears out the tasks of workers that are gone, and those never acknowledged.
 	taskAge = 5 * time.Minute
 
 	// A cluster without a leader drops requests unanswered, so they are short and repeated.
@@ -32,6 +32,9 @@ func (p *Publisher) startStream(ctx context.Context) error {
 	if p.embedded == nil { // tasks go unanswered, so nothing else would show that they are not allowed
 		if _, err := p.js().Publish(ctx, p.subject("probe"), nil); errors.Is(err, context.DeadlineExceeded) {
 			return fmt.Errorf("publishing to the JetStream stream %s: %w", p.stream, err)
+		}
+		for name := range stream.ConsumerNames(ctx).Name() { // of an earlier coordinator's workers
+			p.retired = append(p.retired, name)
 		}
 	}
 	return stream.Purge(ctx)
@@ -91,21 +94,10 @@ func (p *Publisher) makeOrUndo(ctx context.Context, create, undo func(context.Co
 	return err
 }
 
-func (p *Publisher) makeConsumer(ctx context.Context, pool string) error {
+func (p *Publisher) makeConsumer(ctx context.Context, queue string) error {
 	_, err := p.js().CreateOrUpdateConsumer(ctx, p.stream, jetstream.ConsumerConfig{
-		Durable: pool, FilterSubject: p.subject(pool), AckPolicy: jetstream.AckExplicitPolicy,
+		Durable: queue, FilterSubject: p.subject(queue), AckPolicy: jetstream.AckExplicitPolicy,
 		MaxDeliver: 1, MaxAckPending: -1, MaxWaiting: 1 << 20, InactiveThreshold: time.Hour,
 	})
 	return err
-}
-
-// preparePool clears away what was queued for a pool's earlier workers, as one
-// of those tasks may be what killed them. What fails here is left to Repair.
-func (p *Publisher) preparePool(ctx context.Context, pool string) {
-	ctx, cancel := context.WithTimeout(ctx, max(2*requestTimeout, p.leastWait))
-	defer cancel()
-	if stream, err := p.js().Stream(ctx, p.stream); err == nil {
-		_ = stream.Purge(ctx, jetstream.WithPurgeSubject(p.subject(pool)))
-		_ = p.makeConsumer(ctx, pool)
-	}
 }

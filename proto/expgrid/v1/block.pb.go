@@ -89,7 +89,14 @@ type Block struct {
 	Texts   []*TextColumn `protobuf:"bytes,5,rep,name=texts,proto3" json:"texts,omitempty"`
 	Series  []*Series     `protobuf:"bytes,6,rep,name=series,proto3" json:"series,omitempty"`
 	// Sorted by replication.
-	Failures      []*Failure `protobuf:"bytes,7,rep,name=failures,proto3" json:"failures,omitempty"`
+	Failures []*Failure `protobuf:"bytes,7,rep,name=failures,proto3" json:"failures,omitempty"`
+	// Where the block came from, which is no part of any digest. All three are
+	// absent from the blocks of release 1.0.0.
+	Worker string `protobuf:"bytes,8,opt,name=worker,proto3" json:"worker,omitempty"`
+	// The mean time that a replication took.
+	Seconds float32 `protobuf:"fixed32,9,opt,name=seconds,proto3" json:"seconds,omitempty"`
+	// As in Hello. It is kept only if the model is a program.
+	Node          uint64 `protobuf:"fixed64,10,opt,name=node,proto3" json:"node,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -171,6 +178,27 @@ func (x *Block) GetFailures() []*Failure {
 		return x.Failures
 	}
 	return nil
+}
+
+func (x *Block) GetWorker() string {
+	if x != nil {
+		return x.Worker
+	}
+	return ""
+}
+
+func (x *Block) GetSeconds() float32 {
+	if x != nil {
+		return x.Seconds
+	}
+	return 0
+}
+
+func (x *Block) GetNode() uint64 {
+	if x != nil {
+		return x.Node
+	}
+	return 0
 }
 
 // A Column holds one scalar response for each replication of a block. NaN
@@ -410,7 +438,11 @@ type Failure struct {
 	Replication int64                  `protobuf:"varint,1,opt,name=replication,proto3" json:"replication,omitempty"`
 	Message     string                 `protobuf:"bytes,2,opt,name=message,proto3" json:"message,omitempty"`
 	// The end of the program's standard error, or a panic's stack.
-	Log           string `protobuf:"bytes,3,opt,name=log,proto3" json:"log,omitempty"`
+	Log string `protobuf:"bytes,3,opt,name=log,proto3" json:"log,omitempty"`
+	// The cause may pass, so the replication is worth another attempt.
+	Passing bool `protobuf:"varint,4,opt,name=passing,proto3" json:"passing,omitempty"`
+	// The worker of each attempt that failed, this one last.
+	Workers       []string `protobuf:"bytes,5,rep,name=workers,proto3" json:"workers,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -466,12 +498,26 @@ func (x *Failure) GetLog() string {
 	return ""
 }
 
+func (x *Failure) GetPassing() bool {
+	if x != nil {
+		return x.Passing
+	}
+	return false
+}
+
+func (x *Failure) GetWorkers() []string {
+	if x != nil {
+		return x.Workers
+	}
+	return nil
+}
+
 var File_expgrid_v1_block_proto protoreflect.FileDescriptor
 
 const file_expgrid_v1_block_proto_rawDesc = "" +
 	"\n" +
 	"\x16expgrid/v1/block.proto\x12\n" +
-	"expgrid.v1\"\x82\x02\n" +
+	"expgrid.v1\"\xc8\x02\n" +
 	"\x05Block\x12\x14\n" +
 	"\x05point\x18\x01 \x01(\x03R\x05point\x12\x14\n" +
 	"\x05first\x18\x02 \x01(\x03R\x05first\x12\x14\n" +
@@ -479,7 +525,11 @@ const file_expgrid_v1_block_proto_rawDesc = "" +
 	"\acolumns\x18\x04 \x03(\v2\x12.expgrid.v1.ColumnR\acolumns\x12,\n" +
 	"\x05texts\x18\x05 \x03(\v2\x16.expgrid.v1.TextColumnR\x05texts\x12*\n" +
 	"\x06series\x18\x06 \x03(\v2\x12.expgrid.v1.SeriesR\x06series\x12/\n" +
-	"\bfailures\x18\a \x03(\v2\x13.expgrid.v1.FailureR\bfailures\"b\n" +
+	"\bfailures\x18\a \x03(\v2\x13.expgrid.v1.FailureR\bfailures\x12\x16\n" +
+	"\x06worker\x18\b \x01(\tR\x06worker\x12\x18\n" +
+	"\aseconds\x18\t \x01(\x02R\aseconds\x12\x12\n" +
+	"\x04node\x18\n" +
+	" \x01(\x06R\x04node\"b\n" +
 	"\x06Column\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x120\n" +
 	"\bencoding\x18\x02 \x01(\x0e2\x14.expgrid.v1.EncodingR\bencoding\x12\x12\n" +
@@ -494,11 +544,13 @@ const file_expgrid_v1_block_proto_rawDesc = "" +
 	"\x06traces\x18\x03 \x03(\v2\x11.expgrid.v1.TraceR\x06traces\"A\n" +
 	"\x05Trace\x12 \n" +
 	"\vreplication\x18\x01 \x01(\x03R\vreplication\x12\x16\n" +
-	"\x06values\x18\x02 \x03(\x01R\x06values\"W\n" +
+	"\x06values\x18\x02 \x03(\x01R\x06values\"\x8b\x01\n" +
 	"\aFailure\x12 \n" +
 	"\vreplication\x18\x01 \x01(\x03R\vreplication\x12\x18\n" +
 	"\amessage\x18\x02 \x01(\tR\amessage\x12\x10\n" +
-	"\x03log\x18\x03 \x01(\tR\x03log*f\n" +
+	"\x03log\x18\x03 \x01(\tR\x03log\x12\x18\n" +
+	"\apassing\x18\x04 \x01(\bR\apassing\x12\x18\n" +
+	"\aworkers\x18\x05 \x03(\tR\aworkers*f\n" +
 	"\bEncoding\x12\x18\n" +
 	"\x14ENCODING_UNSPECIFIED\x10\x00\x12\x14\n" +
 	"\x10ENCODING_FLOAT64\x10\x01\x12\x15\n" +

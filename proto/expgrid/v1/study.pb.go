@@ -247,10 +247,15 @@ type Study struct {
 	Rate float64 `protobuf:"fixed64,15,opt,name=rate,proto3" json:"rate,omitempty"`
 	// Absent when unknown.
 	TimeLeft *durationpb.Duration `protobuf:"bytes,16,opt,name=time_left,json=timeLeft,proto3" json:"time_left,omitempty"`
-	// Set if a replication was run twice and gave two results.
+	// Set if a replication was run twice and gave two results, and no worker could
+	// be shown to be at fault.
 	Nondeterminism string `protobuf:"bytes,17,opt,name=nondeterminism,proto3" json:"nondeterminism,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// The workers that were found at fault.
+	Barred []*Bar `protobuf:"bytes,18,rep,name=barred,proto3" json:"barred,omitempty"`
+	// The task that has been running for longest, if any is.
+	OldestTask    *RunningTask `protobuf:"bytes,19,opt,name=oldest_task,json=oldestTask,proto3" json:"oldest_task,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Study) Reset() {
@@ -402,6 +407,192 @@ func (x *Study) GetNondeterminism() string {
 	return ""
 }
 
+func (x *Study) GetBarred() []*Bar {
+	if x != nil {
+		return x.Barred
+	}
+	return nil
+}
+
+func (x *Study) GetOldestTask() *RunningTask {
+	if x != nil {
+		return x.OldestTask
+	}
+	return nil
+}
+
+// A Bar keeps a worker from a study.
+type Bar struct {
+	state     protoimpl.MessageState `protogen:"open.v1"`
+	StudyId   string                 `protobuf:"bytes,1,opt,name=study_id,json=studyId,proto3" json:"study_id,omitempty"`
+	StudyName string                 `protobuf:"bytes,2,opt,name=study_name,json=studyName,proto3" json:"study_name,omitempty"`
+	Worker    string                 `protobuf:"bytes,3,opt,name=worker,proto3" json:"worker,omitempty"`
+	// "failing", "odd" or "slow".
+	Kind          string `protobuf:"bytes,4,opt,name=kind,proto3" json:"kind,omitempty"`
+	Reason        string `protobuf:"bytes,5,opt,name=reason,proto3" json:"reason,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Bar) Reset() {
+	*x = Bar{}
+	mi := &file_expgrid_v1_study_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Bar) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Bar) ProtoMessage() {}
+
+func (x *Bar) ProtoReflect() protoreflect.Message {
+	mi := &file_expgrid_v1_study_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Bar.ProtoReflect.Descriptor instead.
+func (*Bar) Descriptor() ([]byte, []int) {
+	return file_expgrid_v1_study_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Bar) GetStudyId() string {
+	if x != nil {
+		return x.StudyId
+	}
+	return ""
+}
+
+func (x *Bar) GetStudyName() string {
+	if x != nil {
+		return x.StudyName
+	}
+	return ""
+}
+
+func (x *Bar) GetWorker() string {
+	if x != nil {
+		return x.Worker
+	}
+	return ""
+}
+
+func (x *Bar) GetKind() string {
+	if x != nil {
+		return x.Kind
+	}
+	return ""
+}
+
+func (x *Bar) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
+}
+
+// A RunningTask is a task that a worker holds.
+type RunningTask struct {
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	StudyId string                 `protobuf:"bytes,1,opt,name=study_id,json=studyId,proto3" json:"study_id,omitempty"`
+	Worker  string                 `protobuf:"bytes,2,opt,name=worker,proto3" json:"worker,omitempty"`
+	Stage   int32                  `protobuf:"varint,3,opt,name=stage,proto3" json:"stage,omitempty"`
+	// Where the task begins, and how many replications it has.
+	Point         int64                `protobuf:"varint,4,opt,name=point,proto3" json:"point,omitempty"`
+	Replication   int64                `protobuf:"varint,5,opt,name=replication,proto3" json:"replication,omitempty"`
+	Replications  int64                `protobuf:"varint,6,opt,name=replications,proto3" json:"replications,omitempty"`
+	Age           *durationpb.Duration `protobuf:"bytes,7,opt,name=age,proto3" json:"age,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RunningTask) Reset() {
+	*x = RunningTask{}
+	mi := &file_expgrid_v1_study_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RunningTask) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RunningTask) ProtoMessage() {}
+
+func (x *RunningTask) ProtoReflect() protoreflect.Message {
+	mi := &file_expgrid_v1_study_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RunningTask.ProtoReflect.Descriptor instead.
+func (*RunningTask) Descriptor() ([]byte, []int) {
+	return file_expgrid_v1_study_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *RunningTask) GetStudyId() string {
+	if x != nil {
+		return x.StudyId
+	}
+	return ""
+}
+
+func (x *RunningTask) GetWorker() string {
+	if x != nil {
+		return x.Worker
+	}
+	return ""
+}
+
+func (x *RunningTask) GetStage() int32 {
+	if x != nil {
+		return x.Stage
+	}
+	return 0
+}
+
+func (x *RunningTask) GetPoint() int64 {
+	if x != nil {
+		return x.Point
+	}
+	return 0
+}
+
+func (x *RunningTask) GetReplication() int64 {
+	if x != nil {
+		return x.Replication
+	}
+	return 0
+}
+
+func (x *RunningTask) GetReplications() int64 {
+	if x != nil {
+		return x.Replications
+	}
+	return 0
+}
+
+func (x *RunningTask) GetAge() *durationpb.Duration {
+	if x != nil {
+		return x.Age
+	}
+	return nil
+}
+
 type Replications struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Grows as a study learns that it needs more.
@@ -417,7 +608,7 @@ type Replications struct {
 
 func (x *Replications) Reset() {
 	*x = Replications{}
-	mi := &file_expgrid_v1_study_proto_msgTypes[3]
+	mi := &file_expgrid_v1_study_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -429,7 +620,7 @@ func (x *Replications) String() string {
 func (*Replications) ProtoMessage() {}
 
 func (x *Replications) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_study_proto_msgTypes[3]
+	mi := &file_expgrid_v1_study_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -442,7 +633,7 @@ func (x *Replications) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Replications.ProtoReflect.Descriptor instead.
 func (*Replications) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_study_proto_rawDescGZIP(), []int{3}
+	return file_expgrid_v1_study_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Replications) GetTotal() int64 {
@@ -492,7 +683,7 @@ const file_expgrid_v1_study_proto_rawDesc = "" +
 	"\x04hash\x18\x02 \x01(\tR\x04hash\x12\x1e\n" +
 	"\n" +
 	"executable\x18\x03 \x01(\bR\n" +
-	"executable\"\xe5\x04\n" +
+	"executable\"\xc8\x05\n" +
 	"\x05Study\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x14\n" +
@@ -511,7 +702,25 @@ const file_expgrid_v1_study_proto_rawDesc = "" +
 	"\tslot_time\x18\x0e \x01(\v2\x19.google.protobuf.DurationR\bslotTime\x12\x12\n" +
 	"\x04rate\x18\x0f \x01(\x01R\x04rate\x126\n" +
 	"\ttime_left\x18\x10 \x01(\v2\x19.google.protobuf.DurationR\btimeLeft\x12&\n" +
-	"\x0enondeterminism\x18\x11 \x01(\tR\x0enondeterminism\"h\n" +
+	"\x0enondeterminism\x18\x11 \x01(\tR\x0enondeterminism\x12'\n" +
+	"\x06barred\x18\x12 \x03(\v2\x0f.expgrid.v1.BarR\x06barred\x128\n" +
+	"\voldest_task\x18\x13 \x01(\v2\x17.expgrid.v1.RunningTaskR\n" +
+	"oldestTask\"\x83\x01\n" +
+	"\x03Bar\x12\x19\n" +
+	"\bstudy_id\x18\x01 \x01(\tR\astudyId\x12\x1d\n" +
+	"\n" +
+	"study_name\x18\x02 \x01(\tR\tstudyName\x12\x16\n" +
+	"\x06worker\x18\x03 \x01(\tR\x06worker\x12\x12\n" +
+	"\x04kind\x18\x04 \x01(\tR\x04kind\x12\x16\n" +
+	"\x06reason\x18\x05 \x01(\tR\x06reason\"\xdf\x01\n" +
+	"\vRunningTask\x12\x19\n" +
+	"\bstudy_id\x18\x01 \x01(\tR\astudyId\x12\x16\n" +
+	"\x06worker\x18\x02 \x01(\tR\x06worker\x12\x14\n" +
+	"\x05stage\x18\x03 \x01(\x05R\x05stage\x12\x14\n" +
+	"\x05point\x18\x04 \x01(\x03R\x05point\x12 \n" +
+	"\vreplication\x18\x05 \x01(\x03R\vreplication\x12\"\n" +
+	"\freplications\x18\x06 \x01(\x03R\freplications\x12+\n" +
+	"\x03age\x18\a \x01(\v2\x19.google.protobuf.DurationR\x03age\"h\n" +
 	"\fReplications\x12\x14\n" +
 	"\x05total\x18\x01 \x01(\x03R\x05total\x12\x12\n" +
 	"\x04done\x18\x02 \x01(\x03R\x04done\x12\x16\n" +
@@ -540,31 +749,36 @@ func file_expgrid_v1_study_proto_rawDescGZIP() []byte {
 }
 
 var file_expgrid_v1_study_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_expgrid_v1_study_proto_msgTypes = make([]protoimpl.MessageInfo, 5)
+var file_expgrid_v1_study_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
 var file_expgrid_v1_study_proto_goTypes = []any{
 	(State)(0),                    // 0: expgrid.v1.State
 	(*Source)(nil),                // 1: expgrid.v1.Source
 	(*File)(nil),                  // 2: expgrid.v1.File
 	(*Study)(nil),                 // 3: expgrid.v1.Study
-	(*Replications)(nil),          // 4: expgrid.v1.Replications
-	nil,                           // 5: expgrid.v1.Source.IncludesEntry
-	(*timestamppb.Timestamp)(nil), // 6: google.protobuf.Timestamp
-	(*durationpb.Duration)(nil),   // 7: google.protobuf.Duration
+	(*Bar)(nil),                   // 4: expgrid.v1.Bar
+	(*RunningTask)(nil),           // 5: expgrid.v1.RunningTask
+	(*Replications)(nil),          // 6: expgrid.v1.Replications
+	nil,                           // 7: expgrid.v1.Source.IncludesEntry
+	(*timestamppb.Timestamp)(nil), // 8: google.protobuf.Timestamp
+	(*durationpb.Duration)(nil),   // 9: google.protobuf.Duration
 }
 var file_expgrid_v1_study_proto_depIdxs = []int32{
-	5, // 0: expgrid.v1.Source.includes:type_name -> expgrid.v1.Source.IncludesEntry
-	2, // 1: expgrid.v1.Source.files:type_name -> expgrid.v1.File
-	0, // 2: expgrid.v1.Study.state:type_name -> expgrid.v1.State
-	4, // 3: expgrid.v1.Study.replications:type_name -> expgrid.v1.Replications
-	6, // 4: expgrid.v1.Study.submitted:type_name -> google.protobuf.Timestamp
-	6, // 5: expgrid.v1.Study.finished:type_name -> google.protobuf.Timestamp
-	7, // 6: expgrid.v1.Study.slot_time:type_name -> google.protobuf.Duration
-	7, // 7: expgrid.v1.Study.time_left:type_name -> google.protobuf.Duration
-	8, // [8:8] is the sub-list for method output_type
-	8, // [8:8] is the sub-list for method input_type
-	8, // [8:8] is the sub-list for extension type_name
-	8, // [8:8] is the sub-list for extension extendee
-	0, // [0:8] is the sub-list for field type_name
+	7,  // 0: expgrid.v1.Source.includes:type_name -> expgrid.v1.Source.IncludesEntry
+	2,  // 1: expgrid.v1.Source.files:type_name -> expgrid.v1.File
+	0,  // 2: expgrid.v1.Study.state:type_name -> expgrid.v1.State
+	6,  // 3: expgrid.v1.Study.replications:type_name -> expgrid.v1.Replications
+	8,  // 4: expgrid.v1.Study.submitted:type_name -> google.protobuf.Timestamp
+	8,  // 5: expgrid.v1.Study.finished:type_name -> google.protobuf.Timestamp
+	9,  // 6: expgrid.v1.Study.slot_time:type_name -> google.protobuf.Duration
+	9,  // 7: expgrid.v1.Study.time_left:type_name -> google.protobuf.Duration
+	4,  // 8: expgrid.v1.Study.barred:type_name -> expgrid.v1.Bar
+	5,  // 9: expgrid.v1.Study.oldest_task:type_name -> expgrid.v1.RunningTask
+	9,  // 10: expgrid.v1.RunningTask.age:type_name -> google.protobuf.Duration
+	11, // [11:11] is the sub-list for method output_type
+	11, // [11:11] is the sub-list for method input_type
+	11, // [11:11] is the sub-list for extension type_name
+	11, // [11:11] is the sub-list for extension extendee
+	0,  // [0:11] is the sub-list for field type_name
 }
 
 func init() { file_expgrid_v1_study_proto_init() }
@@ -578,7 +792,7 @@ func file_expgrid_v1_study_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_expgrid_v1_study_proto_rawDesc), len(file_expgrid_v1_study_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   5,
+			NumMessages:   7,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -701,8 +701,13 @@ func (x *CancelStudyResponse) GetStudy() *Study {
 }
 
 type RetryStudyRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	StudyId       string                 `protobuf:"bytes,1,opt,name=study_id,json=studyId,proto3" json:"study_id,omitempty"`
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	StudyId string                 `protobuf:"bytes,1,opt,name=study_id,json=studyId,proto3" json:"study_id,omitempty"`
+	// If there are any, these replications of a stage are run again instead: they gave
+	// the caller other results than the stored ones, a replication in each block.
+	// Nothing of the study is reused until its workers have found out why.
+	Disputed      []*Block `protobuf:"bytes,2,rep,name=disputed,proto3" json:"disputed,omitempty"`
+	Stage         int32    `protobuf:"varint,3,opt,name=stage,proto3" json:"stage,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -742,6 +747,20 @@ func (x *RetryStudyRequest) GetStudyId() string {
 		return x.StudyId
 	}
 	return ""
+}
+
+func (x *RetryStudyRequest) GetDisputed() []*Block {
+	if x != nil {
+		return x.Disputed
+	}
+	return nil
+}
+
+func (x *RetryStudyRequest) GetStage() int32 {
+	if x != nil {
+		return x.Stage
+	}
+	return 0
 }
 
 type RetryStudyResponse struct {
@@ -978,7 +997,9 @@ type ExportResultsRequest struct {
 	state   protoimpl.MessageState `protogen:"open.v1"`
 	StudyId string                 `protobuf:"bytes,1,opt,name=study_id,json=studyId,proto3" json:"study_id,omitempty"`
 	// Export this series response by point and time, instead of the replications.
-	Series        string `protobuf:"bytes,2,opt,name=series,proto3" json:"series,omitempty"`
+	Series string `protobuf:"bytes,2,opt,name=series,proto3" json:"series,omitempty"`
+	// Add the worker that ran each replication, and the time that it took.
+	Provenance    bool `protobuf:"varint,3,opt,name=provenance,proto3" json:"provenance,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1025,6 +1046,13 @@ func (x *ExportResultsRequest) GetSeries() string {
 		return x.Series
 	}
 	return ""
+}
+
+func (x *ExportResultsRequest) GetProvenance() bool {
+	if x != nil {
+		return x.Provenance
+	}
+	return false
 }
 
 type ExportResultsResponse struct {
@@ -1807,7 +1835,12 @@ type Worker struct {
 	// Finished since it connected.
 	Replications int64 `protobuf:"varint,7,opt,name=replications,proto3" json:"replications,omitempty"`
 	// It takes no more tasks, and leaves when those it has are finished.
-	Leaving       bool `protobuf:"varint,8,opt,name=leaving,proto3" json:"leaving,omitempty"`
+	Leaving bool `protobuf:"varint,8,opt,name=leaving,proto3" json:"leaving,omitempty"`
+	// Failed on this worker since it connected, even if they then ran elsewhere.
+	Failed int64 `protobuf:"varint,9,opt,name=failed,proto3" json:"failed,omitempty"`
+	// Oldest first, and at most one for each slot.
+	Running       []*RunningTask `protobuf:"bytes,10,rep,name=running,proto3" json:"running,omitempty"`
+	Barred        []*Bar         `protobuf:"bytes,11,rep,name=barred,proto3" json:"barred,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1898,6 +1931,27 @@ func (x *Worker) GetLeaving() bool {
 	return false
 }
 
+func (x *Worker) GetFailed() int64 {
+	if x != nil {
+		return x.Failed
+	}
+	return 0
+}
+
+func (x *Worker) GetRunning() []*RunningTask {
+	if x != nil {
+		return x.Running
+	}
+	return nil
+}
+
+func (x *Worker) GetBarred() []*Bar {
+	if x != nil {
+		return x.Barred
+	}
+	return nil
+}
+
 var File_expgrid_v1_study_service_proto protoreflect.FileDescriptor
 
 const file_expgrid_v1_study_service_proto_rawDesc = "" +
@@ -1943,9 +1997,11 @@ const file_expgrid_v1_study_service_proto_rawDesc = "" +
 	"\x12CancelStudyRequest\x12\x19\n" +
 	"\bstudy_id\x18\x01 \x01(\tR\astudyId\">\n" +
 	"\x13CancelStudyResponse\x12'\n" +
-	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\".\n" +
+	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\"s\n" +
 	"\x11RetryStudyRequest\x12\x19\n" +
-	"\bstudy_id\x18\x01 \x01(\tR\astudyId\"=\n" +
+	"\bstudy_id\x18\x01 \x01(\tR\astudyId\x12-\n" +
+	"\bdisputed\x18\x02 \x03(\v2\x11.expgrid.v1.BlockR\bdisputed\x12\x14\n" +
+	"\x05stage\x18\x03 \x01(\x05R\x05stage\"=\n" +
 	"\x12RetryStudyResponse\x12'\n" +
 	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\"/\n" +
 	"\x12DeleteStudyRequest\x12\x19\n" +
@@ -1957,10 +2013,13 @@ const file_expgrid_v1_study_service_proto_rawDesc = "" +
 	"\n" +
 	"max_points\x18\x02 \x01(\x03R\tmaxPoints\"*\n" +
 	"\x12GetResultsResponse\x12\x14\n" +
-	"\x05chunk\x18\x01 \x01(\fR\x05chunk\"I\n" +
+	"\x05chunk\x18\x01 \x01(\fR\x05chunk\"i\n" +
 	"\x14ExportResultsRequest\x12\x19\n" +
 	"\bstudy_id\x18\x01 \x01(\tR\astudyId\x12\x16\n" +
-	"\x06series\x18\x02 \x01(\tR\x06series\"-\n" +
+	"\x06series\x18\x02 \x01(\tR\x06series\x12\x1e\n" +
+	"\n" +
+	"provenance\x18\x03 \x01(\bR\n" +
+	"provenance\"-\n" +
 	"\x15ExportResultsResponse\x12\x14\n" +
 	"\x05chunk\x18\x01 \x01(\fR\x05chunk\"1\n" +
 	"\x17FindMissingFilesRequest\x12\x16\n" +
@@ -1999,7 +2058,7 @@ const file_expgrid_v1_study_service_proto_rawDesc = "" +
 	"\x06models\x18\x01 \x03(\v2\x11.expgrid.v1.ModelR\x06models\"\x14\n" +
 	"\x12ListWorkersRequest\"C\n" +
 	"\x13ListWorkersResponse\x12,\n" +
-	"\aworkers\x18\x01 \x03(\v2\x12.expgrid.v1.WorkerR\aworkers\"\x80\x02\n" +
+	"\aworkers\x18\x01 \x03(\v2\x12.expgrid.v1.WorkerR\aworkers\"\xf4\x02\n" +
 	"\x06Worker\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05slots\x18\x02 \x01(\x05R\x05slots\x12\x1d\n" +
@@ -2010,7 +2069,11 @@ const file_expgrid_v1_study_service_proto_rawDesc = "" +
 	"allow_exec\x18\x05 \x01(\bR\tallowExec\x128\n" +
 	"\tconnected\x18\x06 \x01(\v2\x1a.google.protobuf.TimestampR\tconnected\x12\"\n" +
 	"\freplications\x18\a \x01(\x03R\freplications\x12\x18\n" +
-	"\aleaving\x18\b \x01(\bR\aleaving2\xa9\v\n" +
+	"\aleaving\x18\b \x01(\bR\aleaving\x12\x16\n" +
+	"\x06failed\x18\t \x01(\x03R\x06failed\x121\n" +
+	"\arunning\x18\n" +
+	" \x03(\v2\x17.expgrid.v1.RunningTaskR\arunning\x12'\n" +
+	"\x06barred\x18\v \x03(\v2\x0f.expgrid.v1.BarR\x06barred2\xa9\v\n" +
 	"\fStudyService\x12N\n" +
 	"\vSubmitStudy\x12\x1e.expgrid.v1.SubmitStudyRequest\x1a\x1f.expgrid.v1.SubmitStudyResponse\x12E\n" +
 	"\bGetStudy\x12\x1b.expgrid.v1.GetStudyRequest\x1a\x1c.expgrid.v1.GetStudyResponse\x12N\n" +
@@ -2090,11 +2153,13 @@ var file_expgrid_v1_study_service_proto_goTypes = []any{
 	(*Worker)(nil),                   // 37: expgrid.v1.Worker
 	(*Source)(nil),                   // 38: expgrid.v1.Source
 	(*Study)(nil),                    // 39: expgrid.v1.Study
-	(*Job)(nil),                      // 40: expgrid.v1.Job
-	(*Piece)(nil),                    // 41: expgrid.v1.Piece
-	(*Block)(nil),                    // 42: expgrid.v1.Block
+	(*Block)(nil),                    // 40: expgrid.v1.Block
+	(*Job)(nil),                      // 41: expgrid.v1.Job
+	(*Piece)(nil),                    // 42: expgrid.v1.Piece
 	(*Model)(nil),                    // 43: expgrid.v1.Model
 	(*timestamppb.Timestamp)(nil),    // 44: google.protobuf.Timestamp
+	(*RunningTask)(nil),              // 45: expgrid.v1.RunningTask
+	(*Bar)(nil),                      // 46: expgrid.v1.Bar
 }
 var file_expgrid_v1_study_service_proto_depIdxs = []int32{
 	38, // 0: expgrid.v1.SubmitStudyRequest.source:type_name -> expgrid.v1.Source
@@ -2106,57 +2171,60 @@ var file_expgrid_v1_study_service_proto_depIdxs = []int32{
 	39, // 6: expgrid.v1.PauseStudyResponse.study:type_name -> expgrid.v1.Study
 	39, // 7: expgrid.v1.ResumeStudyResponse.study:type_name -> expgrid.v1.Study
 	39, // 8: expgrid.v1.CancelStudyResponse.study:type_name -> expgrid.v1.Study
-	39, // 9: expgrid.v1.RetryStudyResponse.study:type_name -> expgrid.v1.Study
-	39, // 10: expgrid.v1.DeleteStudyResponse.study:type_name -> expgrid.v1.Study
-	39, // 11: expgrid.v1.GetReplicationsResponse.study:type_name -> expgrid.v1.Study
-	40, // 12: expgrid.v1.GetReplicationsResponse.job:type_name -> expgrid.v1.Job
-	32, // 13: expgrid.v1.GetReplicationsResponse.replications:type_name -> expgrid.v1.StoredReplication
-	41, // 14: expgrid.v1.StoredReplication.piece:type_name -> expgrid.v1.Piece
-	42, // 15: expgrid.v1.StoredReplication.result:type_name -> expgrid.v1.Block
-	43, // 16: expgrid.v1.ListModelsResponse.models:type_name -> expgrid.v1.Model
-	37, // 17: expgrid.v1.ListWorkersResponse.workers:type_name -> expgrid.v1.Worker
-	44, // 18: expgrid.v1.Worker.connected:type_name -> google.protobuf.Timestamp
-	0,  // 19: expgrid.v1.StudyService.SubmitStudy:input_type -> expgrid.v1.SubmitStudyRequest
-	2,  // 20: expgrid.v1.StudyService.GetStudy:input_type -> expgrid.v1.GetStudyRequest
-	4,  // 21: expgrid.v1.StudyService.ListStudies:input_type -> expgrid.v1.ListStudiesRequest
-	6,  // 22: expgrid.v1.StudyService.WatchStudy:input_type -> expgrid.v1.WatchStudyRequest
-	8,  // 23: expgrid.v1.StudyService.PauseStudy:input_type -> expgrid.v1.PauseStudyRequest
-	10, // 24: expgrid.v1.StudyService.ResumeStudy:input_type -> expgrid.v1.ResumeStudyRequest
-	12, // 25: expgrid.v1.StudyService.CancelStudy:input_type -> expgrid.v1.CancelStudyRequest
-	14, // 26: expgrid.v1.StudyService.RetryStudy:input_type -> expgrid.v1.RetryStudyRequest
-	16, // 27: expgrid.v1.StudyService.DeleteStudy:input_type -> expgrid.v1.DeleteStudyRequest
-	18, // 28: expgrid.v1.StudyService.GetResults:input_type -> expgrid.v1.GetResultsRequest
-	20, // 29: expgrid.v1.StudyService.ExportResults:input_type -> expgrid.v1.ExportResultsRequest
-	22, // 30: expgrid.v1.StudyService.FindMissingFiles:input_type -> expgrid.v1.FindMissingFilesRequest
-	24, // 31: expgrid.v1.StudyService.PutFile:input_type -> expgrid.v1.PutFileRequest
-	26, // 32: expgrid.v1.StudyService.GetFile:input_type -> expgrid.v1.GetFileRequest
-	28, // 33: expgrid.v1.StudyService.GetFailures:input_type -> expgrid.v1.GetFailuresRequest
-	30, // 34: expgrid.v1.StudyService.GetReplications:input_type -> expgrid.v1.GetReplicationsRequest
-	33, // 35: expgrid.v1.StudyService.ListModels:input_type -> expgrid.v1.ListModelsRequest
-	35, // 36: expgrid.v1.StudyService.ListWorkers:input_type -> expgrid.v1.ListWorkersRequest
-	1,  // 37: expgrid.v1.StudyService.SubmitStudy:output_type -> expgrid.v1.SubmitStudyResponse
-	3,  // 38: expgrid.v1.StudyService.GetStudy:output_type -> expgrid.v1.GetStudyResponse
-	5,  // 39: expgrid.v1.StudyService.ListStudies:output_type -> expgrid.v1.ListStudiesResponse
-	7,  // 40: expgrid.v1.StudyService.WatchStudy:output_type -> expgrid.v1.WatchStudyResponse
-	9,  // 41: expgrid.v1.StudyService.PauseStudy:output_type -> expgrid.v1.PauseStudyResponse
-	11, // 42: expgrid.v1.StudyService.ResumeStudy:output_type -> expgrid.v1.ResumeStudyResponse
-	13, // 43: expgrid.v1.StudyService.CancelStudy:output_type -> expgrid.v1.CancelStudyResponse
-	15, // 44: expgrid.v1.StudyService.RetryStudy:output_type -> expgrid.v1.RetryStudyResponse
-	17, // 45: expgrid.v1.StudyService.DeleteStudy:output_type -> expgrid.v1.DeleteStudyResponse
-	19, // 46: expgrid.v1.StudyService.GetResults:output_type -> expgrid.v1.GetResultsResponse
-	21, // 47: expgrid.v1.StudyService.ExportResults:output_type -> expgrid.v1.ExportResultsResponse
-	23, // 48: expgrid.v1.StudyService.FindMissingFiles:output_type -> expgrid.v1.FindMissingFilesResponse
-	25, // 49: expgrid.v1.StudyService.PutFile:output_type -> expgrid.v1.PutFileResponse
-	27, // 50: expgrid.v1.StudyService.GetFile:output_type -> expgrid.v1.GetFileResponse
-	29, // 51: expgrid.v1.StudyService.GetFailures:output_type -> expgrid.v1.GetFailuresResponse
-	31, // 52: expgrid.v1.StudyService.GetReplications:output_type -> expgrid.v1.GetReplicationsResponse
-	34, // 53: expgrid.v1.StudyService.ListModels:output_type -> expgrid.v1.ListModelsResponse
-	36, // 54: expgrid.v1.StudyService.ListWorkers:output_type -> expgrid.v1.ListWorkersResponse
-	37, // [37:55] is the sub-list for method output_type
-	19, // [19:37] is the sub-list for method input_type
-	19, // [19:19] is the sub-list for extension type_name
-	19, // [19:19] is the sub-list for extension extendee
-	0,  // [0:19] is the sub-list for field type_name
+	40, // 9: expgrid.v1.RetryStudyRequest.disputed:type_name -> expgrid.v1.Block
+	39, // 10: expgrid.v1.RetryStudyResponse.study:type_name -> expgrid.v1.Study
+	39, // 11: expgrid.v1.DeleteStudyResponse.study:type_name -> expgrid.v1.Study
+	39, // 12: expgrid.v1.GetReplicationsResponse.study:type_name -> expgrid.v1.Study
+	41, // 13: expgrid.v1.GetReplicationsResponse.job:type_name -> expgrid.v1.Job
+	32, // 14: expgrid.v1.GetReplicationsResponse.replications:type_name -> expgrid.v1.StoredReplication
+	42, // 15: expgrid.v1.StoredReplication.piece:type_name -> expgrid.v1.Piece
+	40, // 16: expgrid.v1.StoredReplication.result:type_name -> expgrid.v1.Block
+	43, // 17: expgrid.v1.ListModelsResponse.models:type_name -> expgrid.v1.Model
+	37, // 18: expgrid.v1.ListWorkersResponse.workers:type_name -> expgrid.v1.Worker
+	44, // 19: expgrid.v1.Worker.connected:type_name -> google.protobuf.Timestamp
+	45, // 20: expgrid.v1.Worker.running:type_name -> expgrid.v1.RunningTask
+	46, // 21: expgrid.v1.Worker.barred:type_name -> expgrid.v1.Bar
+	0,  // 22: expgrid.v1.StudyService.SubmitStudy:input_type -> expgrid.v1.SubmitStudyRequest
+	2,  // 23: expgrid.v1.StudyService.GetStudy:input_type -> expgrid.v1.GetStudyRequest
+	4,  // 24: expgrid.v1.StudyService.ListStudies:input_type -> expgrid.v1.ListStudiesRequest
+	6,  // 25: expgrid.v1.StudyService.WatchStudy:input_type -> expgrid.v1.WatchStudyRequest
+	8,  // 26: expgrid.v1.StudyService.PauseStudy:input_type -> expgrid.v1.PauseStudyRequest
+	10, // 27: expgrid.v1.StudyService.ResumeStudy:input_type -> expgrid.v1.ResumeStudyRequest
+	12, // 28: expgrid.v1.StudyService.CancelStudy:input_type -> expgrid.v1.CancelStudyRequest
+	14, // 29: expgrid.v1.StudyService.RetryStudy:input_type -> expgrid.v1.RetryStudyRequest
+	16, // 30: expgrid.v1.StudyService.DeleteStudy:input_type -> expgrid.v1.DeleteStudyRequest
+	18, // 31: expgrid.v1.StudyService.GetResults:input_type -> expgrid.v1.GetResultsRequest
+	20, // 32: expgrid.v1.StudyService.ExportResults:input_type -> expgrid.v1.ExportResultsRequest
+	22, // 33: expgrid.v1.StudyService.FindMissingFiles:input_type -> expgrid.v1.FindMissingFilesRequest
+	24, // 34: expgrid.v1.StudyService.PutFile:input_type -> expgrid.v1.PutFileRequest
+	26, // 35: expgrid.v1.StudyService.GetFile:input_type -> expgrid.v1.GetFileRequest
+	28, // 36: expgrid.v1.StudyService.GetFailures:input_type -> expgrid.v1.GetFailuresRequest
+	30, // 37: expgrid.v1.StudyService.GetReplications:input_type -> expgrid.v1.GetReplicationsRequest
+	33, // 38: expgrid.v1.StudyService.ListModels:input_type -> expgrid.v1.ListModelsRequest
+	35, // 39: expgrid.v1.StudyService.ListWorkers:input_type -> expgrid.v1.ListWorkersRequest
+	1,  // 40: expgrid.v1.StudyService.SubmitStudy:output_type -> expgrid.v1.SubmitStudyResponse
+	3,  // 41: expgrid.v1.StudyService.GetStudy:output_type -> expgrid.v1.GetStudyResponse
+	5,  // 42: expgrid.v1.StudyService.ListStudies:output_type -> expgrid.v1.ListStudiesResponse
+	7,  // 43: expgrid.v1.StudyService.WatchStudy:output_type -> expgrid.v1.WatchStudyResponse
+	9,  // 44: expgrid.v1.StudyService.PauseStudy:output_type -> expgrid.v1.PauseStudyResponse
+	11, // 45: expgrid.v1.StudyService.ResumeStudy:output_type -> expgrid.v1.ResumeStudyResponse
+	13, // 46: expgrid.v1.StudyService.CancelStudy:output_type -> expgrid.v1.CancelStudyResponse
+	15, // 47: expgrid.v1.StudyService.RetryStudy:output_type -> expgrid.v1.RetryStudyResponse
+	17, // 48: expgrid.v1.StudyService.DeleteStudy:output_type -> expgrid.v1.DeleteStudyResponse
+	19, // 49: expgrid.v1.StudyService.GetResults:output_type -> expgrid.v1.GetResultsResponse
+	21, // 50: expgrid.v1.StudyService.ExportResults:output_type -> expgrid.v1.ExportResultsResponse
+	23, // 51: expgrid.v1.StudyService.FindMissingFiles:output_type -> expgrid.v1.FindMissingFilesResponse
+	25, // 52: expgrid.v1.StudyService.PutFile:output_type -> expgrid.v1.PutFileResponse
+	27, // 53: expgrid.v1.StudyService.GetFile:output_type -> expgrid.v1.GetFileResponse
+	29, // 54: expgrid.v1.StudyService.GetFailures:output_type -> expgrid.v1.GetFailuresResponse
+	31, // 55: expgrid.v1.StudyService.GetReplications:output_type -> expgrid.v1.GetReplicationsResponse
+	34, // 56: expgrid.v1.StudyService.ListModels:output_type -> expgrid.v1.ListModelsResponse
+	36, // 57: expgrid.v1.StudyService.ListWorkers:output_type -> expgrid.v1.ListWorkersResponse
+	40, // [40:58] is the sub-list for method output_type
+	22, // [22:40] is the sub-list for method input_type
+	22, // [22:22] is the sub-list for extension type_name
+	22, // [22:22] is the sub-list for extension extendee
+	0,  // [0:22] is the sub-list for field type_name
 }
 
 func init() { file_expgrid_v1_study_service_proto_init() }

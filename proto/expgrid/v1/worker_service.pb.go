@@ -113,8 +113,12 @@ type Hello struct {
 	Tasks []*Task `protobuf:"bytes,5,rep,name=tasks,proto3" json:"tasks,omitempty"`
 	// Work only on studies of the caller.
 	OwnStudiesOnly bool `protobuf:"varint,6,opt,name=own_studies_only,json=ownStudiesOnly,proto3" json:"own_studies_only,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// Rises whenever studies can ask something new of a worker. Release 1.0.0 has 0.
+	Protocol int32 `protobuf:"varint,7,opt,name=protocol,proto3" json:"protocol,omitempty"`
+	// Random, and the same in all sessions of one process. If it is 0, the name stands for it.
+	Node          uint64 `protobuf:"fixed64,8,opt,name=node,proto3" json:"node,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Hello) Reset() {
@@ -187,6 +191,20 @@ func (x *Hello) GetOwnStudiesOnly() bool {
 		return x.OwnStudiesOnly
 	}
 	return false
+}
+
+func (x *Hello) GetProtocol() int32 {
+	if x != nil {
+		return x.Protocol
+	}
+	return 0
+}
+
+func (x *Hello) GetNode() uint64 {
+	if x != nil {
+		return x.Node
+	}
+	return 0
 }
 
 // A TaskReport ends a task. Whatever its blocks do not cover is queued again.
@@ -341,7 +359,7 @@ func (x *WorkResponse) GetSettled() []uint64 {
 // A Welcome tells a worker where its tasks are.
 type Welcome struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The JetStream stream and pull consumer.
+	// The JetStream stream, and the worker's own pull consumer.
 	Stream   string `protobuf:"bytes,1,opt,name=stream,proto3" json:"stream,omitempty"`
 	Consumer string `protobuf:"bytes,2,opt,name=consumer,proto3" json:"consumer,omitempty"`
 	// The NATS servers, separated by commas. If empty, connect through Tunnel.
@@ -1028,7 +1046,7 @@ const file_expgrid_v1_worker_service_proto_rawDesc = "" +
 	"\x06claims\x18\x02 \x03(\x06R\x06claims\x120\n" +
 	"\areports\x18\x03 \x03(\v2\x16.expgrid.v1.TaskReportR\areports\x12\x18\n" +
 	"\aleaving\x18\x04 \x01(\bR\aleaving\x12\x1a\n" +
-	"\bstarting\x18\x05 \x03(\x06R\bstarting\"\xcd\x01\n" +
+	"\bstarting\x18\x05 \x03(\x06R\bstarting\"\xfd\x01\n" +
 	"\x05Hello\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05slots\x18\x02 \x01(\x05R\x05slots\x12)\n" +
@@ -1036,7 +1054,9 @@ const file_expgrid_v1_worker_service_proto_rawDesc = "" +
 	"\n" +
 	"allow_exec\x18\x04 \x01(\bR\tallowExec\x12&\n" +
 	"\x05tasks\x18\x05 \x03(\v2\x10.expgrid.v1.TaskR\x05tasks\x12(\n" +
-	"\x10own_studies_only\x18\x06 \x01(\bR\x0eownStudiesOnly\"\xb9\x01\n" +
+	"\x10own_studies_only\x18\x06 \x01(\bR\x0eownStudiesOnly\x12\x1a\n" +
+	"\bprotocol\x18\a \x01(\x05R\bprotocol\x12\x12\n" +
+	"\x04node\x18\b \x01(\x06R\x04node\"\xb9\x01\n" +
 	"\n" +
 	"TaskReport\x12\x17\n" +
 	"\atask_id\x18\x01 \x01(\x06R\x06taskId\x12\x19\n" +

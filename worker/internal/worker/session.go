@@ -32,7 +32,7 @@ func (w *worker) session(parent context.Context) (joined bool, err error) {
 	}
 	hello := &pb.Hello{
 		Name: w.Name, Slots: int32(w.Slots), AllowExec: w.AllowExec, OwnStudiesOnly: w.OwnStudiesOnly,
-		Tasks: w.holding.greet(),
+		Protocol: descriptor.Protocol, Node: w.Node, Tasks: w.holding.greet(),
 	}
 	for _, model := range w.Models {
 		hello.Models = append(hello.Models, descriptor.ToProto(model.Describe()))

@@ -60,7 +60,7 @@ func (w *worker) runTask(ctx context.Context, runner *replicate.Runner, t *held)
 	start := time.Now()
 	defer func() { report.SlotTime = durationpb.New(time.Since(start)) }()
 	defer time.AfterFunc(overrun, func() { t.enough.Store(true) }).Stop()
-	bytes := 0
+	bytes, last := 0, time.Duration(0)
 	for _, piece := range t.Pieces {
 		point, err := job.point(piece)
 		if err != nil {
@@ -72,6 +72,8 @@ func (w *worker) runTask(ctx context.Context, runner *replicate.Runner, t *held)
 				return report, nil
 			}
 			b.Point, next = piece.Point, block.End(b)
+			spent := time.Since(start)
+			b.Seconds, last = float32((spent-last).Seconds()/float64(b.Count)), spent
 			report.Blocks = append(report.Blocks, b)
 			if bytes += proto.Size(b); bytes > reportBytes || t.enough.Load() {
 				return report, nil

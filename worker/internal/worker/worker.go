@@ -26,6 +26,9 @@ const (
 // Config describes a worker.
 type Config struct {
 	Name string
+	// Node tells this worker from others of the same name. Workers that share it
+	// are taken to give the same results.
+	Node uint64
 	// Slots is how many replications run at once; at least 1.
 	Slots  int
 	Models []sim.Model

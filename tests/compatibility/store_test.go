@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -63,7 +64,11 @@ func (f fixture) holds(name, got string) {
 }
 
 func TestEveryFormatOpensWholeAndFinishes(t *testing.T) {
+	// The store of a format is made when it is released, so only the newest format may lack one.
 	for format := 1; format <= coordinator.StoreFormat(); format++ {
+		if _, err := os.Stat(fmt.Sprint("testdata/format-", format)); err != nil && format > 1 && format == coordinator.StoreFormat() {
+			continue
+		}
 		t.Run(fmt.Sprint("format ", format), func(t *testing.T) {
 			f, shell := fixture{t, fmt.Sprint("testdata/format-", format)}, harness.New(t)
 			shell.Write(".expgrid/expgrid.db", f.read("expgrid.db.gz"))
@@ -90,4 +95,23 @@ func TestEveryFormatOpensWholeAndFinishes(t *testing.T) {
 			shell.Must("check")
 		})
 	}
+}
+
+func TestStudiesStoppedAfterTheirDesignFinishAlike(t *testing.T) {
+	f, shell := fixture{t, "testdata/format-1-stopped"}, harness.New(t)
+	shell.Write(".expgrid/expgrid.db", f.read("expgrid.db.gz"))
+	for _, name := range []string{"in-validation", "in-search"} {
+		want, got := harness.Decode[results.Results](t, f.read(name+".json.gz")), shell.Results("resume", name)
+		figures := func(r *results.Results) []any {
+			return []any{r.Digest, r.Replications, r.Validation[0].Points, r.Optimum.Factors, r.Optimum.Estimate, r.Optimum.Rivals, r.Optimum.Evaluated}
+		}
+		// A metamodel's predictions may differ in their last bits between CPUs.
+		near := cmp.Comparer(func(x, y results.Number) bool { return math.Abs(float64(x-y)) < 1e-12 })
+		if diff := cmp.Diff(figures(&want), figures(got), near); diff != "" {
+			t.Errorf("%s: %s", name, diff)
+		}
+		// The stored stages were taken up, and not replaced by new ones.
+		shell.Must("replay", name, "--stage", "1", "--point", "0", "--replication", "0")
+	}
+	shell.Must("check")
 }

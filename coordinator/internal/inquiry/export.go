@@ -66,10 +66,10 @@ func (r *reader) exportedResponses(c contents) (names []string, err error) {
 	return names, nil
 }
 
-// Export writes a row of CSV for each stored replication of the design. A failed
+// Export writes a row of CSV for each stored replication of the data set. A failed
 // one has no values, and its message in a last column.
 func (q Inquiry) Export(ctx context.Context, w io.Writer) error {
-	r := q.reader(stage.Set{q.Design}, nil)
+	r := q.reader(q.Data, nil)
 	r.rowsOnly = true
 	c, err := r.contents(ctx)
 	if err != nil {

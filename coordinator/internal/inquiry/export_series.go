@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/expgrid/expgrid/coordinator/internal/stage"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/study"
 	"github.com/expgrid/expgrid/internal/text/suggest"
@@ -22,7 +21,7 @@ var ErrNoSuchSeries = errors.New("the study has no such series")
 // ExportSeries writes a row of CSV for each point and time of a series: one of
 // the model's, or one that the study makes of it.
 func (q Inquiry) ExportSeries(ctx context.Context, name string, w io.Writer) error {
-	r := q.reader(stage.Set{q.Design}, nil)
+	r := q.reader(q.Data, nil)
 	r.rowsOnly = true
 	spec, err := r.exportedSeries(ctx, name)
 	if err != nil {

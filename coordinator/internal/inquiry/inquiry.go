@@ -2,8 +2,8 @@
 // look at the results, simulate more if they call for it, and conclude.
 //
 // The procedure keeps no state of its own. After a restart it runs again from the
-// top, and whatever it asks for that is already stored comes back at once. So its
-// choices must follow from the study file and the results alone.
+// top, and whatever it asks for that is already stored comes back at once, points
+// that it chose included. Its choices must follow from the study file and the results alone.
 package inquiry
 
 import (
@@ -27,9 +27,10 @@ var ErrBudget = search.ErrBudget
 
 // A Lab simulates on behalf of one study.
 type Lab interface {
-	// Stage returns a later stage, numbered from 1 without gaps. If it is already
-	// stored, its own points stand, and the settings are ignored.
-	Stage(number int32, streams params.Streams, settings [][]float64) (*stage.Points, error)
+	// Recall returns the settings that are stored under a label, or nil, and how many were refused beside them.
+	Recall(label *stage.Label) (settings [][]float64, refused int64, err error)
+	// Claim returns a stage with these settings, of which there must be some, stored under the label.
+	Claim(label *stage.Label, streams params.Streams, settings [][]float64, refused int64) (*stage.Points, error)
 	// Simulate returns once the first targets[p] replications of each point p are
 	// stored. The targets must not change during the call. It returns [ErrBudget]
 	// if they cannot all be had.
@@ -38,10 +39,11 @@ type Lab interface {
 	WritePoints(write func(io.Writer) error) error
 }
 
-// An Inquiry is a study with its stored design.
+// An Inquiry is a study with its stored points.
 type Inquiry struct {
-	Study  *study.Study
-	Design *stage.Points
+	Study *study.Study
+	// Data is the design, followed by the stages that steps have added to it.
+	Data stage.Set
 	// BlockNames label the blocks of the design, if it has any.
 	BlockNames []string
 }
@@ -61,7 +63,7 @@ func (q Inquiry) Conduct(ctx context.Context, lab Lab) (*Conclusion, error) {
 	if err != nil && !errors.Is(err, ErrBudget) {
 		return nil, err
 	}
-	w := &workbench{Inquiry: q, lab: lab, data: q.reader(stage.Set{q.Design}, targets)}
+	w := &workbench{Inquiry: q, lab: lab, data: q.reader(q.Data[:1], targets)}
 	if w.Conclusion, err = q.conclude(ctx, *w.data, lab.WritePoints); err != nil {
 		return nil, err
 	}
@@ -76,7 +78,7 @@ func (q Inquiry) Conduct(ctx context.Context, lab Lab) (*Conclusion, error) {
 
 // Interim concludes from whatever is stored, and simulates nothing.
 func (q Inquiry) Interim(ctx context.Context, points io.Writer) (*Conclusion, error) {
-	return q.conclude(ctx, *q.reader(stage.Set{q.Design}, nil), func(write func(io.Writer) error) error { return write(points) })
+	return q.conclude(ctx, *q.reader(q.Data, nil), func(write func(io.Writer) error) error { return write(points) })
 }
 
 func (q Inquiry) conclude(ctx context.Context, r reader, writePoints func(func(io.Writer) error) error) (*Conclusion, error) {

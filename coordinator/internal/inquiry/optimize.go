@@ -23,7 +23,7 @@ func optimize(ctx context.Context, w *workbench) error {
 	if len(w.Study.Optimizations) == 0 {
 		return nil
 	}
-	problems, err := search.Pose(w.Study, &searchLab{workbench: w, ctx: ctx, known: map[sampleKey]*search.Sample{}})
+	problems, err := search.Pose(w.Study, &searchLab{workbench: w, ctx: ctx, known: map[sampleKey]*search.Sample{}, places: map[pointKey]place{}})
 	if err != nil {
 		return err
 	}
@@ -49,12 +49,20 @@ type searchLab struct {
 	ctx    context.Context
 	design []*search.Sample
 	known  map[sampleKey]*search.Sample
+	places map[pointKey]place // where each setting has the most replications
 }
 
+type pointKey struct{ purpose, setting string }
+
 type sampleKey struct {
-	purpose      string
+	pointKey
 	replications int64
-	setting      string
+}
+
+// A place is a point of a round.
+type place struct {
+	round *reader
+	point int64
 }
 
 // Design implements search.Lab.
@@ -65,16 +73,16 @@ func (l *searchLab) Design(visit func(*search.Sample)) error {
 		}
 		return nil
 	}
-	return l.eachSample(l.data, func(sample *search.Sample) {
+	return l.eachSample(l.data, 0, l.data.points.Len(), func(sample *search.Sample) {
 		if visit(sample); l.data.points.Len() <= keptSamples {
 			l.design = append(l.design, sample)
 		}
 	})
 }
 
-func (l *searchLab) eachSample(r *reader, visit func(*search.Sample)) error {
+func (l *searchLab) eachSample(r *reader, first, end int64, visit func(*search.Sample)) error {
 	var buffers frame
-	return r.eachPoint(l.ctx, 0, r.points.Len(), func(p *pointResults) error {
+	return r.eachPoint(l.ctx, first, end, func(p *pointResults) error {
 		sample := search.NewSample(p.Setting, len(l.Study.Measured))
 		sample.Done, sample.Failed, sample.Deterministic = p.done, p.failed, p.Deterministic
 		err := r.frames(p, &buffers, func(f *frame) error {
@@ -103,33 +111,80 @@ func (l *searchLab) addFrame(sample *search.Sample, f *frame) {
 	}
 }
 
-// Simulate implements search.Lab. It simulates only what it has not seen.
+// Choose implements search.Lab.
+func (l *searchLab) Choose(purpose string, fit func() []float64) ([]float64, error) {
+	stored, _, err := l.lab.Recall(l.nextLabel(purpose, false))
+	if len(stored) == 1 {
+		return stored[0], err
+	}
+	setting := fit()
+	if setting == nil { // no call of Simulate follows, so this one uses up the round
+		l.round++
+	}
+	return setting, err
+}
+
+// Simulate implements search.Lab. It simulates only what it has not seen. Each call
+// takes at least one round, so that a round's number does not depend on what is known.
 func (l *searchLab) Simulate(purpose string, replications int64, settings [][]float64) ([]*search.Sample, error) {
 	if len(l.known) > knownSamples {
 		clear(l.known)
+		clear(l.places)
 	}
-	key := func(setting []float64) sampleKey { return sampleKey{purpose, replications, search.Key(setting)} }
-	for _, wanted := range l.newSettings(settings, key) {
-		r, err := l.simulate(l.ctx, l.streams(purpose, true), replications, wanted)
+	key := func(setting []float64) sampleKey {
+		return sampleKey{pointKey{purpose, search.Key(setting)}, replications}
+	}
+	if err := l.topUpKnown(settings, key); err != nil {
+		return nil, err
+	}
+	rounds := l.newSettings(settings, key)
+	if rounds == nil {
+		l.round++
+	}
+	for _, wanted := range rounds {
+		r, err := l.simulate(l.ctx, l.nextLabel(purpose, false), l.streams(purpose, true), replications, wanted, 0)
+		if err == nil {
+			err = l.eachSample(r, 0, r.points.Len(), func(sample *search.Sample) { l.known[key(sample.Setting)] = sample })
+		}
 		if err != nil {
 			return nil, err
 		}
-		err = l.eachSample(r, func(sample *search.Sample) {
-			if len(wanted) > 0 {
-				l.known[key(wanted[0])], wanted = sample, wanted[1:]
+		for i, setting := range wanted {
+			if at := key(setting).pointKey; l.places[at].round == nil {
+				l.places[at] = place{r, int64(i)}
 			}
-		})
-		if err != nil {
-			return nil, err
 		}
 	}
 	samples := make([]*search.Sample, len(settings))
 	for i, setting := range settings {
-		if samples[i] = l.known[key(setting)]; samples[i] == nil { // a stored stage was shorter
-			samples[i] = search.NewSample(setting, len(l.Study.Measured))
-		}
+		samples[i] = l.known[key(setting)]
 	}
 	return samples, nil
+}
+
+// topUpKnown adds to the settings that have been run with fewer replications than are now wanted.
+func (l *searchLab) topUpKnown(settings [][]float64, key func([]float64) sampleKey) error {
+	var rounds []*reader // in a fixed order, as the budget may end at any of them
+	points := map[*reader][]int64{}
+	for _, setting := range settings {
+		k := key(setting)
+		if at := l.places[k.pointKey]; at.round != nil && l.known[k] == nil && at.round.targets[at.point] < k.replications {
+			if points[at.round] == nil {
+				rounds = append(rounds, at.round)
+			}
+			points[at.round] = append(points[at.round], at.point)
+		}
+	}
+	for _, r := range rounds {
+		err := l.topUp(l.ctx, r, key(nil).replications, points[r]...)
+		for i := 0; err == nil && i < len(points[r]); i++ {
+			err = l.eachSample(r, points[r][i], points[r][i]+1, func(sample *search.Sample) { l.known[key(sample.Setting)] = sample })
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // newSettings notes those that the model refuses, and deals the rest into stages.

@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/expgrid/expgrid/coordinator/internal/stage"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/study"
 	"github.com/expgrid/expgrid/internal/text/suggest"
@@ -23,13 +22,13 @@ type Forecaster interface {
 
 // simulateDesign returns the replications that it last asked for at each point.
 func (q Inquiry) simulateDesign(ctx context.Context, lab Lab) ([]int64, error) {
-	targets, err := q.Design.Targets(q.Study.Replications)
+	targets, err := q.Data[0].Targets(q.Study.Replications)
 	if err != nil {
 		return nil, err
 	}
 	open := slices.Clone(targets)
 	for {
-		if err := lab.Simulate(ctx, q.Design, targets); err != nil || q.Study.Precision == nil {
+		if err := lab.Simulate(ctx, q.Data[0], targets); err != nil || q.Study.Precision == nil {
 			return targets, err
 		}
 		needs, err := q.needs(ctx, open)
@@ -61,7 +60,7 @@ func (q Inquiry) needs(ctx context.Context, open []int64) ([]float64, error) {
 		shapes = append(shapes, shapeQuantities(goal.Response)...)
 	}
 	needs, given := make([]float64, len(open)), map[string]bool{}
-	err := q.reader(stage.Set{q.Design}, open).survey(ctx, shapes, func(p *pointSummary) error {
+	err := q.reader(q.Data[:1], open).survey(ctx, shapes, func(p *pointSummary) error {
 		for _, response := range p.responses {
 			given[response.name] = true
 		}

@@ -41,7 +41,7 @@ func newStoredStudy(t *testing.T) *storedStudy {
 	writer.Finish()
 	batch.Publish(&storepb.StudyRecord{Serial: id.Serial, Study: &pb.Study{Replications: &pb.Replications{}}})
 	s.must(batch.Commit())
-	s.Design, err = stage.Open(s.store, id)
+	s.Data, err = stage.DataSet(s.store, id.Serial)
 	s.must(err)
 	return s
 }
@@ -64,7 +64,7 @@ func (s *storedStudy) put(point, first, count int64) {
 		b.Columns = append(b.Columns, column)
 	}
 	done := make(chan error)
-	s.store.PutResults(store.Results{Stage: s.Design.ID, Blocks: []*pb.Block{b}}, func(_ store.Receipt, err error) { done <- err })
+	s.store.PutResults(store.Results{Stage: s.Data[0].ID, Blocks: []*pb.Block{b}}, func(_ store.Receipt, err error) { done <- err })
 	s.must(<-done)
 }
 
@@ -77,7 +77,7 @@ func TestOnePassFindsWhatTwoDo(t *testing.T) {
 	}
 	cost := func(_ *pointResults, f *frame) ([]float64, bool) { return f.values("cost"), false }
 	for _, targets := range [][]int64{nil, {1, 1, 5003, 600}} {
-		r := s.reader(stage.Set{s.Design}, targets)
+		r := s.reader(s.Data, targets)
 		r.withDigests = true
 		fast, err := r.summariseInOnePass(t.Context(), 0, 4, []quantity{cost})
 		s.must(err)
@@ -100,7 +100,7 @@ func TestASecondPassLeavesOutWhatArrivedAfterTheFirst(t *testing.T) {
 	for i := range int64(keptBlocks + 1) {
 		s.put(0, 20*i, 10)
 	}
-	r, rows := s.reader(stage.Set{s.Design}, nil), 0
+	r, rows := s.reader(s.Data, nil), 0
 	s.must(r.eachPoint(t.Context(), 0, 1, func(p *pointResults) error {
 		s.put(0, 10, 10)
 		return r.frames(p, &frame{}, func(f *frame) error { rows += f.rows(); return nil })

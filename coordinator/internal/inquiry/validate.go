@@ -49,13 +49,13 @@ func validate(ctx context.Context, w *workbench) error {
 	if validations == nil {
 		return skip("there is no metamodel")
 	}
-	settings, refused := w.drawSettings(region)
-	if settings == nil {
-		return skip("the model refuses settings between those of the design; mark whole-numbered factors with integer: true")
-	}
-	r, err := w.simulate(ctx, w.streams("validate", false), replications, settings)
+	r, refused, err := w.play(ctx, round{streams: w.streams("validate", false), replications: replications,
+		choose: func() ([][]float64, int64) { return w.drawSettings(region) }})
 	if errors.Is(err, ErrBudget) {
 		return skip("the budget ran out")
+	}
+	if err == nil && r == nil {
+		return skip("the model refuses settings between those of the design; mark whole-numbered factors with integer: true")
 	}
 	if err == nil {
 		err = r.survey(ctx, sides, func(p *pointSummary) error {

@@ -9,6 +9,8 @@ import (
 	"github.com/expgrid/expgrid/internal/study"
 )
 
+const searchPurpose = "search"
+
 // An evaluator simulates the settings that a method asks for, and keeps the trials.
 // It uses common random numbers, so a setting always gives the same trial.
 type evaluator struct {
@@ -21,7 +23,7 @@ type evaluator struct {
 func newEvaluator(p *problem) *evaluator { return &evaluator{problem: p, known: map[string]*trial{}} }
 
 func (e *evaluator) try(settings ...[]float64) ([]*trial, error) {
-	samples, err := e.lab.Simulate("search", cmp.Or(e.Replications, e.design.replications), settings)
+	samples, err := e.lab.Simulate(searchPurpose, cmp.Or(e.Replications, e.design.replications), settings)
 	if err != nil {
 		return nil, err
 	}

@@ -26,6 +26,9 @@ type Lab interface {
 	Design(visit func(*Sample)) error
 	// Simulate returns a sample for each setting. All calls with one purpose share their random numbers.
 	Simulate(purpose string, replications int64, settings [][]float64) ([]*Sample, error)
+	// Choose returns the setting that fit finds, or nil. A replay reads it back instead.
+	// The next call must be to simulate that setting alone.
+	Choose(purpose string, fit func() []float64) ([]float64, error)
 }
 
 // Problems are the optimisations of a study.

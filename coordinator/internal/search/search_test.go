@@ -35,6 +35,8 @@ func (p plateau) Simulate(purpose string, replications int64, settings [][]float
 	return samples, nil
 }
 
+func (plateau) Choose(_ string, fit func() []float64) ([]float64, error) { return fit(), nil }
+
 func (p plateau) Design(visit func(*Sample)) error {
 	for x := range 10 {
 		samples, _ := p.Simulate("", 30, [][]float64{{float64(x)}})

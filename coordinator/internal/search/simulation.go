@@ -215,8 +215,11 @@ func (s *localSearch) climb(best *trial, axes []axis) (*trial, error) {
 func (s *localSearch) tryOptimum(fitted surface, centre, best *trial, axes []axis, share float64) (*trial, error) {
 	p := approximation{s.problem, fitted, make([]float64, len(s.limits))}
 	for range 3 {
-		setting, _ := p.minimise(s.ctx, centre.setting, axes, func(a *axis) (float64, float64) { return a.near(centre.setting[a.index], share) })
-		if err := s.ctx.Err(); setting == nil || err != nil {
+		setting, err := s.lab.Choose(searchPurpose, func() []float64 {
+			setting, _ := p.minimise(s.ctx, centre.setting, axes, func(a *axis) (float64, float64) { return a.near(centre.setting[a.index], share) })
+			return setting
+		})
+		if err = cmp.Or(err, s.ctx.Err()); setting == nil || err != nil {
 			return best, err
 		}
 		trials, err := s.try(setting)

@@ -5,7 +5,7 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
-	"github.com/expgrid/expgrid/coordinator/internal/store"
+	"github.com/expgrid/expgrid/coordinator/internal/stage"
 	"github.com/expgrid/expgrid/coordinator/internal/store/storepb"
 	"github.com/expgrid/expgrid/internal/results"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
@@ -111,7 +111,7 @@ func (c *Coordinator) retry(e *entry) error {
 	})
 }
 
-// rerunFailures also drops the later stages, which were chosen from the old results.
+// rerunFailures has the study choose anew whatever it chose after them.
 func (c *Coordinator) rerunFailures(e *entry) error {
 	c.halt(e)
 	c.scheduler.outdate(e.id)
@@ -122,10 +122,7 @@ func (c *Coordinator) rerunFailures(e *entry) error {
 		record.RunningNanos = 0 // what is dropped below needs time again
 	})
 	if err == nil {
-		err = c.store.DeleteLaterStages(e.serial)
-	}
-	if err == nil {
-		err = c.store.DeleteFailures(store.StageID{Serial: e.serial})
+		err = stage.ForgetFailures(c.store, e.serial)
 	}
 	return err
 }

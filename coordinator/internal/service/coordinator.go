@@ -52,14 +52,14 @@ type Config struct {
 
 // A Coordinator owns one store.
 type Coordinator struct {
-	config    Config
-	log       *slog.Logger
-	store     *store.Store
-	models    *catalog
-	studies   *registry
-	sketches  *sketches
-	scheduler *scheduler
-	keyring   *auth.Keyring
+	config     Config
+	log        *slog.Logger
+	store      *store.Store
+	models     *catalog
+	studies    *registry
+	reuseIndex *reuseIndex
+	scheduler  *scheduler
+	keyring    *auth.Keyring
 
 	submitting singleflight.Group
 	identityMu sync.Mutex
@@ -89,7 +89,7 @@ func Open(config Config) (*Coordinator, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Coordinator{config: config, log: config.Log, store: s, sketches: &sketches{bySerial: map[uint64]sketch{}}, replayed: make(chan struct{})}
+	c := &Coordinator{config: config, log: config.Log, store: s, reuseIndex: &reuseIndex{bySerial: map[uint64]*studyIndex{}}, replayed: make(chan struct{})}
 	c.ctx, c.cancel = context.WithCancel(context.Background())
 	c.scheduler = newScheduler(s, config.TaskSize, config.Log)
 	c.models = &catalog{builtIn: config.Catalog, learned: s.Table("models")}

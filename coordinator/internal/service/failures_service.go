@@ -3,7 +3,6 @@ package service
 import (
 	"context"
 	"encoding/json"
-	"errors"
 
 	"github.com/expgrid/expgrid/coordinator/internal/stage"
 	"github.com/expgrid/expgrid/coordinator/internal/store"
@@ -30,17 +29,13 @@ func (c *Coordinator) failuresOf(ctx context.Context, e *entry) ([]byte, error) 
 		return nil, err
 	}
 	collector := failures.NewCollector(q.Study.Factors)
-	for id := q.Design.ID; study.Replications.Failed > 0; id.Stage++ {
-		points, err := stage.Open(c.store, id)
-		if errors.Is(err, store.ErrNotFound) {
-			break
-		}
-		if err == nil {
-			err = c.collectFailures(ctx, points, collector)
-		}
-		if err != nil {
-			return nil, err
-		}
+	later, err := stage.Later(c.store, e.serial)
+	stages := append(stage.Set{q.Data[0]}, later...)
+	for i := 0; err == nil && study.Replications.Failed > 0 && i < len(stages); i++ {
+		err = c.collectFailures(ctx, stages[i], collector)
+	}
+	if err != nil {
+		return nil, err
 	}
 	return json.Marshal(collector.Report(study))
 }

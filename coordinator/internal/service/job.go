@@ -84,7 +84,7 @@ func (c *Coordinator) readWireJob(e *entry) (*pb.Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	first, err := q.Design.At(0)
+	first, err := q.Data.At(0)
 	if err != nil {
 		return nil, err
 	}

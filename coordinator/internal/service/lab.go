@@ -26,6 +26,7 @@ const (
 
 // A lab is the inquiry.Lab of one run.
 type lab struct {
+	*stage.Ledger
 	c         *Coordinator
 	run       *run
 	study     *study.Study
@@ -34,6 +35,8 @@ type lab struct {
 	documents *store.Batch // committed with the end of the study
 	// totals holds the replications asked for so far, by stage.
 	totals map[int32]int64
+	// unclaimed holds the replications of the stored stages that have not been asked for.
+	unclaimed map[int32]int64
 	// design holds the last targets of the design, if there is a budget of
 	// replications, and forecast what they are likely to add up to in the end.
 	design   []int64
@@ -49,37 +52,28 @@ func (c *Coordinator) newLab(r *run, q inquiry.Inquiry, definition *storepb.Defi
 	if err != nil {
 		return nil, err
 	}
+	ledger, err := stage.OpenLedger(c.store, r.serial, q.Study)
+	unclaimed := map[int32]int64{}
+	for _, points := range ledger.Unclaimed() {
+		err = errors.Join(err, c.store.Extents(points.ID, func(e store.Extent) { unclaimed[points.ID.Stage] += e.Count }))
+	}
 	return &lab{
+		Ledger: ledger, unclaimed: unclaimed,
 		c: c, run: r, study: q.Study, needs: capabilityFor(definition), fresh: record.Fresh,
 		documents: c.store.NewBatch(), totals: map[int32]int64{}, spent: time.Duration(record.RunningNanos),
-	}, nil
+	}, err
 }
 
-// Stage implements inquiry.Lab.
-func (l *lab) Stage(number int32, streams params.Streams, settings [][]float64) (*stage.Points, error) {
+// Claim implements inquiry.Lab.
+func (l *lab) Claim(label *stage.Label, streams params.Streams, settings [][]float64, refused int64) (*stage.Points, error) {
 	if l.cutShort != "" {
 		return nil, inquiry.ErrBudget
 	}
-	id := store.StageID{Serial: l.run.serial, Stage: number}
-	if points, err := stage.Open(l.c.store, id); !errors.Is(err, store.ErrNotFound) {
-		return points, err
+	points, err := l.Ledger.Claim(label, streams, settings, refused)
+	if err == nil {
+		delete(l.unclaimed, points.ID.Stage)
 	}
-	batch := l.c.store.NewBatch()
-	writer := stage.NewWriter(batch, id, l.study, streams)
-	for _, setting := range settings {
-		prepared, err := l.study.Prepare(setting)
-		if err == nil {
-			err = writer.Add(setting, 0, prepared)
-		}
-		if err != nil {
-			return nil, err
-		}
-	}
-	writer.Finish()
-	if err := batch.Commit(); err != nil {
-		return nil, err
-	}
-	return stage.Open(l.c.store, id)
+	return points, err
 }
 
 // Simulate implements inquiry.Lab.
@@ -123,7 +117,7 @@ func (l *lab) Forecast(replications int64) { l.forecast = replications }
 
 func (l *lab) fill(ctx context.Context, points *stage.Points, targets []int64, total int64) error {
 	missing, err := l.missing(points, targets)
-	if err == nil && !l.fresh {
+	if err == nil && missing.Size() > 0 {
 		err = l.reuse(ctx, points, missing)
 	}
 	if err != nil || missing.Size() == 0 {
@@ -184,6 +178,9 @@ func (l *lab) addToTotal(stage int32, replications int64) (total int64, err erro
 		return 0, fmt.Errorf("the study needs more than the limit of %d replications", int64(study.MaxReplications))
 	}
 	expected := total + max(0, l.forecast-l.totals[0])
+	for _, n := range l.unclaimed { // they count as done until the study ends
+		expected += n
+	}
 	if budget := l.study.Budget.Replications; budget > 0 {
 		expected = min(expected, budget)
 	}

@@ -18,12 +18,12 @@ import (
 
 const copyBytes = 2 << 20
 
-// reuse copies what other studies have stored of the missing replications. A
-// copy costs space, but no study then depends on another. Failures are not
-// copied, since their cause may have passed.
+// reuse copies what other studies have stored of the missing replications, and what
+// this one has in stages that it chose before a retry. A copy costs space, but no study
+// then depends on another. Failures are not copied, since their cause may have passed.
 func (l *lab) reuse(ctx context.Context, points *stage.Points, missing *dispatch.Backlog) (err error) {
-	donors := l.c.studies.where(func(e *entry) bool { return e.family == l.run.family && e != l.run.entry })
-	if len(donors) == 0 || missing.Size() == 0 {
+	donors := l.c.studies.where(func(e *entry) bool { return !l.fresh && e.family == l.run.family && e != l.run.entry })
+	if len(donors) == 0 && len(l.Unclaimed()) == 0 {
 		return nil
 	}
 	c := copier{store: l.c.store, to: points.ID, missing: missing, traces: l.study.Traces(), wanted: make(map[params.Identity]int32, points.Len())}
@@ -31,29 +31,42 @@ func (l *lab) reuse(ctx context.Context, points *stage.Points, missing *dispatch
 	if err := points.Each(func(p stage.Point) { c.wanted[p.Identity] = int32(p.Index) }); err != nil {
 		return err
 	}
-	marks := make([]uint32, 0, len(c.wanted))
+	marks := make([]uint64, 0, len(c.wanted))
 	for identity := range c.wanted {
 		marks = append(marks, markOf(identity))
 	}
 	slices.Sort(marks)
+	if len(l.Unclaimed()) > 0 {
+		donors = slices.Insert(donors, 0, l.run.entry)
+	}
 	for _, donor := range donors {
-		if !l.c.sketches.of(donor, l.c.store).mayHold(marks) {
-			continue
-		}
-		if record, err := l.c.store.Record(donor.serial); err != nil || record.Study.Nondeterminism != "" {
-			continue
-		}
-		for id := (store.StageID{Serial: donor.serial}); missing.Size() > 0; id.Stage++ {
-			err := c.copyStage(ctx, id)
-			if errors.Is(err, store.ErrNotFound) || errors.Is(err, store.ErrDamaged) {
-				break // past its last stage, deleted meanwhile, or no use to anyone
-			}
-			if err != nil {
-				return err
-			}
+		err := l.copyFrom(ctx, donor, &c, marks, points.Label().GetPurpose() == "")
+		if err != nil && !errors.Is(err, store.ErrNotFound) && !errors.Is(err, store.ErrDamaged) { // deleted meanwhile, or no use to anyone
+			return err
 		}
 	}
 	return c.flush()
+}
+
+// copyFrom leaves out the donor's design, which may be large, unless the points are on a design's streams.
+func (l *lab) copyFrom(ctx context.Context, donor *entry, c *copier, marks []uint64, designStreams bool) error {
+	own := donor == l.run.entry
+	stages, err := l.c.reuseIndex.stages(donor, l.c.store, marks)
+	stages = slices.DeleteFunc(stages, func(number int32) bool { return own && l.unclaimed[number] == 0 || number == 0 && !designStreams })
+	if err != nil || len(stages) == 0 || c.missing.Size() == 0 {
+		return err
+	}
+	if record, err := l.c.store.Record(donor.serial); err != nil || record.Study.Nondeterminism != "" {
+		return err
+	}
+	c.reused = !own
+	for i := 0; err == nil && i < len(stages) && c.missing.Size() > 0; i++ {
+		err = c.copyStage(ctx, store.StageID{Serial: donor.serial, Stage: stages[i]})
+	}
+	if own { // its blocks do not count as reused, so they go in a write of their own
+		return cmp.Or(c.flush(), err)
+	}
+	return err
 }
 
 type copier struct {
@@ -63,6 +76,7 @@ type copier struct {
 	wanted  map[params.Identity]int32 // the point that has each
 	traces  map[string]int64          // as in pb.Job
 
+	reused  bool // the blocks come from another study
 	blocks  []*pb.Block
 	bytes   int
 	writing chan error // the last flush, which runs while more is read
@@ -136,7 +150,7 @@ func (c *copier) flush() error {
 		return err
 	}
 	done := make(chan error, 1)
-	results := store.Results{Stage: c.to, Blocks: slices.Clone(c.blocks), Reused: true}
+	results := store.Results{Stage: c.to, Blocks: slices.Clone(c.blocks), Reused: c.reused}
 	c.blocks, c.bytes, c.writing = c.blocks[:0], 0, done
 	c.store.PutResults(results, func(_ store.Receipt, err error) { done <- err })
 	return nil

@@ -55,7 +55,7 @@ func (c *Coordinator) start(e *entry) *run {
 		close(r.ended)
 	}
 	e.run.Store(r)
-	c.sketches.forget(e.serial)
+	c.reuseIndex.forget(e.serial)
 	if !c.spawn(func() { defer end(); c.conductToEnd(ctx, r) }) {
 		end()
 	}
@@ -105,6 +105,9 @@ func (c *Coordinator) conduct(ctx context.Context, r *run) (err error) {
 	}
 	defer l.startClock(ctx, l.spent)()
 	conclusion, err := q.Conduct(ctx, l)
+	if err == nil {
+		err = l.Close()
+	}
 	if err != nil {
 		return err
 	}
@@ -147,6 +150,6 @@ func (c *Coordinator) inquiryOf(e *entry) (inquiry.Inquiry, *storepb.Definition,
 	if q.Study, err = c.models.compile(definition); err != nil {
 		return q, nil, err
 	}
-	q.Design, err = stage.Open(c.store, store.StageID{Serial: e.serial})
+	q.Data, err = stage.DataSet(c.store, e.serial)
 	return q, definition, err
 }

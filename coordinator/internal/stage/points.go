@@ -62,6 +62,9 @@ func Open(s *store.Store, id store.StageID) (*Points, error) {
 // Len returns the number of points.
 func (p *Points) Len() int64 { return p.header.Points }
 
+// Label is nil for the design, and for a stage that must be chosen anew.
+func (p *Points) Label() *Label { return p.header.Label }
+
 // ParameterBytes returns the most that a point's varying parameters take.
 func (p *Points) ParameterBytes() int { return int(p.header.ParameterBytes) }
 

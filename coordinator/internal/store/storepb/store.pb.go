@@ -120,7 +120,9 @@ type Definition struct {
 	Source *v1.Source             `protobuf:"bytes,1,opt,name=source,proto3" json:"source,omitempty"`
 	Model  *v1.Model              `protobuf:"bytes,2,opt,name=model,proto3" json:"model,omitempty"`
 	// The names of the design's blocks, if it has any.
-	Blocks        []string `protobuf:"bytes,3,rep,name=blocks,proto3" json:"blocks,omitempty"`
+	Blocks []string `protobuf:"bytes,3,rep,name=blocks,proto3" json:"blocks,omitempty"`
+	// The version of the draws that the study was submitted under; 0 is that of 1.0.0.
+	Draws         int32 `protobuf:"varint,4,opt,name=draws,proto3" json:"draws,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -176,6 +178,13 @@ func (x *Definition) GetBlocks() []string {
 	return nil
 }
 
+func (x *Definition) GetDraws() int32 {
+	if x != nil {
+		return x.Draws
+	}
+	return 0
+}
+
 // A Stage is a set of points that are simulated together.
 type Stage struct {
 	state   protoimpl.MessageState `protogen:"open.v1"`
@@ -184,7 +193,12 @@ type Stage struct {
 	// The size of the largest Piece.parameters.
 	ParameterBytes int64 `protobuf:"varint,3,opt,name=parameter_bytes,json=parameterBytes,proto3" json:"parameter_bytes,omitempty"`
 	// Whether all its PointChunks are stored.
-	Complete      bool `protobuf:"varint,4,opt,name=complete,proto3" json:"complete,omitempty"`
+	Complete bool `protobuf:"varint,4,opt,name=complete,proto3" json:"complete,omitempty"`
+	// The design has none. Nor has a stage of format 1, or one that was chosen
+	// from results that a retry has since changed.
+	Label *StageLabel `protobuf:"bytes,5,opt,name=label,proto3" json:"label,omitempty"`
+	// How many settings the model refused while these were chosen.
+	Refused       int64 `protobuf:"varint,6,opt,name=refused,proto3" json:"refused,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -247,6 +261,102 @@ func (x *Stage) GetComplete() bool {
 	return false
 }
 
+func (x *Stage) GetLabel() *StageLabel {
+	if x != nil {
+		return x.Label
+	}
+	return nil
+}
+
+func (x *Stage) GetRefused() int64 {
+	if x != nil {
+		return x.Refused
+	}
+	return 0
+}
+
+// A StageLabel is how a replay of a study finds what it chose before.
+type StageLabel struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Such as "validate" or "optimize".
+	Step string `protobuf:"bytes,1,opt,name=step,proto3" json:"step,omitempty"`
+	// Raised whenever the step comes to choose otherwise.
+	MethodVersion int32 `protobuf:"varint,2,opt,name=method_version,json=methodVersion,proto3" json:"method_version,omitempty"`
+	// Counts the study's choices from 1, over all steps.
+	Round int32 `protobuf:"varint,3,opt,name=round,proto3" json:"round,omitempty"`
+	// What the points' stream keys derive from, besides the seed and the parameters.
+	Purpose string `protobuf:"bytes,4,opt,name=purpose,proto3" json:"purpose,omitempty"`
+	// Whether its points follow the design's in analyses, results and exports.
+	InDataSet     bool `protobuf:"varint,5,opt,name=in_data_set,json=inDataSet,proto3" json:"in_data_set,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *StageLabel) Reset() {
+	*x = StageLabel{}
+	mi := &file_expgrid_store_v1_store_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *StageLabel) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*StageLabel) ProtoMessage() {}
+
+func (x *StageLabel) ProtoReflect() protoreflect.Message {
+	mi := &file_expgrid_store_v1_store_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use StageLabel.ProtoReflect.Descriptor instead.
+func (*StageLabel) Descriptor() ([]byte, []int) {
+	return file_expgrid_store_v1_store_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *StageLabel) GetStep() string {
+	if x != nil {
+		return x.Step
+	}
+	return ""
+}
+
+func (x *StageLabel) GetMethodVersion() int32 {
+	if x != nil {
+		return x.MethodVersion
+	}
+	return 0
+}
+
+func (x *StageLabel) GetRound() int32 {
+	if x != nil {
+		return x.Round
+	}
+	return 0
+}
+
+func (x *StageLabel) GetPurpose() string {
+	if x != nil {
+		return x.Purpose
+	}
+	return ""
+}
+
+func (x *StageLabel) GetInDataSet() bool {
+	if x != nil {
+		return x.InDataSet
+	}
+	return false
+}
+
 // A PointChunk holds consecutive points of a stage.
 type PointChunk struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -264,7 +374,7 @@ type PointChunk struct {
 
 func (x *PointChunk) Reset() {
 	*x = PointChunk{}
-	mi := &file_expgrid_store_v1_store_proto_msgTypes[3]
+	mi := &file_expgrid_store_v1_store_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -276,7 +386,7 @@ func (x *PointChunk) String() string {
 func (*PointChunk) ProtoMessage() {}
 
 func (x *PointChunk) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_store_v1_store_proto_msgTypes[3]
+	mi := &file_expgrid_store_v1_store_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -289,7 +399,7 @@ func (x *PointChunk) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PointChunk.ProtoReflect.Descriptor instead.
 func (*PointChunk) Descriptor() ([]byte, []int) {
-	return file_expgrid_store_v1_store_proto_rawDescGZIP(), []int{3}
+	return file_expgrid_store_v1_store_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *PointChunk) GetSettings() []float64 {
@@ -338,17 +448,27 @@ const file_expgrid_store_v1_store_proto_rawDesc = "" +
 	"\vfingerprint\x18\x03 \x01(\tR\vfingerprint\x12\x14\n" +
 	"\x05fresh\x18\x04 \x01(\bR\x05fresh\x12\x16\n" +
 	"\x06family\x18\x05 \x01(\tR\x06family\x12#\n" +
-	"\rrunning_nanos\x18\x06 \x01(\x03R\frunningNanos\"y\n" +
+	"\rrunning_nanos\x18\x06 \x01(\x03R\frunningNanos\"\x8f\x01\n" +
 	"\n" +
 	"Definition\x12*\n" +
 	"\x06source\x18\x01 \x01(\v2\x12.expgrid.v1.SourceR\x06source\x12'\n" +
 	"\x05model\x18\x02 \x01(\v2\x11.expgrid.v1.ModelR\x05model\x12\x16\n" +
-	"\x06blocks\x18\x03 \x03(\tR\x06blocks\"~\n" +
+	"\x06blocks\x18\x03 \x03(\tR\x06blocks\x12\x14\n" +
+	"\x05draws\x18\x04 \x01(\x05R\x05draws\"\xcc\x01\n" +
 	"\x05Stage\x12\x16\n" +
 	"\x06points\x18\x01 \x01(\x03R\x06points\x12\x18\n" +
 	"\afactors\x18\x02 \x01(\x05R\afactors\x12'\n" +
 	"\x0fparameter_bytes\x18\x03 \x01(\x03R\x0eparameterBytes\x12\x1a\n" +
-	"\bcomplete\x18\x04 \x01(\bR\bcomplete\"\xa7\x01\n" +
+	"\bcomplete\x18\x04 \x01(\bR\bcomplete\x122\n" +
+	"\x05label\x18\x05 \x01(\v2\x1c.expgrid.store.v1.StageLabelR\x05label\x12\x18\n" +
+	"\arefused\x18\x06 \x01(\x03R\arefused\"\x97\x01\n" +
+	"\n" +
+	"StageLabel\x12\x12\n" +
+	"\x04step\x18\x01 \x01(\tR\x04step\x12%\n" +
+	"\x0emethod_version\x18\x02 \x01(\x05R\rmethodVersion\x12\x14\n" +
+	"\x05round\x18\x03 \x01(\x05R\x05round\x12\x18\n" +
+	"\apurpose\x18\x04 \x01(\tR\apurpose\x12\x1e\n" +
+	"\vin_data_set\x18\x05 \x01(\bR\tinDataSet\"\xa7\x01\n" +
 	"\n" +
 	"PointChunk\x12\x1a\n" +
 	"\bsettings\x18\x01 \x03(\x01R\bsettings\x12\x16\n" +
@@ -372,25 +492,27 @@ func file_expgrid_store_v1_store_proto_rawDescGZIP() []byte {
 	return file_expgrid_store_v1_store_proto_rawDescData
 }
 
-var file_expgrid_store_v1_store_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
+var file_expgrid_store_v1_store_proto_msgTypes = make([]protoimpl.MessageInfo, 5)
 var file_expgrid_store_v1_store_proto_goTypes = []any{
 	(*StudyRecord)(nil), // 0: expgrid.store.v1.StudyRecord
 	(*Definition)(nil),  // 1: expgrid.store.v1.Definition
 	(*Stage)(nil),       // 2: expgrid.store.v1.Stage
-	(*PointChunk)(nil),  // 3: expgrid.store.v1.PointChunk
-	(*v1.Study)(nil),    // 4: expgrid.v1.Study
-	(*v1.Source)(nil),   // 5: expgrid.v1.Source
-	(*v1.Model)(nil),    // 6: expgrid.v1.Model
+	(*StageLabel)(nil),  // 3: expgrid.store.v1.StageLabel
+	(*PointChunk)(nil),  // 4: expgrid.store.v1.PointChunk
+	(*v1.Study)(nil),    // 5: expgrid.v1.Study
+	(*v1.Source)(nil),   // 6: expgrid.v1.Source
+	(*v1.Model)(nil),    // 7: expgrid.v1.Model
 }
 var file_expgrid_store_v1_store_proto_depIdxs = []int32{
-	4, // 0: expgrid.store.v1.StudyRecord.study:type_name -> expgrid.v1.Study
-	5, // 1: expgrid.store.v1.Definition.source:type_name -> expgrid.v1.Source
-	6, // 2: expgrid.store.v1.Definition.model:type_name -> expgrid.v1.Model
-	3, // [3:3] is the sub-list for method output_type
-	3, // [3:3] is the sub-list for method input_type
-	3, // [3:3] is the sub-list for extension type_name
-	3, // [3:3] is the sub-list for extension extendee
-	0, // [0:3] is the sub-list for field type_name
+	5, // 0: expgrid.store.v1.StudyRecord.study:type_name -> expgrid.v1.Study
+	6, // 1: expgrid.store.v1.Definition.source:type_name -> expgrid.v1.Source
+	7, // 2: expgrid.store.v1.Definition.model:type_name -> expgrid.v1.Model
+	3, // 3: expgrid.store.v1.Stage.label:type_name -> expgrid.store.v1.StageLabel
+	4, // [4:4] is the sub-list for method output_type
+	4, // [4:4] is the sub-list for method input_type
+	4, // [4:4] is the sub-list for extension type_name
+	4, // [4:4] is the sub-list for extension extendee
+	0, // [0:4] is the sub-list for field type_name
 }
 
 func init() { file_expgrid_store_v1_store_proto_init() }
@@ -404,7 +526,7 @@ func file_expgrid_store_v1_store_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_expgrid_store_v1_store_proto_rawDesc), len(file_expgrid_store_v1_store_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   4,
+			NumMessages:   5,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -2,6 +2,7 @@ package service
 
 import (
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/expgrid/expgrid/coordinator/internal/store"
@@ -9,7 +10,7 @@ import (
 	"github.com/expgrid/expgrid/internal/replicate/params"
 )
 
-func TestASketchFollowsItsStudy(t *testing.T) {
+func TestTheReuseIndexFollowsItsStudy(t *testing.T) {
 	s, err := store.Open(filepath.Join(t.TempDir(), StoreFile))
 	if err != nil {
 		t.Fatal(err)
@@ -30,21 +31,23 @@ func TestASketchFollowsItsStudy(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	all := &sketches{bySerial: map[uint64]sketch{}}
-	expect := func(when string, identity params.Identity, want bool) {
-		if got := all.of(e, s).mayHold([]uint32{markOf(identity)}); got != want {
-			t.Errorf("%s, mayHold of %x is %v", when, identity, got)
+	all := &reuseIndex{bySerial: map[uint64]*studyIndex{}}
+	expect := func(when string, identity params.Identity, want ...int32) {
+		if got, err := all.stages(e, s, []uint64{0, markOf(identity)}); err != nil || !slices.Equal(got, want) {
+			t.Errorf("%s, %x is in the stages %v (%v), want %v", when, identity, got, err, want)
 		}
 	}
 	addStage(0, params.Identity{1})
-	expect("at rest", params.Identity{1}, true)
-	expect("at rest", params.Identity{2}, false)
+	expect("at rest", params.Identity{1}, 0)
+	expect("at rest", params.Identity{2})
 
 	e.run.Store(&run{})
 	all.forget(e.serial)
-	expect("during a run", params.Identity{2}, true)
+	expect("during a run", params.Identity{2})
 	addStage(1, params.Identity{2})
+	expect("during a run", params.Identity{2}, 1)
+	addStage(3, params.Identity{2})
 	e.run.Store(nil)
-	expect("after the run", params.Identity{2}, true)
-	expect("after the run", params.Identity{3}, false)
+	expect("after the run", params.Identity{2}, 1, 3)
+	expect("after the run", params.Identity{3})
 }

@@ -120,8 +120,8 @@ func checkFormat(tx *bolt.Tx) error {
 	if meta == nil || len(meta.Get(formatKey)) != 8 {
 		return damaged("it has no format number, and may not be an expgrid store at all")
 	}
-	if format := binary.BigEndian.Uint64(meta.Get(formatKey)); format != Format {
-		return fmt.Errorf("the store has format %d, and this expgrid reads format %d; use a newer expgrid", format, Format)
+	if format := binary.BigEndian.Uint64(meta.Get(formatKey)); format < 1 || format > Format {
+		return fmt.Errorf("the store has format %d, and this expgrid reads formats up to %d; use a newer expgrid", format, Format)
 	}
 	if tx.Bucket(recordsBucket) == nil || tx.Bucket(dataBucket) == nil {
 		return damaged("its studies are missing")

@@ -21,7 +21,7 @@ import (
 
 // Format is the version of the layout. A change to the layout raises it, and
 // comes with a migration.
-const Format = 1
+const Format = 2
 
 // growth is the step in which the file grows. The default would pad every small store to 16 MiB.
 const growth = 1 << 20

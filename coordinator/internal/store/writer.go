@@ -194,7 +194,8 @@ func (w *writer) apply(group []write) error {
 	})
 }
 
-func (t *transaction) flush() (err error) {
+func (t *transaction) flush() error {
+	err := t.migrate()
 	for serial, record := range t.records {
 		err = errors.Join(err, putMessage(t.Bucket(recordsBucket), key(int64(serial)), record))
 	}

@@ -7,8 +7,8 @@ import (
 )
 
 // Expand matches the right side with the columns and lists its terms. A dot or
-// a shorthand covers all columns that the response does not use. The response's
-// own names are not looked up: see Expr.Check. Any error is an *Error.
+// a shorthand covers all columns that the response does not use, and that are no stratum
+// on their own. The response's own names are not looked up: see Expr.Check. Any error is an *Error.
 func (f *Formula) Expand(columns []Column) (*Expansion, error) {
 	x := &expander{
 		result:  &Expansion{Intercept: true},
@@ -21,12 +21,15 @@ func (f *Formula) Expand(columns []Column) (*Expansion, error) {
 	}
 	for _, c := range columns {
 		x.columns[c.Name] = c
-		if !slices.Contains(x.responses, c.Name) {
+		if !slices.Contains(x.responses, c.Name) && !f.isUnit(c.Name) {
 			x.others = append(x.others, c)
 		}
 	}
 	x.findBeside(f.right)
 	terms := x.expand(f.right, true)
+	for _, unit := range f.units {
+		x.variable(unit)
+	}
 	if x.err != nil {
 		return nil, x.err
 	}
@@ -88,6 +91,8 @@ func (x *expander) expand(n *node, adding bool) []product {
 	}
 	_, isColumn := x.columns[n.text]
 	switch {
+	case isErrorCall(n):
+		return nil
 	case n.kind == kindGroup:
 		return x.expand(n.args[0], adding)
 	case n.kind == kindSymbol:

@@ -6,6 +6,7 @@
 //	y ~ . - c              every other column but c
 //	y ~ 0 + x + I(x^2)     no intercept; arithmetic goes inside I()
 //	y ~ a / b              b nested in a: a + a:b
+//	y ~ a * b + Error(u/b) strata of error: see [Formula.Strata]
 //	log(y) ~ factor(`run no`) + sqrt(x)
 //
 // The shorthands linear, interactions and quadratic stand for the usual
@@ -37,6 +38,8 @@ type Formula struct {
 	text     string
 	response *Expr
 	right    *node
+	units    []*node // the columns that Error() names
+	strata   []Stratum
 }
 
 // Parse reads "response ~ terms". The response may be left out, with or
@@ -47,6 +50,9 @@ func Parse(text string) (*Formula, error) {
 		return nil, err
 	}
 	f := &Formula{text: text, right: right}
+	if err := f.findStrata(); err != nil {
+		return nil, err
+	}
 	if left != nil {
 		if f.response, err = compile(left); err != nil {
 			return nil, err
@@ -74,7 +80,7 @@ type Column struct {
 // Expansion is the right side of a formula, as a list of terms.
 type Expansion struct {
 	Intercept bool
-	Variables []Variable // in order of first mention, those of removed terms too
+	Variables []Variable // in order of first mention, those of removed terms and of Error() too
 	Terms     []Term     // by number of variables, and then in order of mention
 }
 

@@ -29,6 +29,8 @@ func (m *Model) BoxCox(ctx context.Context, values []float64, rowOf []int32) (Bo
 		return BoxCox{}, errors.New("the values are not those that the model was fitted to")
 	case slices.ContainsFunc(values, func(v float64) bool { return v <= 0 || !finite(v) }):
 		return BoxCox{}, errors.New("a Box-Cox transformation needs a positive response")
+	case m.weighted:
+		return BoxCox{}, errors.New("a Box-Cox transformation needs a fit without weights")
 	case m.summary.Exact || !m.basis.intercept:
 		return BoxCox{}, errors.New("a Box-Cox transformation needs an intercept and some residual error")
 	}

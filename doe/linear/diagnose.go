@@ -35,7 +35,7 @@ func (e *Inference) LackOfFit() LackOfFit {
 		}
 	}
 	switch {
-	case l.DF == 0 || l.PureErrorDF == 0 || l.PureErrorSS <= m.rounding:
+	case l.DF == 0 || l.PureErrorDF == 0 || l.PureErrorSS <= m.rounding || e.strata != nil:
 		l.Test = noTest(l.DF, l.PureErrorDF)
 	case e.welch != nil:
 		l.Test = e.welch.lackOfFit(e.covariance)
@@ -65,6 +65,7 @@ func (m *Model) Influence(row int, residual float64) Influence {
 	if h > fullLeverage || s.Exact || s.ResidualDF < 2 {
 		return Influence{min(h, 1), nan, nan}
 	}
+	residual *= math.Sqrt(m.weight(row))
 	own := residual * residual / (1 - h)
 	return Influence{
 		Leverage:    h,

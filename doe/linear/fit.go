@@ -20,8 +20,9 @@ type Model struct {
 	// are uncorrelated under the classical assumptions, and the sum of squares of
 	// any hypothesis is the squared length of their projection on it.
 
-	basis *Basis
-	data  Data
+	basis    *Basis
+	data     Data
+	weighted bool // each row is one value, and data.Count holds its weight
 
 	kept        []int       // the coefficients that are not aliased
 	coordinates [][]float64 // Q'x for every column x of the model matrix
@@ -53,16 +54,36 @@ type Summary struct {
 }
 
 // Fit fits the right side of a formula to the data. Columns that are aliased
-// with earlier ones are left out, as in R.
+// with earlier ones are left out, as in R. An Error() plays no part until [Model.Stratify].
 func Fit(ctx context.Context, f *formula.Formula, data Data) (*Model, error) {
 	if err := data.check(); err != nil {
 		return nil, err
 	}
+	return newModel(ctx, f, data, false)
+}
+
+// FitWeighted is Fit for single values whose variances are inversely proportional to their
+// weights, as in R's lm. All sums of squares are weighted, and Sigma is that of a value of weight 1.
+func FitWeighted(ctx context.Context, f *formula.Formula, data Data, weights []float64) (*Model, error) {
+	if err := data.check(); err != nil {
+		return nil, err
+	}
+	if data.Count != nil || len(weights) != len(data.Mean) {
+		return nil, errors.New("a weighted fit needs one value and one weight in each row")
+	}
+	if i := slices.IndexFunc(weights, func(w float64) bool { return w <= 0 || !finite(w) }); i >= 0 {
+		return nil, fmt.Errorf("row %d needs a finite weight above 0, not %v", i+1, weights[i])
+	}
+	data.Count = weights
+	return newModel(ctx, f, data, true)
+}
+
+func newModel(ctx context.Context, f *formula.Formula, data Data, weighted bool) (*Model, error) {
 	basis, err := NewBasis(f, data.Columns)
 	if err != nil {
 		return nil, err
 	}
-	m := &Model{basis: basis, data: data}
+	m := &Model{basis: basis, data: data, weighted: weighted}
 	m.sumResponse()
 	for _, step := range []func(context.Context) error{m.factorise, m.refine, m.findLeverages} {
 		if err := step(ctx); err != nil {
@@ -71,6 +92,14 @@ func Fit(ctx context.Context, f *formula.Formula, data Data) (*Model, error) {
 	}
 	m.summarise()
 	return m, nil
+}
+
+// weight is that of one value in a row.
+func (m *Model) weight(row int) float64 {
+	if m.weighted {
+		return m.data.Count[row]
+	}
+	return 1
 }
 
 // response returns a row's mean, less the shift.
@@ -90,6 +119,9 @@ func (m *Model) sumResponse() {
 		m.rounding += n * (4 * epsilon * mean) * (4 * epsilon * mean)
 	}
 	m.shift = m.shift.Add(sum.Div(dd.Float{Hi: s.N}))
+	if m.weighted {
+		s.N = float64(len(m.data.Mean))
+	}
 	if !m.basis.intercept {
 		m.shift = dd.Float{}
 	}
@@ -190,7 +222,7 @@ func (m *Model) findLeverages(ctx context.Context) error {
 	return m.eachBlock(ctx, func(first int, q [][]float64) {
 		for k, column := range q {
 			for i, v := range column {
-				m.leverages[first+i] += v * v
+				m.leverages[first+i] += v * v * m.weight(first+i)
 			}
 			if !refined {
 				floats.AddScaled(m.residuals[first:first+len(column)], -m.effects[k], column)

@@ -21,6 +21,7 @@ type Inference struct {
 
 	welch        *welchParts
 	replications *replicationParts
+	strata       []*layer
 }
 
 func noTest(df1, df2 float64) stats.FTest {
@@ -63,6 +64,9 @@ func (e *Inference) Test(h Hypothesis) stats.FTest {
 	if e.covariance == nil {
 		return fTest(h.SS/q/e.variance, q, e.df)
 	}
+	if e.strata != nil {
+		return e.testInStrata(h.directions)
+	}
 	p := e.project(h.directions)
 	switch {
 	case e.welch != nil:
@@ -96,6 +100,11 @@ func (e *Inference) Estimate(weights []float64) Estimate {
 	} else {
 		floats.Scale(1/length, direction)
 		p := e.project([][]float64{direction})
+		if e.strata != nil {
+			if result.DF = e.strataDF([][]float64{direction}); math.IsNaN(result.DF) || p.covariance[0][0] <= p.floor {
+				return result
+			}
+		}
 		if p.effects[0] = result.Value / length; p.covariance[0][0] <= p.floor {
 			result.SE, result.P = 0, p.whiten().test(1, e.df).P
 			return result

@@ -28,14 +28,31 @@ type replicationParts struct {
 //
 // The pass must call visit once per replication, with the value of each row of
 // the data, and NaN where a row has none. Tests are exact for normal values if
-// none is missing, and approximate otherwise. Counts says how many values each
+// none is missing; otherwise see [Pair]. Counts says how many values each
 // row's mean is of: Data.Count, unless the means were fitted as single values.
 func (m *Model) AcrossReplications(
 	ctx context.Context, counts []float64, pass func(visit func(values []float64) error) error,
 ) (*Inference, error) {
+	if m.weighted {
+		return nil, errors.New("testing across replications needs a fit without weights")
+	}
 	if len(counts) != len(m.data.Mean) {
 		return nil, fmt.Errorf("there are %d counts for %d rows", len(counts), len(m.data.Mean))
 	}
+	weights := make([]float64, len(counts))
+	for i, n := range counts {
+		if n > 1 {
+			weights[i] = m.data.count(i) / math.Sqrt(n*(n-1))
+		}
+	}
+	return m.across(ctx, counts, m.data.Mean, weights, pass)
+}
+
+// A pass calls visit once per replication, with a value for each row.
+type pass = func(visit func(values []float64) error) error
+
+// across takes each replication's part in the error of a row's total to be its value less the centre, times the weight.
+func (m *Model) across(ctx context.Context, counts, centres, weights []float64, pass pass) (*Inference, error) {
 	var replicated, reciprocals float64
 	for _, n := range counts {
 		if n > 1 {
@@ -49,6 +66,7 @@ func (m *Model) AcrossReplications(
 	if err != nil {
 		return nil, err
 	}
+	s.centres, s.weights = centres, weights
 	visits := 0.0
 	if err := pass(func(values []float64) error { visits++; return s.add(ctx, values) }); err != nil {
 		return nil, err
@@ -68,7 +86,8 @@ func (m *Model) AcrossReplications(
 type spread struct {
 	replicationParts
 	model      *Model
-	weights    []float64 // of each row's deviations from its mean
+	centres    []float64
+	weights    []float64 // of each row's deviations from its centre
 	covariance [][]float64
 	q          [][]float64 // X R^-1 by column, if it is small enough to keep
 	deviations [][]float64 // by replication in the batch
@@ -81,12 +100,6 @@ func (m *Model) newSpread(ctx context.Context, counts []float64) (s *spread, err
 	rows, rank := len(m.data.Mean), len(m.kept)
 	batch := max(1, min(blockRows, maxScores/rows, int(floats.Max(counts))))
 	s = &spread{model: m, covariance: matrix(rank, rank), deviations: matrix(batch, rows), effects: matrix(rank, batch)}
-	s.weights = make([]float64, rows)
-	for i, n := range counts {
-		if n > 1 {
-			s.weights[i] = m.data.count(i) / math.Sqrt(n*(n-1))
-		}
-	}
 	if rows*rank <= maxScores {
 		if s.q, err = m.orthonormal(ctx); err != nil {
 			return nil, err
@@ -109,14 +122,14 @@ func (m *Model) orthonormal(ctx context.Context) ([][]float64, error) {
 }
 
 func (s *spread) add(ctx context.Context, values []float64) error {
-	data, deviations := &s.model.data, s.deviations[s.waiting]
+	deviations := s.deviations[s.waiting]
 	if len(values) != len(deviations) {
 		return fmt.Errorf("a replication has %d values for %d rows", len(values), len(deviations))
 	}
 	for i, v := range values {
 		deviations[i] = 0
 		if finite(v) {
-			deviations[i] = (v - data.Mean[i]) * s.weights[i]
+			deviations[i] = (v - s.centres[i]) * s.weights[i]
 		}
 	}
 	if s.waiting++; s.waiting < len(s.deviations) {

@@ -97,25 +97,29 @@ func (e *evaluator) fill(setting []float64) error {
 			}
 			v.setLevel(e.cell, level)
 			continue
-		case v.powers != nil:
-			product := 1.0
-			for j, power := range v.powers {
-				for range power {
-					product *= e.coded[v.columns[j]]
-				}
-			}
-			e.cell[v.cell] = product
-		default:
-			for j, c := range v.columns {
-				e.arguments[j] = setting[c]
-			}
-			e.cell[v.cell] = v.expr.Eval(e.arguments)
 		}
-		if !finite(e.cell[v.cell]) {
+		if e.cell[v.cell] = e.number(v, setting); !finite(e.cell[v.cell]) {
 			return e.undefined(v, setting)
 		}
 	}
 	return nil
+}
+
+// number is the value of a numeric variable. The setting must have been coded.
+func (e *evaluator) number(v *variable, setting []float64) float64 {
+	if v.powers == nil {
+		for j, c := range v.columns {
+			e.arguments[j] = setting[c]
+		}
+		return v.expr.Eval(e.arguments)
+	}
+	product := 1.0
+	for j, power := range v.powers {
+		for range power {
+			product *= e.coded[v.columns[j]]
+		}
+	}
+	return product
 }
 
 func (e *evaluator) undefined(v *variable, setting []float64) error {

@@ -37,7 +37,7 @@ func (m *Model) HC3(ctx context.Context) (*Inference, error) {
 		return nil, errors.New("HC3 errors do not exist, since a value alone decides a coefficient")
 	}
 	covariance, err := m.sandwich(ctx, func(i int) float64 {
-		return m.rowResidualSS(i) / ((1 - m.leverages[i]) * (1 - m.leverages[i]))
+		return m.weight(i) * m.rowResidualSS(i) / ((1 - m.leverages[i]) * (1 - m.leverages[i]))
 	}, nil)
 	if err != nil {
 		return nil, err

@@ -34,7 +34,7 @@ func anova(ctx context.Context, f *fitted) ANOVA {
 func (f *fitted) fullRank() bool { return len(slices.Concat(f.model.Aliased())) == 0 }
 
 func lackOfFit(f *fitted) *LackOfFit {
-	if l := f.reported.LackOfFit(); l.DF > 0 && l.PureErrorDF > 0 {
+	if l := f.reported.LackOfFit(); l.DF > 0 && l.PureErrorDF > 0 && !f.stratified() {
 		return &LackOfFit{int64(l.DF), Number(l.SS), Number(l.Test.F), Number(l.Test.P), int64(l.PureErrorDF), Number(l.PureErrorSS)}
 	}
 	return nil
@@ -113,6 +113,9 @@ func (f *fitted) polynomial() bool { return f.groups("linear") != nil }
 
 // betweenSS is the sum of squares between points, or 0 if that is only rounding.
 func (f *fitted) betweenSS() float64 {
+	if f.weights != nil { // its rows are not summed by point
+		return f.model.Summary().ModelSS + f.model.Classical().LackOfFit().SS
+	}
 	between, size := f.model.Summary().ModelSS, 0.0
 	for i, e := range f.model.Residuals() {
 		n := 1.0

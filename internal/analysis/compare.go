@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strconv"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/expgrid/expgrid/doe/linear"
 	"github.com/expgrid/expgrid/doe/stats"
 	"github.com/expgrid/expgrid/internal/analysis/finding"
@@ -15,79 +13,27 @@ import (
 	"github.com/expgrid/expgrid/internal/text/suggest"
 )
 
-// Tukey's comparisons are made unasked within the first two bounds.
-const (
-	usualCells = 12
-	usualPairs = 200
-	mostCells  = 100
-)
-
-func checkTukeyTerms(f *fitted) error {
-	var categorical []string
-	for _, t := range f.model.Basis().Terms() {
-		if isCategorical(t) {
-			categorical = append(categorical, t.Name)
-		}
+// compareGroups withholds t tests that would take every row for an independent value of equal weight.
+func compareGroups(f *fitted, compare comparer, notes *finding.List) ([]Comparison, error) {
+	if f.plainRows() || f.options.Compare == nil {
+		return compare(tTests{notes})
 	}
-	for _, name := range f.options.Tukey {
-		if !slices.Contains(termsOf(f.eliminated), name) && !slices.Contains(categorical, name) {
-			return inputError("Tukey's comparisons need a categorical term of the formula, and %q is not one%s",
-				name, suggest.Hint(name, categorical))
-		}
+	ignored := "weights"
+	if f.stratified() {
+		ignored = "strata"
 	}
-	return nil
+	notes.Add(finding.NoTTests, finding.Figures{"ignored": ignored}, f.comparedBy()...)
+	_, err := compare(tTests{&finding.List{}}) // a request that names no groups is still an error
+	return nil, err
 }
 
-func compareLevels(ctx context.Context, f *fitted) (byTerm map[string][]Difference, askedFor []string, err error) {
-	if err := checkTukeyTerms(f); err != nil || f.inference.Method == MethodNone {
-		return nil, nil, err
-	}
-	byTerm = map[string][]Difference{}
-	inestimable, _ := f.model.Aliased()
-	pairs := 0
-	for i, t := range f.model.Basis().Terms() {
-		asked := slices.Contains(f.options.Tukey, t.Name)
-		if !isCategorical(t) || !asked && (t.Width >= usualCells || pairs >= usualPairs || f.study != nil && len(t.Categorical) > 1) {
-			continue
-		}
-		cells, err := f.model.Cells(i)
-		if asked && (err != nil || len(cells) > mostCells) {
-			return nil, nil, inputError("%s has more than the limit of %d levels for Tukey's comparisons", t.Name, mostCells)
-		}
-		if len(cells) < 2 || !asked && (len(cells) > usualCells || slices.Contains(inestimable, t.Name)) {
-			continue
-		}
-		byTerm[t.Name] = tukey(ctx, f.reported, cells)
-		if pairs += len(byTerm[t.Name]); asked {
-			askedFor = append(askedFor, t.Name)
-		}
-	}
-	return byTerm, askedFor, nil
-}
+func (p *prepared) plainRows() bool { return p.weights == nil && !p.stratified() }
 
-// tukey refers each difference, over its own standard error, to the studentised
-// range. That is Tukey-Kramer with classical errors and Games-Howell with Welch's.
-func tukey(ctx context.Context, errs *linear.Inference, cells []linear.Cell) []Difference {
-	var differences []Difference
-	weights, critical := make([]float64, len(cells[0].Weights)), map[float64]float64{}
-	for i, versus := range cells {
-		for _, level := range cells[i+1:] {
-			if ctx.Err() != nil {
-				return nil
-			}
-			e := errs.Estimate(floats.SubTo(weights, level.Weights, versus.Weights))
-			if _, known := critical[e.DF]; !known {
-				critical[e.DF] = stats.RangeQuantile(0.95, len(cells), e.DF) / math.Sqrt2
-			}
-			half, p := critical[e.DF]*e.SE, e.P
-			if e.SE > 0 && len(cells) > 2 {
-				p = stats.RangeTail(math.Abs(e.T)*math.Sqrt2, len(cells), e.DF)
-			}
-			differences = append(differences,
-				Difference{level.Name, versus.Name, Number(e.Value), Number(e.Value - half), Number(e.Value + half), Number(p)})
-		}
+func (p *prepared) comparedBy() (names []string) {
+	for _, c := range p.options.Compare {
+		names = append(names, c.By)
 	}
-	return differences
+	return names
 }
 
 // twoGroups finds the two values of a column that a comparison is about.

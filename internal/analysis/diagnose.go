@@ -92,7 +92,7 @@ func (f *fitted) residualAt(row int, high, low float64) float64 {
 
 func diagnose(ctx context.Context, f *fitted) (c Checks) {
 	s := f.model.Summary()
-	if s.Exact || f.commonNoise() {
+	if s.Exact || f.commonNoise() || f.stratified() {
 		return c
 	}
 	if float64(len(f.data.Mean))*float64(s.Rank*s.Rank) <= maxHC3Work {
@@ -136,7 +136,7 @@ func testNormality(f *fitted) *ShapiroWilk {
 	}
 	var residuals []float64
 	for _, i := range spread(len(f.raw.values), sampleSize) {
-		residuals = append(residuals, f.residual(int(i)))
+		residuals = append(residuals, f.residual(int(i))*math.Sqrt(f.weightOf(int(i))))
 	}
 	if w, p, err := stats.ShapiroWilk(residuals); err == nil {
 		return &ShapiroWilk{Number(w), Number(p), len(residuals)}
@@ -196,7 +196,7 @@ func findUnusual(f *fitted) []Unusual {
 	}
 	for i, v := range f.raw.values {
 		e, row := f.residual(i), original(f.raw.rowOf, i)
-		if math.Abs(e) < ordinary && leverages[row] <= high {
+		if math.Abs(e)*math.Sqrt(f.weightOf(row)) < ordinary && leverages[row] <= high {
 			continue
 		}
 		influence := f.model.Influence(row, e)

@@ -30,6 +30,9 @@ type Study struct {
 	Common  bool  // the points share their random streams
 	Summary bool  // each value sums up several replications, as a ratio of totals does
 
+	FromTable bool // it was rebuilt from a table, which may lack any row without a trace
+	Validated bool // its metamodels will be tried at fresh settings
+
 	// Replications calls visit once per replication number, with a value per
 	// point and NaN where there is none. The slice may be reused. It is called
 	// once if the streams are common, and once for each paired comparison.
@@ -74,6 +77,9 @@ type Options struct {
 	OnMeans bool   // one value a point, rather than every replication
 	Method  Method // "" chooses one from the data
 
+	// Weights, for a table, are inversely proportional to the variances of its rows.
+	Weights *Column
+
 	// Eliminate, if above 0, drops terms one by one while a p-value exceeds it.
 	Eliminate float64
 
@@ -103,12 +109,13 @@ type Compare struct {
 // Method is a way to find standard errors and p-values.
 type Method string
 
-// The methods of inference. MethodNone is only ever a result.
+// The methods of inference. MethodStrata and MethodNone are only ever results.
 const (
 	MethodClassical    Method = "classical"    // one error variance, from the residuals
 	MethodWelch        Method = "welch"        // each point's own variance
 	MethodHC3          Method = "hc3"          // unequal variances without replicates
 	MethodReplications Method = "replications" // effects found per replication and tested across them
+	MethodStrata       Method = "strata"       // each term against its own stratum of Error()
 	MethodNone         Method = "none"         // the data hold no estimate of error
 )
 

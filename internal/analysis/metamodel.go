@@ -22,8 +22,11 @@ func (a *Analysis) UnmarshalJSON(data []byte) error {
 func fitMetamodel(ctx context.Context, f *fitted) (*metamodel.Metamodel, *Accuracy, error) {
 	m, misses, err := metamodel.Fit(ctx, f.options.Using, metamodel.Training{
 		Formula: f.formula, Inputs: inputsOf(f.model.Basis(), f.data.Columns, f.ranges), Data: f.data, LeastSquares: f.model, Errors: f.chosen})
-	if err != nil || f.study == nil && !f.replicated() {
-		return m, nil, asInput(err)
+	if err != nil {
+		return nil, nil, asInput(err)
+	}
+	if m.Bounds = boundsOf(&f.prepared); f.study == nil && !f.replicated() {
+		return m, nil, nil
 	}
 	accuracy := accuracyOf(misses, f.sums)
 	if between := f.betweenSS(); between > 0 {
@@ -43,6 +46,7 @@ func inputsOf(basis *linear.Basis, columns []linear.Column, ranges []span) []met
 		if in.Levels == nil && slices.ContainsFunc(basis.Terms(), func(t linear.Term) bool { return slices.Contains(t.Categorical, c) }) {
 			in.Values = slices.Compact(slices.Sorted(slices.Values(column.Values)))
 		}
+		in.Unchecked = uncheckedLevels(basis, c, column.Values)
 		inputs = append(inputs, in)
 	}
 	return inputs

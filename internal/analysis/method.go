@@ -23,7 +23,7 @@ func chooseMethod(ctx context.Context, p *prepared, model *linear.Model) Inferen
 		return Inference{MethodNone, "the response is constant"}
 	case p.options.Method != "":
 		return Inference{p.options.Method, "as asked"}
-	case p.commonNoise():
+	case p.commonNoise() && !p.stratified():
 		return Inference{MethodReplications, "the points share their random streams"}
 	case s.ResidualDF == 0:
 		return Inference{MethodNone, "the model has as many coefficients as there are values"}
@@ -64,7 +64,7 @@ func mostlyReplicated(data linear.Data) bool {
 func varianceTrend(ctx context.Context, p *prepared, model *linear.Model) float64 {
 	squares := linear.Data{Columns: p.data.Columns, Mean: make([]float64, len(p.data.Mean))}
 	for i, e := range model.Residuals() {
-		squares.Mean[i] = e * e
+		squares.Mean[i] = p.weightOf(i) * e * e
 		if p.data.Count != nil {
 			squares.Mean[i] += p.data.SS[i] / p.data.Count[i]
 		}
@@ -85,9 +85,18 @@ func errorsBy(ctx context.Context, method Method, p *prepared, model *linear.Mod
 		errs, err = model.Welch(ctx)
 	case MethodHC3:
 		errs, err = model.HC3(ctx)
+	case MethodStrata:
+		strata, err := model.Stratify(ctx, p.formula.Strata())
+		if err != nil {
+			return nil, asInput(err)
+		}
+		return strata.Errors, nil
 	case MethodReplications:
 		if p.study == nil || p.study.Replications == nil {
 			return nil, inputError("testing across replications needs the replications of a study")
+		}
+		if p.pairing != nil {
+			return model.AcrossPairing(ctx, p.pairing)
 		}
 		var failure error
 		if errs, err = model.AcrossReplications(ctx, p.sums.Count, p.replications(&failure)); failure != nil {

@@ -49,7 +49,7 @@ func notesOnTerms(f *fitted) (notes finding.List) {
 
 func notesOnTests(ctx context.Context, f *fitted) (notes finding.List) {
 	switch method := f.inference.Method; {
-	case method == MethodNone:
+	case method == MethodNone, method == MethodStrata:
 	case f.commonNoise() && method != MethodReplications:
 		notes.Add(finding.InvalidTests, nil)
 	case f.study.Common && !f.replicated():

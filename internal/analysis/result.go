@@ -116,6 +116,8 @@ type ANOVA struct {
 	Type2   []Row `json:"type2,omitempty"`
 	Type3   []Row `json:"type3,omitempty"`
 
+	Strata []Stratum `json:"strata,omitempty"` // with Error(), in place of all but Overall
+
 	// The terms of a polynomial by kind: blocks, linear, square, interaction, other.
 	GroupedSequential []Row `json:"grouped_sequential,omitempty"`
 	GroupedAdjusted   []Row `json:"grouped_adjusted,omitempty"`
@@ -226,6 +228,8 @@ type Difference struct {
 	Lower  Number `json:"lower"`
 	Upper  Number `json:"upper"`
 	P      Number `json:"p"`
+
+	Inestimable bool `json:"inestimable,omitempty"` // because of empty cells or aliasing; the figures are then undefined
 }
 
 // Comparison holds the tests of Level minus Versus that the data support.

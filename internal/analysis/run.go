@@ -31,6 +31,9 @@ type prepared struct {
 	data   linear.Data // what is fitted: sums, or just its means
 	ranges []span      // per column
 	raw    *rawValues  // nil if there are none that are independent
+
+	weights []float64       // per row of data, if a table has some; its rows are then single values
+	pairing *linear.Pairing // set if the means were adjusted for missing replications
 }
 
 // fitted is a fit with its errors. Its formula lacks the eliminated terms.
@@ -41,6 +44,7 @@ type fitted struct {
 	chosen     *linear.Inference // by the method of inference
 	reported   *linear.Inference // for the ANOVA and the coefficients
 	eliminated []Eliminated
+	strata     *linear.Stratified // nil without Error()
 }
 
 // span is where a numeric column's settings lie.
@@ -79,6 +83,8 @@ func (options Options) parse() (*formula.Formula, error) {
 		return nil, inputError("the formula needs a response, as in y ~ a + b")
 	case options.Method != "" && !slices.Contains(Methods(), string(options.Method)):
 		return nil, inputError("unknown method %q%s", options.Method, suggest.Hint(string(options.Method), Methods()))
+	case options.Method != "" && f.Strata() != nil:
+		return nil, inputError("Error() decides how terms are tested, so the method %q cannot go with it; leave out one or the other", options.Method)
 	case !(options.Eliminate >= 0 && options.Eliminate < 1):
 		return nil, inputError("the p-value for elimination must lie between 0 and 1, not %v", options.Eliminate)
 	}
@@ -139,9 +145,12 @@ func termsOf(eliminated []Eliminated) (terms []string) {
 
 // fitBy chooses the method of inference if none is given.
 func fitBy(ctx context.Context, p prepared, inference Inference) (*fitted, error) {
-	model, err := linear.Fit(ctx, p.formula, p.data)
+	model, err := p.fitFormula(ctx, p.formula)
 	if err != nil {
 		return nil, withHint(asInput(err), p.columnNames())
+	}
+	if p.stratified() {
+		return fitInStrata(ctx, p, model)
 	}
 	if inference.Method == "" {
 		inference = chooseMethod(ctx, &p, model)
@@ -172,7 +181,7 @@ func analysePrepared(ctx context.Context, p prepared, compare comparer) (*Analys
 	if wholly, _ := f.model.Aliased(); !f.fullRank() {
 		a.InestimableTerms = append([]string{}, wholly...)
 	}
-	a.ANOVA, a.Effects, a.LackOfFit = anova(ctx, f), effects(f), lackOfFit(f)
+	a.ANOVA, a.Effects, a.LackOfFit = withStrata(anova(ctx, f), f), effects(f), lackOfFit(f)
 	if a.TukeyHSD, a.TukeyAsked, err = compareLevels(ctx, f); err != nil {
 		return nil, err
 	}
@@ -180,11 +189,11 @@ func analysePrepared(ctx context.Context, p prepared, compare comparer) (*Analys
 	if a.Metamodel, a.Accuracy, err = fitMetamodel(ctx, f); err != nil {
 		return nil, err
 	}
-	if a.Metamodel.Kind != "" {
+	if a.Metamodel.Misfit = misfits(f, a); a.Metamodel.Kind != "" {
 		a.OtherMetamodel = a.Metamodel
 	}
-	notes := cautions(ctx, f, a)
-	if a.Comparisons, err = compare(tTests{&notes}); err != nil {
+	notes := slices.Concat(cautions(ctx, f, a), notesOnStrata(f, a), notesOnTukey(f, a), notesOnPredictions(f, a))
+	if a.Comparisons, err = compareGroups(f, compare, &notes); err != nil {
 		return nil, err
 	}
 	if err := ctx.Err(); err != nil { // some of the above give up without a word

@@ -22,6 +22,9 @@ func OfStudy(ctx context.Context, study Study, options Options) (*Analysis, erro
 		a.Inference = Inference{MethodNone, "there are no values"}
 		return a.saying(finding.List{finding.NoValues.With(finding.Figures{"response": a.Response})}, p.notes), nil
 	}
+	if p, err = paired(ctx, p); err != nil {
+		return nil, err
+	}
 	return analysePrepared(ctx, p, func(tests tTests) ([]Comparison, error) { return compareInStudy(ctx, &p, tests) })
 }
 
@@ -60,7 +63,10 @@ func prepareStudy(s *Study, options Options) (p prepared, err error) {
 		p.counts.Values += int64(n)
 		noisy = noisy || math.Sqrt(p.sums.SS[i]/n) > 1e-15*math.Abs(p.sums.Mean[i])
 	}
-	if p.options.OnMeans {
+	if options.Weights != nil {
+		return p, inputError("weights cannot go with common streams, whose errors come from the replications; leave out one or the other")
+	}
+	if p.options.OnMeans || s.Common && p.stratified() { // shared noise cancels between means, but not within a point
 		p.on = "means"
 	}
 	if p.replicated() && !noisy {

@@ -144,7 +144,7 @@ func (s centredSurface) describeStationary(f *fitted, out *Surface) {
 // and in an orthogonal design they are twice the coded coefficients.
 func lenth(f *fitted) *Lenth {
 	basis, s := f.model.Basis(), f.model.Summary()
-	if s.Constant || !basis.Intercept() || s.N > float64(len(f.data.Mean)) || f.commonNoise() ||
+	if s.Constant || !basis.Intercept() || s.N > float64(len(f.data.Mean)) || f.commonNoise() || !f.plainRows() ||
 		slices.ContainsFunc(basis.Used(), func(c int) bool { return countDistinct(f.data.Columns[c].Values, 3) > 2 }) {
 		return nil
 	}

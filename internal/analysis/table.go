@@ -29,7 +29,11 @@ func OfTable(ctx context.Context, columns []Column, options Options) (*Analysis,
 	if err := t.evaluate(f.Response()); err != nil {
 		return nil, err
 	}
-	p, err := prepareTable(t, f, options)
+	prepare := prepareTable
+	if options.Weights != nil {
+		prepare = prepareWeighted
+	}
+	p, err := prepare(t, f, options)
 	if err != nil {
 		return nil, err
 	}
@@ -88,14 +92,19 @@ func (t *table) match(f *formula.Formula) error {
 			t.predictors, t.settingOf = append(t.predictors, c), c.Of
 		}
 	}
-	t.ignoreRemoved(model)
+	t.ignoreRemoved(model, f.Strata())
 	return nil
 }
 
 // ignoreRemoved blanks the columns that are only there to be removed, as id is
 // in y ~ . - id, so that they neither cost rows nor split replicates.
-func (t *table) ignoreRemoved(model *formula.Expansion) {
+func (t *table) ignoreRemoved(model *formula.Expansion, strata []formula.Stratum) {
 	used := map[string]bool{}
+	for _, s := range strata {
+		for _, name := range s.Columns {
+			used[name] = true
+		}
+	}
 	for _, term := range model.Terms {
 		for _, v := range term.Variables {
 			for _, name := range model.Variables[v].Expr.Names() {

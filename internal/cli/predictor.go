@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/expgrid/expgrid/internal/analysis"
+	"github.com/expgrid/expgrid/internal/analysis/finding"
 	"github.com/expgrid/expgrid/internal/analysis/metamodel"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/text/prose"
@@ -155,12 +156,39 @@ func (p *predictor) predict(r *results.Results) ([]predictedRow, error) {
 			if err != nil {
 				return nil, fmt.Errorf("%s%w", p.place(i), err)
 			}
-			row.Predictions = append(row.Predictions, predictedValue{a.Response, a.Formula, prediction})
+			row.Predictions = append(row.Predictions, predictedValue{a.Response, a.Formula, validated(prediction, a, r.Validation)})
 		}
 		row.predictedValue = row.Predictions[0]
 		rows[i] = row
 	}
 	return rows, nil
+}
+
+// validated puts what a validation measured in the place of what the design alone could not show.
+func validated(p metamodel.Prediction, a *analysis.Analysis, validations []results.Validation) metamodel.Prediction {
+	const fewest = 5 // fresh settings that say something of the whole region
+	i := slices.IndexFunc(validations, func(v results.Validation) bool { return v.Citation.Analysis == a && len(v.Points) >= fewest })
+	if i < 0 {
+		return p
+	}
+	v, warnings := validations[i], p.WarningDetails
+	if v.RMSMiss > 1.5*v.Noise && !p.Covers(v.RMSMiss) && v.RMSMiss > 1e-9*max(p.Value, -p.Value) {
+		warnings.Add(finding.ValidatedMiss, finding.Figures{"response": a.Response, "points": len(v.Points), "miss": v.RMSMiss})
+	}
+	if v.Noise.Defined() && coversSetting(v, p.WarningDetails) {
+		warnings = slices.DeleteFunc(warnings, func(w finding.Finding) bool { return w.Kind == finding.BetweenLevels })
+	}
+	return p.Warning(warnings)
+}
+
+// coversSetting reports whether a validation tried each gap between levels that a prediction is warned of.
+func coversSetting(v results.Validation, warnings finding.List) bool {
+	return !slices.ContainsFunc(warnings, func(w finding.Finding) bool {
+		return w.Kind == finding.BetweenLevels && !slices.ContainsFunc(v.Points, func(p results.ValidationPoint) bool {
+			x, _ := p.Factors[w.Factors[0]].(float64)
+			return w.Number("below") < x && x < w.Number("above")
+		})
+	})
 }
 
 // place starts a message about a row of the table.

@@ -20,6 +20,9 @@ type Input struct {
 	Values []float64 `json:"values,omitempty"` // the only ones allowed, under factor()
 	Block  bool      `json:"block,omitempty"`
 
+	// Unchecked are the settings that were run, if they are so few that the formula fits any shape through them.
+	Unchecked []float64 `json:"unchecked,omitempty"`
+
 	Low  float64 `json:"low"`
 	High float64 `json:"high"`
 	Min  float64 `json:"min"` // of the design, which holds Low and High and may reach beyond them

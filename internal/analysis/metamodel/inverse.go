@@ -11,7 +11,7 @@ import (
 // Inverse returns the way back from the formula's left side to the units of a response,
 // and whether that way is curved. Undo is nil if the left side has no inverse, or reads anything else.
 func (m *Metamodel) Inverse(response string) (undo func(float64) float64, curved bool) {
-	if m.prepare() != nil || m.response == nil || !slices.Equal(m.response.Names(), []string{response}) {
+	if m.prepare() != nil || !slices.Equal(m.response.Names(), []string{response}) {
 		return nil, false
 	}
 	tree := m.response.Tree([]int{0})

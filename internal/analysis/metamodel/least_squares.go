@@ -44,7 +44,7 @@ func fitLeastSquares(_ context.Context, t Training) (Estimator, Misses, error) {
 		l.Coefficients, l.SE = append(l.Coefficients, number.Number(b)), append(l.SE, 0)
 	}
 	for k, e := range t.Errors.Coefficients(linear.Coded) {
-		if l.SE[kept[k]] = number.Number(e.SE); !(float64(l.DF) <= e.DF) {
+		if l.SE[kept[k]] = number.Number(e.SE); !(float64(l.DF) <= e.DF) && !math.IsNaN(e.DF) {
 			l.DF = number.Number(e.DF) // the fewest, which errs on the wide side
 		}
 	}
@@ -121,6 +121,9 @@ func (l *leastSquares) Predict(setting []float64) (Prediction, error) {
 	}
 	value, variance := number.Number(l.valueOf(row)), 0.0
 	for i := range row {
+		if row[i] == 0 { // its error may be undefined
+			continue
+		}
 		row[i] *= float64(l.SE[i])
 		variance += row[i] * row[i]
 		if l.triangle != nil {

@@ -43,7 +43,7 @@
   const correlation = (k) => (wide ? bytes.getFloat64(8 * k, true) : bytes.getFloat32(4 * k, true));
 
   function predict(setting) {
-    const errors = rowOf(setting).map((x, j) => x * (se[j] ?? NaN));
+    const errors = rowOf(setting).map((x, j) => x && x * (se[j] ?? NaN));
     let variance = 0;
     errors.forEach((error, i) => {
       variance += error * error;

@@ -85,9 +85,11 @@ type Limits struct {
 	Miss    number.Number `json:"miss"`              // root mean square, at the design's points
 	Radius  number.Number `json:"radius"`            // of the design, with each input's low and high at -1 and +1
 	Aliased []string      `json:"aliased,omitempty"` // terms that are not fully estimated
+	Misfit  bool          `json:"misfit,omitempty"`  // Miss is more than noise
+	Bounds  *Bounds       `json:"bounds,omitempty"`
 }
 
-// Fit fits a metamodel of the named kind. It leaves Miss to the caller.
+// Fit fits a metamodel of the named kind. It leaves Miss, Misfit and Bounds to the caller.
 func Fit(ctx context.Context, kind string, t Training) (*Metamodel, Misses, error) {
 	if Kinds[kind].Fit == nil {
 		return nil, nil, fmt.Errorf("there is no kind of metamodel named %q", kind)
@@ -95,14 +97,16 @@ func Fit(ctx context.Context, kind string, t Training) (*Metamodel, Misses, erro
 	estimator, misses, err := Kinds[kind].Fit(ctx, t)
 	wholly, partly := t.LeastSquares.Aliased()
 	return &Metamodel{Form: Form{kind, t.Formula.String(), t.Inputs}, estimator: estimator,
-		Limits: Limits{number.Undefined, radius(t.Inputs, t.Data), slices.Concat(wholly, partly)}}, misses, err
+		Limits: Limits{Miss: number.Undefined, Radius: radius(t.Inputs, t.Data), Aliased: slices.Concat(wholly, partly)}}, misses, err
 }
 
 // prepare waits for the first use, since most readers of a result predict nothing.
 func (m *Metamodel) prepare() error {
 	m.prepareOnce.Do(func() {
 		f, err := formula.Parse(m.Formula)
-		if err == nil {
+		if err == nil && f.Response() == nil {
+			err = fmt.Errorf("the stored formula %q has no response", m.Formula)
+		} else if err == nil {
 			m.response = f.Response()
 			m.basis, err = linear.NewBasis(f, columns(m.Inputs))
 		}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/expgrid/expgrid/internal/analysis/finding"
 	"github.com/expgrid/expgrid/internal/analysis/number"
 	"github.com/expgrid/expgrid/internal/text/prose"
 	"github.com/expgrid/expgrid/internal/text/suggest"
@@ -25,8 +26,9 @@ type Prediction struct {
 	NewLower95 number.Number `json:"new_lower95"`
 	NewUpper95 number.Number `json:"new_upper95"`
 
-	Outside  bool     `json:"outside"` // the setting lies outside the design
-	Warnings []string `json:"warnings,omitempty"`
+	Outside        bool         `json:"outside"` // the setting lies outside the design
+	Warnings       []string     `json:"warnings,omitempty"`
+	WarningDetails finding.List `json:"warning_details,omitempty"`
 }
 
 // Predict takes a number or a level's name for each input that is used. Numbers
@@ -84,29 +86,12 @@ func (m *Metamodel) PredictAt(setting []float64) (Prediction, error) {
 		return Prediction{}, err
 	}
 	outside := m.outside(setting)
-	p.Miss, p.Outside, p.Warnings = m.Miss, outside != nil, append(outside, p.Warnings...)
-	if m.Aliased != nil {
-		p.Warnings = append(p.Warnings, fmt.Sprintf("The design could not estimate %s, so away from its points the value is arbitrary.",
-			prose.List(m.Aliased, 5)))
-	}
-	return p, nil
+	p.Miss, p.Outside = m.Miss, outside != nil
+	return p.Warning(slices.Concat(outside, m.doubts(setting, p), p.WarningDetails)), nil
 }
 
-func (m *Metamodel) outside(setting []float64) (warnings []string) {
-	const slack = 1e-9
-	var squares, farthest float64
-	for i := range m.Inputs {
-		in, x := &m.Inputs[i], setting[i]
-		if margin := slack * (in.Max - in.Min); in.Levels == nil && (x < in.Min-margin || x > in.Max+margin) {
-			warnings = append(warnings, fmt.Sprintf("%s = %s is outside the design, which spans %s to %s.",
-				in.Name, prose.Digits(x, 6), prose.Digits(in.Min, 6), prose.Digits(in.Max, 6)))
-		}
-		d := in.distance(x)
-		squares, farthest = squares+d*d, max(farthest, d)
-	}
-	// The corners of a box drawn round axial points are outside the design too.
-	if warnings == nil && farthest > 1+slack && math.Sqrt(squares) > float64(m.Radius)+slack {
-		warnings = []string{"The setting is outside the design: it is farther from the centre than any point."}
-	}
-	return warnings
+// Warning returns the prediction with these warnings in place of its own.
+func (p Prediction) Warning(warnings finding.List) Prediction {
+	p.Warnings, p.WarningDetails = warnings.Sentences(), warnings
+	return p
 }

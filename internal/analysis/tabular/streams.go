@@ -50,7 +50,7 @@ func (d *Data) asStudy(response *formula.Expr, ranges map[string][2]float64) (an
 			d.replication.Name, n, d.Rows.Used)
 	}
 	s.Common, s.Missing, s.Replications = true, int64(d.Rows.LeftOut), s.visit
-	s.Sample = s.sampler()
+	s.Sample, s.FromTable = s.sampler(), true
 	return s.Study, nil
 }
 

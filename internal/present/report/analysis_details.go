@@ -129,7 +129,11 @@ func tukeyTables(a *analysis.Analysis, full bool) []Table {
 		}
 		t := NewTable("Tukey's comparisons of "+term, "levels", "difference", "lower 95%", "upper 95%", "p")
 		for _, d := range a.TukeyHSD[term] {
-			t.Add(d.Level+" - "+d.Versus, Digits(d.Diff, 5), Digits(d.Lower, 5), Digits(d.Upper, 5), pValue(d.P))
+			difference := Digits(d.Diff, 5)
+			if d.Inestimable {
+				difference = words("not estimable")
+			}
+			t.Add(d.Level+" - "+d.Versus, difference, Digits(d.Lower, 5), Digits(d.Upper, 5), pValue(d.P))
 		}
 		tables = append(tables, t)
 	}

@@ -13,7 +13,7 @@ func analysisTables(a *analysis.Analysis, full bool) []Table {
 	if a.Metamodel == nil || !a.Fit.RSquared.Defined() {
 		return nil
 	}
-	all := []Table{effectsTable(a, full)}
+	all := append([]Table{effectsTable(a, full)}, strataTables(a)...)
 	if full {
 		others := anovaTables(a, &all[0])
 		all = append(all, others...)
@@ -72,7 +72,7 @@ func effectsTable(a *analysis.Analysis, full bool) Table {
 	if l := a.LackOfFit; l != nil {
 		add("Lack of fit", l.DF, l.SS, Cell{}, Cell{}, statistic(l.F), pValue(l.P))
 		add("Pure error", l.PureErrorDF, l.PureErrorSS)
-	} else if a.Fit.DFResidual > 0 {
+	} else if a.Fit.DFResidual > 0 && a.ANOVA.Strata == nil {
 		add("Residuals", a.Fit.DFResidual, a.ANOVA.Overall[1].SS)
 	}
 	return t
@@ -114,7 +114,7 @@ func anovaTables(a *analysis.Analysis, effects *Table) []Table {
 	add("type III (adjusted)", a.ANOVA.Type3)
 	add("by kind of term, sequential", a.ANOVA.GroupedSequential)
 	add("by kind of term, adjusted", a.ANOVA.GroupedAdjusted)
-	if len(a.Effects) > 1 {
+	if len(a.Effects) > 1 && a.ANOVA.Strata == nil {
 		add("whole model", a.ANOVA.Overall)
 	}
 	for i := range tables {

@@ -27,6 +27,17 @@
     return far ? "This setting is outside the design: it is farther from the centre than any point." : "";
   }
 
+  // doubts repeats the warnings of a prediction in brief.
+  function doubts({inputs, bounds}, setting, {value, lower, upper}) {
+    const between = inputs.filter(({unchecked = []}, i) => unchecked.slice(1).some((above, k) =>
+      Math.min(setting[i] - unchecked[k], above - setting[i]) > 1e-4 * (above - unchecked[k])));
+    const texts = between.length ? [`Unchecked between the levels of ${between.map(({name}) => name).join(", ")}`] : [];
+    const beyond = (x) => bounds && (x < -1e-9 * Math.max(bounds.upper ?? 0, upper - value || 0) || x > bounds.upper * (1 + 1e-9));
+    if (beyond(value)) texts.push(bounds.binary ? "Impossible: outside 0 to 1" : `No point's mean is ${value < 0 ? "below 0" : `above ${bounds.upper}`}`);
+    else if (bounds?.binary && (beyond(lower) || beyond(upper))) texts.push("The interval reaches outside 0 to 1");
+    return texts;
+  }
+
   // The profiler.
 
   const digitsFor = (x, unit) => Math.min(15, Math.max(1, Math.floor(Math.log10(Math.abs(x) || 1)) - Math.floor(Math.log10(unit)) + 1));
@@ -43,7 +54,8 @@
     return Object.assign(document.createElement(tag), {textContent: text});
   }
 
-  function show(output, {value, lower, upper}) {
+  function show(output, model, setting) {
+    const {value, lower, upper} = model.predict(setting);
     const half = (upper - lower) / 2;
     Object.assign(output.dataset, {value, lower, upper});
     if (!Number.isFinite(value)) {
@@ -52,6 +64,7 @@
     }
     const interval = `95% interval ${toMargin(lower, half)} to ${toMargin(upper, half)}`;
     output.replaceChildren(element("strong", toMargin(value, half)), element("span", Number.isFinite(half) ? interval : "No estimate of error"));
+    for (const text of doubts(model, setting, {value, lower, upper})) output.append(Object.assign(element("span", text), {className: "doubt"}));
   }
 
   // Settings that the reader has changed outlive a body that is replaced.
@@ -131,7 +144,7 @@
     function update(source) {
       const factors = new Map(controls.map(({name, field}) => [name, field.value]));
       for (const control of controls) control.follow(source);
-      models.forEach((model, i) => show(outputs[i], model.predict(settingOf(model, factors))));
+      models.forEach((model, i) => show(outputs[i], model, settingOf(model, factors)));
       const warnings = models.map((model) => outside(model, settingOf(model, factors)));
       if (models.some((model) => model.aliased)) warnings.push("Some terms could not be estimated, so away from the design's points a value is arbitrary.");
       root.querySelector(".outside").textContent = [...new Set(warnings)].join(" ").trim();

@@ -37,6 +37,8 @@ type Builder struct {
 	Functions map[string]expression.Function
 	AllowExec bool
 	Cache     shipping.Cache
+	// Berths, if set, bound the processes of all its models together.
+	Berths *external.Berths
 }
 
 // Build returns the model that a source defines. If it is an io.Closer, it must be closed.
@@ -57,6 +59,9 @@ func (b Builder) Build(ctx context.Context, source *pb.Source, fetch shipping.Fe
 		return nil, err
 	}
 	model := external.New(spec, version)
+	if b.Berths != nil {
+		model.Share(b.Berths)
+	}
 	if err := model.Install(func(dir string) error { return b.Cache.Unpack(ctx, source.Files, dir, fetch) }); err != nil {
 		return nil, err
 	}

@@ -28,14 +28,14 @@ type Model struct {
 	pace       pace
 	transcript transcript
 
-	mu     sync.Mutex
-	idle   []*conversation
-	closed bool
+	berths *Berths
+	closed bool           // guarded by the berths' lock
+	ending sync.WaitGroup // idle processes that are being dismissed
 }
 
 // New returns the model of a spec.
 func New(spec *Spec, version string) *Model {
-	m := &Model{spec: spec, descriptor: sim.Descriptor{
+	m := &Model{spec: spec, berths: &Berths{}, descriptor: sim.Descriptor{
 		Name: spec.name(), Version: version, Responses: spec.responses(),
 		AnyParameters: true, AnyResponses: len(spec.declared) == 0,
 	}}
@@ -64,6 +64,9 @@ func (m *Model) Install(unpack func(dir string) error) (err error) {
 	return nil
 }
 
+// Share makes the model keep its processes in berths that others use too. Call it before the first run.
+func (m *Model) Share(berths *Berths) { m.berths = berths }
+
 // Transcribe shows on w all that passes to and from the program; nil ends that.
 func (m *Model) Transcribe(w io.Writer) { m.transcript.redirect(w) }
 
@@ -73,15 +76,7 @@ func (m *Model) Streams() bool { return m.spec.stream }
 // Close ends the model's processes, and removes its files. It fails if their last
 // output puts the results in doubt.
 func (m *Model) Close() error {
-	m.mu.Lock()
-	idle := m.idle
-	m.idle, m.closed = nil, true
-	m.mu.Unlock()
-	var ending sync.WaitGroup
-	for _, c := range idle {
-		ending.Go(c.dismiss)
-	}
-	ending.Wait()
+	m.berths.close(m)
 	if m.guard == nil {
 		return nil
 	}

@@ -91,46 +91,25 @@ func (s streamed) exchange(c *conversation, request request, r sim.Replication) 
 }
 
 // acquire returns a process that no other slot is using.
-func (m *Model) acquire() (*conversation, error) {
-	c := m.takeIdle()
-	if c != nil && c.checkSilent() != nil {
+func (m *Model) acquire() (c *conversation, err error) {
+	c = m.berths.take(m)
+	if c != nil && (c.checkSilent() != nil || m.outOfStep.Load() || m.pace.neverFlushes()) {
 		c.dismiss()
 		c = nil
 	}
-	var err error
 	switch {
+	case c != nil:
 	case m.outOfStep.Load():
 		err = errOutOfStep
 	case m.pace.neverFlushes():
 		err = fmt.Errorf("the program replies only when its input closes; %s", flushAdvice)
-	case c == nil:
-		return m.newConversation()
 	default:
-		return c, nil
+		c, err = m.newConversation()
 	}
-	if c != nil {
-		c.dismiss()
+	if err != nil {
+		m.release(nil)
 	}
-	return nil, err
+	return c, err
 }
 
-func (m *Model) takeIdle() (c *conversation) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	if last := len(m.idle) - 1; last >= 0 {
-		c, m.idle = m.idle[last], m.idle[:last]
-	}
-	return c
-}
-
-func (m *Model) release(c *conversation) {
-	m.mu.Lock()
-	keep := !m.closed && !c.stopped && !c.inputClosed
-	if keep {
-		m.idle = append(m.idle, c)
-	}
-	m.mu.Unlock()
-	if !keep {
-		c.dismiss()
-	}
-}
+func (m *Model) release(c *conversation) { m.berths.put(c) }

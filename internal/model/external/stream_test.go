@@ -131,8 +131,8 @@ func TestAStrayLineThatPassesForAReplyIsReportedLate(t *testing.T) {
 	for _, goesOn := range []bool{true, false} {
 		model := installed(t, "mode: stream", script)
 		run(t, model, 0, 6)
-		model.idle[0].closeInput()
-		<-model.idle[0].drained
+		model.berths.idle[0].closeInput()
+		<-model.berths.idle[0].drained
 		if goesOn {
 			if got := run(t, model, 6, 2).Failures; len(got) != 2 || got[1].Message != errOutOfStep.Error() {
 				t.Errorf("after the line too many, the failures are %v", got)

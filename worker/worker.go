@@ -13,12 +13,14 @@ import (
 	"math/rand/v2"
 	"os"
 	"runtime"
+	"strings"
 	"time"
 
 	"google.golang.org/grpc"
 
 	"github.com/expgrid/expgrid/internal/model/builtin"
 	"github.com/expgrid/expgrid/internal/model/custom"
+	"github.com/expgrid/expgrid/internal/model/external"
 	"github.com/expgrid/expgrid/internal/model/shipping"
 	"github.com/expgrid/expgrid/internal/wire/rpc"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
@@ -64,10 +66,11 @@ func Run(ctx context.Context, conn grpc.ClientConnInterface, config Config) erro
 	if config.OwnStudiesOnly && config.Name == "" { // one user's commands on one machine need not check each other
 		node = uint64(crc32.ChecksumIEEE([]byte(hostname)))
 	}
-	builder := custom.Builder{Functions: catalog.Functions, AllowExec: config.AllowExec, Cache: shipping.UserCache()}
+	slots := cmp.Or(config.Slots, runtime.GOMAXPROCS(0))
+	builder := custom.Builder{Functions: catalog.Functions, AllowExec: config.AllowExec, Cache: shipping.UserCache(), Berths: external.NewBerths(slots)}
 	return worker.Run(ctx, conn, worker.Config{
-		Name: cmp.Or(config.Name, fmt.Sprintf("%s-%d", hostname, os.Getpid())), Node: node,
-		Slots: cmp.Or(config.Slots, runtime.GOMAXPROCS(0)), Models: config.Models,
+		Name: strings.ToValidUTF8(cmp.Or(config.Name, fmt.Sprintf("%s-%d", hostname, os.Getpid())), "\uFFFD"),
+		Node: node, Slots: slots, Models: config.Models,
 		AllowExec: config.AllowExec, OwnStudiesOnly: config.OwnStudiesOnly, Grace: config.Grace, IdleExit: config.IdleExit,
 		Log: cmp.Or(config.Log, slog.New(slog.DiscardHandler)),
 		Build: func(ctx context.Context, service pb.WorkerServiceClient, job *pb.Job) (sim.Model, error) {

@@ -58,7 +58,7 @@ func (r *rerun) addFlags(cmd *cobra.Command) {
 func (r *rerun) load(ctx context.Context, env *environment, id string) error {
 	r.request.StudyId = id
 	return env.withStudies(ctx, func(client pb.StudyServiceClient) (err error) {
-		if r.GetReplicationsResponse, err = client.GetReplications(ctx, r.request); err != nil {
+		if r.GetReplicationsResponse, err = fetchReplications(ctx, client, r.request); err != nil {
 			return err
 		}
 		if r.Job.Source == nil {
@@ -74,6 +74,21 @@ func (r *rerun) load(ctx context.Context, env *environment, id string) error {
 		}
 		return err
 	})
+}
+
+// fetchReplications puts together the pages of a sample.
+func fetchReplications(ctx context.Context, client pb.StudyServiceClient, request *pb.GetReplicationsRequest) (*pb.GetReplicationsResponse, error) {
+	var earlier []*pb.StoredReplication
+	for request.PageStart = new(int32); ; {
+		page, err := client.GetReplications(ctx, request)
+		if err != nil {
+			return nil, err
+		}
+		if page.Replications = append(earlier, page.Replications...); page.NextPageStart == 0 {
+			return page, nil
+		}
+		earlier, request.StudyId, request.PageStart = page.Replications, page.Study.Id, &page.NextPageStart
+	}
 }
 
 func (r *rerun) point(piece *pb.Piece) (replicate.Point, error) {

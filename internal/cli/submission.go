@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"crypto/rand"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -31,7 +32,7 @@ func (env *environment) loadSubmission(path string, fresh bool) (*submission, er
 		return nil, err
 	}
 	return &submission{parcel: parcel, request: &pb.SubmitStudyRequest{
-		Source: &pb.Source{Name: source.Name, Text: source.Text, Includes: source.Includes, Files: parcel.Files()},
+		Source: &pb.Source{Name: strings.ToValidUTF8(source.Name, "\uFFFD"), Text: source.Text, Includes: source.Includes, Files: parcel.Files()},
 		Fresh:  fresh, RequestId: rand.Text(),
 	}}, nil
 }

@@ -8,7 +8,10 @@ import (
 	"fmt"
 	"runtime/debug"
 
+	"google.golang.org/protobuf/proto"
+
 	"github.com/expgrid/expgrid/internal/replicate/block"
+	"github.com/expgrid/expgrid/internal/wire/rpc"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 	"github.com/expgrid/expgrid/sim"
 	"github.com/expgrid/expgrid/sim/random"
@@ -18,6 +21,8 @@ const (
 	batchSize = 256
 	// maxBlockBytes ends a block early, to keep messages and memory small.
 	maxBlockBytes = 2 << 20
+	// sendableBytes leaves room in a message for the rest of a report.
+	sendableBytes = rpc.MaxMessage - 4<<20
 )
 
 // A Point is a model with its resolved parameters and random streams.
@@ -35,6 +40,8 @@ type Point struct {
 // A Runner keeps buffers between runs, for one goroutine. The zero value is ready.
 type Runner struct {
 	recorder recorder
+	// lastBytes is what a replication of the last batch took in texts, traces and failures.
+	lastBytes int
 }
 
 // Run runs up to count replications from first. It runs fewer, but at least one,
@@ -57,7 +64,9 @@ func (r *Runner) Run(ctx context.Context, point Point, first, count int64, enoug
 	rec.start(ctx, &point, responses, first)
 	for rec.done < count && ctx.Err() == nil {
 		if batcher != nil && !point.Singly {
-			rec.runBatch(batcher, simulation, int(min(batchSize, count-rec.done)))
+			done, bytes := rec.done, rec.bytes
+			rec.runBatch(batcher, simulation, int(min(r.nextBatch(), count-done)))
+			r.lastBytes = (rec.bytes - bytes) / int(max(1, rec.done-done))
 		} else {
 			rec.runOne(simulation)
 		}
@@ -65,7 +74,32 @@ func (r *Runner) Run(ctx context.Context, point Point, first, count int64, enoug
 			break
 		}
 	}
-	return rec.block()
+	b := rec.block()
+	if b == nil || rec.size() <= maxBlockBytes && len(b.Series) == 0 {
+		return b
+	}
+	switch size := proto.Size(b); {
+	case size <= sendableBytes:
+		return b
+	case b.Count > 1: // its replications were much larger than those before
+		return r.Run(ctx, point, first, 1, enough)
+	default:
+		message := fmt.Sprintf("the responses of one replication take %d MiB, more than the limit of %d MiB", size>>20, sendableBytes>>20)
+		return &pb.Block{First: first, Count: 1, Failures: []*pb.Failure{{Replication: first, Message: message}}}
+	}
+}
+
+// nextBatch returns how many replications are likely to fit in a block. Traces can be
+// very long, and differ from point to point, so a block with traces starts with one.
+func (r *Runner) nextBatch() int64 {
+	if rec := &r.recorder; rec.done == 0 {
+		for _, traces := range rec.point.Traces {
+			if rec.first < traces {
+				return 1
+			}
+		}
+	}
+	return int64(min(batchSize, 1+maxBlockBytes/max(1, r.lastBytes)))
 }
 
 // Responses returns the responses that a simulation declares at its point.
@@ -89,7 +123,7 @@ func (r *recorder) runBatch(batcher sim.Batcher, simulation sim.Simulation, n in
 	if protect(func() error { return batcher.ReplicateBatch(r) }) == nil && r.close() {
 		return
 	}
-	for i := 0; i < n && r.ctx.Err() == nil; i++ {
+	for i := 0; i < n && r.ctx.Err() == nil && (i == 0 || r.size() <= maxBlockBytes); i++ {
 		r.runOne(simulation)
 	}
 }

@@ -1,11 +1,13 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/proto"
 
 	"github.com/expgrid/expgrid/coordinator/internal/dispatch"
 	"github.com/expgrid/expgrid/coordinator/internal/stage"
@@ -14,10 +16,14 @@ import (
 	"github.com/expgrid/expgrid/internal/results/failures"
 	"github.com/expgrid/expgrid/internal/study"
 	"github.com/expgrid/expgrid/internal/wire/auth"
+	"github.com/expgrid/expgrid/internal/wire/rpc"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
-const largestSample = 10_000
+const (
+	largestSample   = 10_000
+	samplePageBytes = 8 << 20
+)
 
 func (s *studyService) GetReplications(ctx context.Context, request *pb.GetReplicationsRequest) (*pb.GetReplicationsResponse, error) {
 	e, err := s.find(ctx, request.StudyId)
@@ -29,36 +35,56 @@ func (s *studyService) GetReplications(ctx context.Context, request *pb.GetRepli
 		response.Job, err = s.wireJob(e)
 	}
 	if err == nil {
-		response.Replications, err = s.storedReplications(e, request)
+		err = s.addReplications(ctx, e, request, response)
 	}
 	return response, s.rpcError(err)
 }
 
-func (c *Coordinator) storedReplications(e *entry, request *pb.GetReplicationsRequest) (stored []*pb.StoredReplication, err error) {
+func (c *Coordinator) addReplications(ctx context.Context, e *entry, request *pb.GetReplicationsRequest, response *pb.GetReplicationsResponse) error {
 	q, _, err := c.inquiryOf(e)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	points, err := stage.Open(c.store, store.StageID{Serial: e.serial, Stage: request.Stage})
-	chosen := []dispatch.Piece{{Point: request.Point, First: request.Replication, Count: 1}}
+	if errors.Is(err, store.ErrNotFound) {
+		return status.Errorf(codes.InvalidArgument, "study %s has no stage %d", e.id, request.Stage)
+	} else if err != nil {
+		return err
+	}
+	chosen, err := c.choose(points, request)
+	if err != nil {
+		return err
+	}
+	room := rpc.MaxMessage - proto.Size(response) - 16*len(chosen) // each takes a tag and a length
+	for i, bytes := max(0, int(request.GetPageStart())), 0; i < len(chosen); i++ {
+		stored, err := storedReplication(q.Study, points, chosen[i], request.Sample > 0)
+		if err := cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+		switch bytes += proto.Size(stored); {
+		case request.PageStart != nil && bytes > samplePageBytes && len(response.Replications) > 0:
+			response.NextPageStart = int32(i)
+			return nil
+		case bytes > room:
+			return status.Errorf(codes.InvalidArgument, "the sample does not fit in a message of %d MiB; take at most %d replications, or use a newer expgrid", rpc.MaxMessage>>20, i)
+		}
+		response.Replications = append(response.Replications, stored)
+	}
+	return nil
+}
+
+func (c *Coordinator) choose(points *stage.Points, request *pb.GetReplicationsRequest) ([]dispatch.Piece, error) {
 	switch {
-	case errors.Is(err, store.ErrNotFound):
-		return nil, status.Errorf(codes.InvalidArgument, "study %s has no stage %d", e.id, request.Stage)
-	case err != nil:
 	case request.Sample > largestSample:
 		return nil, status.Errorf(codes.InvalidArgument, "a sample may have at most %d replications", largestSample)
 	case request.Sample > 0:
-		chosen, err = c.sample(points.ID, int64(request.Sample))
+		return c.sample(points.ID, int64(request.Sample))
 	case request.Point < 0 || request.Point >= points.Len():
 		return nil, status.Errorf(codes.InvalidArgument, "there is no point %d; they are numbered from 0 to %d", request.Point, points.Len()-1)
 	case request.Replication < 0 || request.Replication >= study.MaxReplications:
 		return nil, status.Errorf(codes.InvalidArgument, "there is no replication %d; they are numbered from 0", request.Replication)
 	}
-	stored = make([]*pb.StoredReplication, len(chosen))
-	for i := 0; err == nil && i < len(chosen); i++ {
-		stored[i], err = storedReplication(q.Study, points, chosen[i], request.Sample > 0)
-	}
-	return stored, err
+	return []dispatch.Piece{{Point: request.Point, First: request.Replication, Count: 1}}, nil
 }
 
 // sample chooses evenly among the successes. Within a block it gives the rank of
@@ -95,8 +121,8 @@ func storedReplication(s *study.Study, points *stage.Points, piece dispatch.Piec
 				piece.First++
 			}
 		}
-		b.Series = nil // summed over the block
-		stored.Result = block.Slice(b, piece.First, piece.First+1)
+		b.Series = nil                                                            // summed over the block
+		stored.Result = proto.CloneOf(block.Slice(b, piece.First, piece.First+1)) // or it would keep the whole block
 		return nil
 	})
 	if err == nil {

@@ -197,5 +197,5 @@ func (s *scheduler) storeFault() error {
 }
 
 func writeFaultReason(err error) string {
-	return fmt.Sprintf("work is paused, as the store cannot be written (%v); it goes on by itself once there is room on the disk", err)
+	return fmt.Sprintf("work is paused, as the store cannot be written (%v); %s, and it goes on by itself", err, store.Remedy(err))
 }

@@ -10,10 +10,14 @@ import (
 
 	"github.com/expgrid/expgrid/internal/wire/auth"
 	"github.com/expgrid/expgrid/internal/wire/descriptor"
+	"github.com/expgrid/expgrid/internal/wire/rpc"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
 const mostSlots = 1 << 16
+
+// joinery is one for the process, since what it bounds is the process's memory.
+var joinery = rpc.NewJoinery()
 
 type workerService struct {
 	pb.UnimplementedWorkerServiceServer
@@ -41,6 +45,7 @@ func (s *workerService) Work(stream pb.WorkerService_WorkServer) error {
 	queue := rand.Text()[:16]
 	welcome, gone := publisher.Admit(ctx, queue)
 	defer gone()
+	welcome.TakesParts = true
 	if err := stream.Send(&pb.WorkResponse{Welcome: welcome}); err != nil {
 		return err
 	}
@@ -58,7 +63,11 @@ func (s *workerService) Work(stream pb.WorkerService_WorkServer) error {
 			return context.Cause(ctx)
 		case <-worker.posted:
 		}
-		if response := worker.collect(); response != nil {
+		response := worker.collect()
+		if s.ctx.Err() != nil { // studies that stop revoke their tasks, which the next coordinator wants
+			return errStopping
+		}
+		if response != nil {
 			if err := stream.Send(response); err != nil {
 				return err
 			}
@@ -84,15 +93,7 @@ func (s *workerService) greet(stream pb.WorkerService_WorkServer) (*pb.Hello, er
 }
 
 func (s *workerService) listen(stream pb.WorkerService_WorkServer, worker *session) error {
-	for {
-		request, err := stream.Recv()
-		if err == nil {
-			err = s.scheduler.receive(worker, request)
-		}
-		if err != nil {
-			return err
-		}
-	}
+	return joinery.Receive(stream, func(request *pb.WorkRequest) error { return s.scheduler.receive(worker, request) })
 }
 
 func (s *workerService) Tunnel(stream pb.WorkerService_TunnelServer) error {

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/expgrid/expgrid/internal/wire/rpc"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
@@ -58,6 +59,8 @@ func (p *Parcel) Add(pattern string) error {
 			switch clutter := err == nil && name != match && isClutter(entry.Name()); {
 			case clutter && entry.IsDir():
 				return fs.SkipDir
+			case !clutter && !utf8.ValidString(name): // such a folder cannot even be listed
+				return errNotUTF8(name)
 			case err != nil || clutter || entry.IsDir():
 				return err
 			}
@@ -70,6 +73,10 @@ func (p *Parcel) Add(pattern string) error {
 	return nil
 }
 
+func errNotUTF8(name string) error {
+	return fmt.Errorf("the name %.80q is not UTF-8, and cannot be shipped; rename it", name)
+}
+
 // isClutter keeps out of folders what changes by itself or is private, such as the store.
 func isClutter(name string) bool { return strings.HasPrefix(name, ".") || name == "__pycache__" }
 
@@ -77,6 +84,9 @@ func isClutter(name string) bool { return strings.HasPrefix(name, ".") || name =
 func (p *Parcel) AddFile(name string) error {
 	if p.byPath[name] != nil {
 		return nil
+	}
+	if !utf8.ValidString(name) {
+		return errNotUTF8(name)
 	}
 	info, err := os.Stat(filepath.Join(p.dir, filepath.FromSlash(name)))
 	switch {

@@ -1460,7 +1460,10 @@ type GetReplicationsRequest struct {
 	Replication int64                  `protobuf:"varint,4,opt,name=replication,proto3" json:"replication,omitempty"`
 	// If above 0, this many of the stage's successes are chosen instead, evenly
 	// spread. At most 10000.
-	Sample        int32 `protobuf:"varint,5,opt,name=sample,proto3" json:"sample,omitempty"`
+	Sample int32 `protobuf:"varint,5,opt,name=sample,proto3" json:"sample,omitempty"`
+	// If set, the reply is a page of a few MiB that starts at this place in the
+	// sample. Otherwise a sample that does not fit in one message is refused.
+	PageStart     *int32 `protobuf:"varint,6,opt,name=page_start,json=pageStart,proto3,oneof" json:"page_start,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1530,13 +1533,22 @@ func (x *GetReplicationsRequest) GetSample() int32 {
 	return 0
 }
 
+func (x *GetReplicationsRequest) GetPageStart() int32 {
+	if x != nil && x.PageStart != nil {
+		return *x.PageStart
+	}
+	return 0
+}
+
 type GetReplicationsResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Study *Study                 `protobuf:"bytes,1,opt,name=study,proto3" json:"study,omitempty"`
 	// Whether the caller submitted the study.
-	Own           bool                 `protobuf:"varint,2,opt,name=own,proto3" json:"own,omitempty"`
-	Job           *Job                 `protobuf:"bytes,3,opt,name=job,proto3" json:"job,omitempty"`
-	Replications  []*StoredReplication `protobuf:"bytes,4,rep,name=replications,proto3" json:"replications,omitempty"`
+	Own          bool                 `protobuf:"varint,2,opt,name=own,proto3" json:"own,omitempty"`
+	Job          *Job                 `protobuf:"bytes,3,opt,name=job,proto3" json:"job,omitempty"`
+	Replications []*StoredReplication `protobuf:"bytes,4,rep,name=replications,proto3" json:"replications,omitempty"`
+	// The page_start of the rest of the sample, or 0 if there is no more.
+	NextPageStart int32 `protobuf:"varint,5,opt,name=next_page_start,json=nextPageStart,proto3" json:"next_page_start,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1597,6 +1609,13 @@ func (x *GetReplicationsResponse) GetReplications() []*StoredReplication {
 		return x.Replications
 	}
 	return nil
+}
+
+func (x *GetReplicationsResponse) GetNextPageStart() int32 {
+	if x != nil {
+		return x.NextPageStart
+	}
+	return 0
 }
 
 type StoredReplication struct {
@@ -2037,18 +2056,22 @@ const file_expgrid_v1_study_service_proto_rawDesc = "" +
 	"\x12GetFailuresRequest\x12\x19\n" +
 	"\bstudy_id\x18\x01 \x01(\tR\astudyId\"1\n" +
 	"\x13GetFailuresResponse\x12\x1a\n" +
-	"\bdocument\x18\x01 \x01(\fR\bdocument\"\x99\x01\n" +
+	"\bdocument\x18\x01 \x01(\fR\bdocument\"\xcc\x01\n" +
 	"\x16GetReplicationsRequest\x12\x19\n" +
 	"\bstudy_id\x18\x01 \x01(\tR\astudyId\x12\x14\n" +
 	"\x05stage\x18\x02 \x01(\x05R\x05stage\x12\x14\n" +
 	"\x05point\x18\x03 \x01(\x03R\x05point\x12 \n" +
 	"\vreplication\x18\x04 \x01(\x03R\vreplication\x12\x16\n" +
-	"\x06sample\x18\x05 \x01(\x05R\x06sample\"\xba\x01\n" +
+	"\x06sample\x18\x05 \x01(\x05R\x06sample\x12\"\n" +
+	"\n" +
+	"page_start\x18\x06 \x01(\x05H\x00R\tpageStart\x88\x01\x01B\r\n" +
+	"\v_page_start\"\xe2\x01\n" +
 	"\x17GetReplicationsResponse\x12'\n" +
 	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\x12\x10\n" +
 	"\x03own\x18\x02 \x01(\bR\x03own\x12!\n" +
 	"\x03job\x18\x03 \x01(\v2\x0f.expgrid.v1.JobR\x03job\x12A\n" +
-	"\freplications\x18\x04 \x03(\v2\x1d.expgrid.v1.StoredReplicationR\freplications\"\x81\x01\n" +
+	"\freplications\x18\x04 \x03(\v2\x1d.expgrid.v1.StoredReplicationR\freplications\x12&\n" +
+	"\x0fnext_page_start\x18\x05 \x01(\x05R\rnextPageStart\"\x81\x01\n" +
 	"\x11StoredReplication\x12'\n" +
 	"\x05piece\x18\x01 \x01(\v2\x11.expgrid.v1.PieceR\x05piece\x12\x18\n" +
 	"\asetting\x18\x02 \x01(\tR\asetting\x12)\n" +
@@ -2236,6 +2259,7 @@ func file_expgrid_v1_study_service_proto_init() {
 	file_expgrid_v1_model_proto_init()
 	file_expgrid_v1_study_proto_init()
 	file_expgrid_v1_worker_service_proto_init()
+	file_expgrid_v1_study_service_proto_msgTypes[30].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

@@ -33,7 +33,9 @@ type WorkRequest struct {
 	Leaving bool `protobuf:"varint,4,opt,name=leaving,proto3" json:"leaving,omitempty"`
 	// Tasks that the worker is ready to run but asks leave for: the suspect, the
 	// long and those without an estimate.
-	Starting      []uint64 `protobuf:"fixed64,5,rep,packed,name=starting,proto3" json:"starting,omitempty"`
+	Starting []uint64 `protobuf:"fixed64,5,rep,packed,name=starting,proto3" json:"starting,omitempty"`
+	// A part of a large request, if the welcome allows parts. Nothing else is then set.
+	Part          *Part `protobuf:"bytes,15,opt,name=part,proto3" json:"part,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -103,6 +105,67 @@ func (x *WorkRequest) GetStarting() []uint64 {
 	return nil
 }
 
+func (x *WorkRequest) GetPart() *Part {
+	if x != nil {
+		return x.Part
+	}
+	return nil
+}
+
+// The Parts of an encoded WorkRequest follow each other with no other request between.
+type Part struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The bytes of all the parts together: at most 128 MiB.
+	Total         int64  `protobuf:"varint,1,opt,name=total,proto3" json:"total,omitempty"`
+	Data          []byte `protobuf:"bytes,2,opt,name=data,proto3" json:"data,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Part) Reset() {
+	*x = Part{}
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Part) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Part) ProtoMessage() {}
+
+func (x *Part) ProtoReflect() protoreflect.Message {
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Part.ProtoReflect.Descriptor instead.
+func (*Part) Descriptor() ([]byte, []int) {
+	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Part) GetTotal() int64 {
+	if x != nil {
+		return x.Total
+	}
+	return 0
+}
+
+func (x *Part) GetData() []byte {
+	if x != nil {
+		return x.Data
+	}
+	return nil
+}
+
 type Hello struct {
 	state     protoimpl.MessageState `protogen:"open.v1"`
 	Name      string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
@@ -123,7 +186,7 @@ type Hello struct {
 
 func (x *Hello) Reset() {
 	*x = Hello{}
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[1]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -135,7 +198,7 @@ func (x *Hello) String() string {
 func (*Hello) ProtoMessage() {}
 
 func (x *Hello) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[1]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -148,7 +211,7 @@ func (x *Hello) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Hello.ProtoReflect.Descriptor instead.
 func (*Hello) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{1}
+	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *Hello) GetName() string {
@@ -221,7 +284,7 @@ type TaskReport struct {
 
 func (x *TaskReport) Reset() {
 	*x = TaskReport{}
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[2]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -233,7 +296,7 @@ func (x *TaskReport) String() string {
 func (*TaskReport) ProtoMessage() {}
 
 func (x *TaskReport) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[2]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -246,7 +309,7 @@ func (x *TaskReport) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TaskReport.ProtoReflect.Descriptor instead.
 func (*TaskReport) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{2}
+	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *TaskReport) GetTaskId() uint64 {
@@ -300,7 +363,7 @@ type WorkResponse struct {
 
 func (x *WorkResponse) Reset() {
 	*x = WorkResponse{}
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[3]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -312,7 +375,7 @@ func (x *WorkResponse) String() string {
 func (*WorkResponse) ProtoMessage() {}
 
 func (x *WorkResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[3]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -325,7 +388,7 @@ func (x *WorkResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WorkResponse.ProtoReflect.Descriptor instead.
 func (*WorkResponse) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{3}
+	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *WorkResponse) GetWelcome() *Welcome {
@@ -365,15 +428,17 @@ type Welcome struct {
 	// The NATS servers, separated by commas. If empty, connect through Tunnel.
 	Urls string `protobuf:"bytes,3,opt,name=urls,proto3" json:"urls,omitempty"`
 	// The prefix of the reply subjects that the worker may listen on.
-	Inbox         string            `protobuf:"bytes,4,opt,name=inbox,proto3" json:"inbox,omitempty"`
-	Credentials   *QueueCredentials `protobuf:"bytes,5,opt,name=credentials,proto3" json:"credentials,omitempty"`
+	Inbox       string            `protobuf:"bytes,4,opt,name=inbox,proto3" json:"inbox,omitempty"`
+	Credentials *QueueCredentials `protobuf:"bytes,5,opt,name=credentials,proto3" json:"credentials,omitempty"`
+	// The worker may send large requests in parts, each of which is a heartbeat.
+	TakesParts    bool `protobuf:"varint,15,opt,name=takes_parts,json=takesParts,proto3" json:"takes_parts,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Welcome) Reset() {
 	*x = Welcome{}
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[4]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -385,7 +450,7 @@ func (x *Welcome) String() string {
 func (*Welcome) ProtoMessage() {}
 
 func (x *Welcome) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[4]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -398,7 +463,7 @@ func (x *Welcome) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Welcome.ProtoReflect.Descriptor instead.
 func (*Welcome) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{4}
+	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Welcome) GetStream() string {
@@ -436,6 +501,13 @@ func (x *Welcome) GetCredentials() *QueueCredentials {
 	return nil
 }
 
+func (x *Welcome) GetTakesParts() bool {
+	if x != nil {
+		return x.TakesParts
+	}
+	return false
+}
+
 // QueueCredentials let a client into NATS. Any of them may be empty.
 type QueueCredentials struct {
 	state    protoimpl.MessageState `protogen:"open.v1"`
@@ -453,7 +525,7 @@ type QueueCredentials struct {
 
 func (x *QueueCredentials) Reset() {
 	*x = QueueCredentials{}
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[5]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -465,7 +537,7 @@ func (x *QueueCredentials) String() string {
 func (*QueueCredentials) ProtoMessage() {}
 
 func (x *QueueCredentials) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[5]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -478,7 +550,7 @@ func (x *QueueCredentials) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use QueueCredentials.ProtoReflect.Descriptor instead.
 func (*QueueCredentials) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{5}
+	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *QueueCredentials) GetUser() string {
@@ -532,7 +604,7 @@ type TunnelRequest struct {
 
 func (x *TunnelRequest) Reset() {
 	*x = TunnelRequest{}
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[6]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -544,7 +616,7 @@ func (x *TunnelRequest) String() string {
 func (*TunnelRequest) ProtoMessage() {}
 
 func (x *TunnelRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[6]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -557,7 +629,7 @@ func (x *TunnelRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TunnelRequest.ProtoReflect.Descriptor instead.
 func (*TunnelRequest) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{6}
+	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *TunnelRequest) GetData() []byte {
@@ -576,7 +648,7 @@ type TunnelResponse struct {
 
 func (x *TunnelResponse) Reset() {
 	*x = TunnelResponse{}
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[7]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -588,7 +660,7 @@ func (x *TunnelResponse) String() string {
 func (*TunnelResponse) ProtoMessage() {}
 
 func (x *TunnelResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[7]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -601,7 +673,7 @@ func (x *TunnelResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TunnelResponse.ProtoReflect.Descriptor instead.
 func (*TunnelResponse) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{7}
+	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *TunnelResponse) GetData() []byte {
@@ -630,7 +702,7 @@ type Task struct {
 
 func (x *Task) Reset() {
 	*x = Task{}
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[8]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -642,7 +714,7 @@ func (x *Task) String() string {
 func (*Task) ProtoMessage() {}
 
 func (x *Task) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[8]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -655,7 +727,7 @@ func (x *Task) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Task.ProtoReflect.Descriptor instead.
 func (*Task) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{8}
+	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Task) GetId() uint64 {
@@ -716,7 +788,7 @@ type Piece struct {
 
 func (x *Piece) Reset() {
 	*x = Piece{}
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[9]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -728,7 +800,7 @@ func (x *Piece) String() string {
 func (*Piece) ProtoMessage() {}
 
 func (x *Piece) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[9]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -741,7 +813,7 @@ func (x *Piece) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Piece.ProtoReflect.Descriptor instead.
 func (*Piece) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{9}
+	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Piece) GetPoint() int64 {
@@ -788,7 +860,7 @@ type GetJobRequest struct {
 
 func (x *GetJobRequest) Reset() {
 	*x = GetJobRequest{}
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[10]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -800,7 +872,7 @@ func (x *GetJobRequest) String() string {
 func (*GetJobRequest) ProtoMessage() {}
 
 func (x *GetJobRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[10]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -813,7 +885,7 @@ func (x *GetJobRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetJobRequest.ProtoReflect.Descriptor instead.
 func (*GetJobRequest) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{10}
+	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *GetJobRequest) GetStudyId() string {
@@ -832,7 +904,7 @@ type GetJobResponse struct {
 
 func (x *GetJobResponse) Reset() {
 	*x = GetJobResponse{}
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[11]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -844,7 +916,7 @@ func (x *GetJobResponse) String() string {
 func (*GetJobResponse) ProtoMessage() {}
 
 func (x *GetJobResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[11]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -857,7 +929,7 @@ func (x *GetJobResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetJobResponse.ProtoReflect.Descriptor instead.
 func (*GetJobResponse) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{11}
+	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *GetJobResponse) GetJob() *Job {
@@ -876,7 +948,7 @@ type GetJobFileRequest struct {
 
 func (x *GetJobFileRequest) Reset() {
 	*x = GetJobFileRequest{}
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[12]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -888,7 +960,7 @@ func (x *GetJobFileRequest) String() string {
 func (*GetJobFileRequest) ProtoMessage() {}
 
 func (x *GetJobFileRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[12]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -901,7 +973,7 @@ func (x *GetJobFileRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetJobFileRequest.ProtoReflect.Descriptor instead.
 func (*GetJobFileRequest) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{12}
+	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *GetJobFileRequest) GetHash() string {
@@ -920,7 +992,7 @@ type GetJobFileResponse struct {
 
 func (x *GetJobFileResponse) Reset() {
 	*x = GetJobFileResponse{}
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[13]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -932,7 +1004,7 @@ func (x *GetJobFileResponse) String() string {
 func (*GetJobFileResponse) ProtoMessage() {}
 
 func (x *GetJobFileResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[13]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -945,7 +1017,7 @@ func (x *GetJobFileResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetJobFileResponse.ProtoReflect.Descriptor instead.
 func (*GetJobFileResponse) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{13}
+	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *GetJobFileResponse) GetChunk() []byte {
@@ -972,7 +1044,7 @@ type Job struct {
 
 func (x *Job) Reset() {
 	*x = Job{}
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[14]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -984,7 +1056,7 @@ func (x *Job) String() string {
 func (*Job) ProtoMessage() {}
 
 func (x *Job) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_worker_service_proto_msgTypes[14]
+	mi := &file_expgrid_v1_worker_service_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -997,7 +1069,7 @@ func (x *Job) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Job.ProtoReflect.Descriptor instead.
 func (*Job) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{14}
+	return file_expgrid_v1_worker_service_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Job) GetModel() string {
@@ -1040,13 +1112,17 @@ var File_expgrid_v1_worker_service_proto protoreflect.FileDescriptor
 const file_expgrid_v1_worker_service_proto_rawDesc = "" +
 	"\n" +
 	"\x1fexpgrid/v1/worker_service.proto\x12\n" +
-	"expgrid.v1\x1a\x16expgrid/v1/block.proto\x1a\x16expgrid/v1/model.proto\x1a\x16expgrid/v1/study.proto\x1a\x1egoogle/protobuf/duration.proto\"\xb6\x01\n" +
+	"expgrid.v1\x1a\x16expgrid/v1/block.proto\x1a\x16expgrid/v1/model.proto\x1a\x16expgrid/v1/study.proto\x1a\x1egoogle/protobuf/duration.proto\"\xdc\x01\n" +
 	"\vWorkRequest\x12'\n" +
 	"\x05hello\x18\x01 \x01(\v2\x11.expgrid.v1.HelloR\x05hello\x12\x16\n" +
 	"\x06claims\x18\x02 \x03(\x06R\x06claims\x120\n" +
 	"\areports\x18\x03 \x03(\v2\x16.expgrid.v1.TaskReportR\areports\x12\x18\n" +
 	"\aleaving\x18\x04 \x01(\bR\aleaving\x12\x1a\n" +
-	"\bstarting\x18\x05 \x03(\x06R\bstarting\"\xfd\x01\n" +
+	"\bstarting\x18\x05 \x03(\x06R\bstarting\x12$\n" +
+	"\x04part\x18\x0f \x01(\v2\x10.expgrid.v1.PartR\x04part\"0\n" +
+	"\x04Part\x12\x14\n" +
+	"\x05total\x18\x01 \x01(\x03R\x05total\x12\x12\n" +
+	"\x04data\x18\x02 \x01(\fR\x04data\"\xfd\x01\n" +
 	"\x05Hello\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05slots\x18\x02 \x01(\x05R\x05slots\x12)\n" +
@@ -1068,13 +1144,15 @@ const file_expgrid_v1_worker_service_proto_rawDesc = "" +
 	"\awelcome\x18\x01 \x01(\v2\x13.expgrid.v1.WelcomeR\awelcome\x12\x18\n" +
 	"\agranted\x18\x02 \x03(\x06R\agranted\x12\x18\n" +
 	"\arevoked\x18\x03 \x03(\x06R\arevoked\x12\x18\n" +
-	"\asettled\x18\x04 \x03(\x06R\asettled\"\xa7\x01\n" +
+	"\asettled\x18\x04 \x03(\x06R\asettled\"\xc8\x01\n" +
 	"\aWelcome\x12\x16\n" +
 	"\x06stream\x18\x01 \x01(\tR\x06stream\x12\x1a\n" +
 	"\bconsumer\x18\x02 \x01(\tR\bconsumer\x12\x12\n" +
 	"\x04urls\x18\x03 \x01(\tR\x04urls\x12\x14\n" +
 	"\x05inbox\x18\x04 \x01(\tR\x05inbox\x12>\n" +
-	"\vcredentials\x18\x05 \x01(\v2\x1c.expgrid.v1.QueueCredentialsR\vcredentials\"\x9c\x01\n" +
+	"\vcredentials\x18\x05 \x01(\v2\x1c.expgrid.v1.QueueCredentialsR\vcredentials\x12\x1f\n" +
+	"\vtakes_parts\x18\x0f \x01(\bR\n" +
+	"takesParts\"\x9c\x01\n" +
 	"\x10QueueCredentials\x12\x12\n" +
 	"\x04user\x18\x01 \x01(\tR\x04user\x12\x1a\n" +
 	"\bpassword\x18\x02 \x01(\tR\bpassword\x12\x14\n" +
@@ -1140,56 +1218,58 @@ func file_expgrid_v1_worker_service_proto_rawDescGZIP() []byte {
 	return file_expgrid_v1_worker_service_proto_rawDescData
 }
 
-var file_expgrid_v1_worker_service_proto_msgTypes = make([]protoimpl.MessageInfo, 16)
+var file_expgrid_v1_worker_service_proto_msgTypes = make([]protoimpl.MessageInfo, 17)
 var file_expgrid_v1_worker_service_proto_goTypes = []any{
 	(*WorkRequest)(nil),         // 0: expgrid.v1.WorkRequest
-	(*Hello)(nil),               // 1: expgrid.v1.Hello
-	(*TaskReport)(nil),          // 2: expgrid.v1.TaskReport
-	(*WorkResponse)(nil),        // 3: expgrid.v1.WorkResponse
-	(*Welcome)(nil),             // 4: expgrid.v1.Welcome
-	(*QueueCredentials)(nil),    // 5: expgrid.v1.QueueCredentials
-	(*TunnelRequest)(nil),       // 6: expgrid.v1.TunnelRequest
-	(*TunnelResponse)(nil),      // 7: expgrid.v1.TunnelResponse
-	(*Task)(nil),                // 8: expgrid.v1.Task
-	(*Piece)(nil),               // 9: expgrid.v1.Piece
-	(*GetJobRequest)(nil),       // 10: expgrid.v1.GetJobRequest
-	(*GetJobResponse)(nil),      // 11: expgrid.v1.GetJobResponse
-	(*GetJobFileRequest)(nil),   // 12: expgrid.v1.GetJobFileRequest
-	(*GetJobFileResponse)(nil),  // 13: expgrid.v1.GetJobFileResponse
-	(*Job)(nil),                 // 14: expgrid.v1.Job
-	nil,                         // 15: expgrid.v1.Job.TracesEntry
-	(*Model)(nil),               // 16: expgrid.v1.Model
-	(*Block)(nil),               // 17: expgrid.v1.Block
-	(*durationpb.Duration)(nil), // 18: google.protobuf.Duration
-	(*Source)(nil),              // 19: expgrid.v1.Source
+	(*Part)(nil),                // 1: expgrid.v1.Part
+	(*Hello)(nil),               // 2: expgrid.v1.Hello
+	(*TaskReport)(nil),          // 3: expgrid.v1.TaskReport
+	(*WorkResponse)(nil),        // 4: expgrid.v1.WorkResponse
+	(*Welcome)(nil),             // 5: expgrid.v1.Welcome
+	(*QueueCredentials)(nil),    // 6: expgrid.v1.QueueCredentials
+	(*TunnelRequest)(nil),       // 7: expgrid.v1.TunnelRequest
+	(*TunnelResponse)(nil),      // 8: expgrid.v1.TunnelResponse
+	(*Task)(nil),                // 9: expgrid.v1.Task
+	(*Piece)(nil),               // 10: expgrid.v1.Piece
+	(*GetJobRequest)(nil),       // 11: expgrid.v1.GetJobRequest
+	(*GetJobResponse)(nil),      // 12: expgrid.v1.GetJobResponse
+	(*GetJobFileRequest)(nil),   // 13: expgrid.v1.GetJobFileRequest
+	(*GetJobFileResponse)(nil),  // 14: expgrid.v1.GetJobFileResponse
+	(*Job)(nil),                 // 15: expgrid.v1.Job
+	nil,                         // 16: expgrid.v1.Job.TracesEntry
+	(*Model)(nil),               // 17: expgrid.v1.Model
+	(*Block)(nil),               // 18: expgrid.v1.Block
+	(*durationpb.Duration)(nil), // 19: google.protobuf.Duration
+	(*Source)(nil),              // 20: expgrid.v1.Source
 }
 var file_expgrid_v1_worker_service_proto_depIdxs = []int32{
-	1,  // 0: expgrid.v1.WorkRequest.hello:type_name -> expgrid.v1.Hello
-	2,  // 1: expgrid.v1.WorkRequest.reports:type_name -> expgrid.v1.TaskReport
-	16, // 2: expgrid.v1.Hello.models:type_name -> expgrid.v1.Model
-	8,  // 3: expgrid.v1.Hello.tasks:type_name -> expgrid.v1.Task
-	17, // 4: expgrid.v1.TaskReport.blocks:type_name -> expgrid.v1.Block
-	18, // 5: expgrid.v1.TaskReport.slot_time:type_name -> google.protobuf.Duration
-	4,  // 6: expgrid.v1.WorkResponse.welcome:type_name -> expgrid.v1.Welcome
-	5,  // 7: expgrid.v1.Welcome.credentials:type_name -> expgrid.v1.QueueCredentials
-	9,  // 8: expgrid.v1.Task.pieces:type_name -> expgrid.v1.Piece
-	18, // 9: expgrid.v1.Task.expected_time:type_name -> google.protobuf.Duration
-	14, // 10: expgrid.v1.GetJobResponse.job:type_name -> expgrid.v1.Job
-	19, // 11: expgrid.v1.Job.source:type_name -> expgrid.v1.Source
-	15, // 12: expgrid.v1.Job.traces:type_name -> expgrid.v1.Job.TracesEntry
-	0,  // 13: expgrid.v1.WorkerService.Work:input_type -> expgrid.v1.WorkRequest
-	6,  // 14: expgrid.v1.WorkerService.Tunnel:input_type -> expgrid.v1.TunnelRequest
-	10, // 15: expgrid.v1.WorkerService.GetJob:input_type -> expgrid.v1.GetJobRequest
-	12, // 16: expgrid.v1.WorkerService.GetJobFile:input_type -> expgrid.v1.GetJobFileRequest
-	3,  // 17: expgrid.v1.WorkerService.Work:output_type -> expgrid.v1.WorkResponse
-	7,  // 18: expgrid.v1.WorkerService.Tunnel:output_type -> expgrid.v1.TunnelResponse
-	11, // 19: expgrid.v1.WorkerService.GetJob:output_type -> expgrid.v1.GetJobResponse
-	13, // 20: expgrid.v1.WorkerService.GetJobFile:output_type -> expgrid.v1.GetJobFileResponse
-	17, // [17:21] is the sub-list for method output_type
-	13, // [13:17] is the sub-list for method input_type
-	13, // [13:13] is the sub-list for extension type_name
-	13, // [13:13] is the sub-list for extension extendee
-	0,  // [0:13] is the sub-list for field type_name
+	2,  // 0: expgrid.v1.WorkRequest.hello:type_name -> expgrid.v1.Hello
+	3,  // 1: expgrid.v1.WorkRequest.reports:type_name -> expgrid.v1.TaskReport
+	1,  // 2: expgrid.v1.WorkRequest.part:type_name -> expgrid.v1.Part
+	17, // 3: expgrid.v1.Hello.models:type_name -> expgrid.v1.Model
+	9,  // 4: expgrid.v1.Hello.tasks:type_name -> expgrid.v1.Task
+	18, // 5: expgrid.v1.TaskReport.blocks:type_name -> expgrid.v1.Block
+	19, // 6: expgrid.v1.TaskReport.slot_time:type_name -> google.protobuf.Duration
+	5,  // 7: expgrid.v1.WorkResponse.welcome:type_name -> expgrid.v1.Welcome
+	6,  // 8: expgrid.v1.Welcome.credentials:type_name -> expgrid.v1.QueueCredentials
+	10, // 9: expgrid.v1.Task.pieces:type_name -> expgrid.v1.Piece
+	19, // 10: expgrid.v1.Task.expected_time:type_name -> google.protobuf.Duration
+	15, // 11: expgrid.v1.GetJobResponse.job:type_name -> expgrid.v1.Job
+	20, // 12: expgrid.v1.Job.source:type_name -> expgrid.v1.Source
+	16, // 13: expgrid.v1.Job.traces:type_name -> expgrid.v1.Job.TracesEntry
+	0,  // 14: expgrid.v1.WorkerService.Work:input_type -> expgrid.v1.WorkRequest
+	7,  // 15: expgrid.v1.WorkerService.Tunnel:input_type -> expgrid.v1.TunnelRequest
+	11, // 16: expgrid.v1.WorkerService.GetJob:input_type -> expgrid.v1.GetJobRequest
+	13, // 17: expgrid.v1.WorkerService.GetJobFile:input_type -> expgrid.v1.GetJobFileRequest
+	4,  // 18: expgrid.v1.WorkerService.Work:output_type -> expgrid.v1.WorkResponse
+	8,  // 19: expgrid.v1.WorkerService.Tunnel:output_type -> expgrid.v1.TunnelResponse
+	12, // 20: expgrid.v1.WorkerService.GetJob:output_type -> expgrid.v1.GetJobResponse
+	14, // 21: expgrid.v1.WorkerService.GetJobFile:output_type -> expgrid.v1.GetJobFileResponse
+	18, // [18:22] is the sub-list for method output_type
+	14, // [14:18] is the sub-list for method input_type
+	14, // [14:14] is the sub-list for extension type_name
+	14, // [14:14] is the sub-list for extension extendee
+	0,  // [0:14] is the sub-list for field type_name
 }
 
 func init() { file_expgrid_v1_worker_service_proto_init() }
@@ -1206,7 +1286,7 @@ func file_expgrid_v1_worker_service_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_expgrid_v1_worker_service_proto_rawDesc), len(file_expgrid_v1_worker_service_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   16,
+			NumMessages:   17,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -10,6 +10,7 @@ import (
 
 	"github.com/expgrid/expgrid/internal/wire/descriptor"
 	"github.com/expgrid/expgrid/internal/wire/queue"
+	"github.com/expgrid/expgrid/internal/wire/rpc"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
@@ -49,6 +50,9 @@ func (w *worker) session(parent context.Context) (joined bool, err error) {
 	w.Log.Info("joined the coordinator", "name", w.Name, "slots", w.Slots)
 	w.holding.setConnected(true)
 	defer w.holding.setConnected(false)
+	if welcome.TakesParts {
+		stream = rpc.InParts(stream)
+	}
 	helpers.Go(func() { w.send(ctx, stream) })
 	helpers.Go(func() { cancel(w.pull(ctx, welcome)) })
 	for ; err == nil; response, err = stream.Recv() {

@@ -41,6 +41,8 @@ func falseAlarms(t *testing.T, factors []Factor, model nullModel, common bool, r
 		s.Common, s.Sample = common, nil
 		p, err := prepareStudy(&s, Options{Formula: "y ~ x1 * g + x3"})
 		must(t, err)
+		p, err = paired(t.Context(), p)
+		must(t, err)
 		f, err := fit(t.Context(), p)
 		must(t, err)
 		count := func(name string, test stats.FTest) {
@@ -104,7 +106,7 @@ func TestLongFalseAlarms(t *testing.T) {
 		{"100-fold in one cell", cell, false, []int{2}, 0.02, 0.15},
 
 		// Missing values leave the tests conservative.
-		{"common streams with failures", sometimesFailing(sharedNoise), true, []int{30}, 0.005, 0.06},
+		{"common streams with failures", sometimesFailing(sharedNoise), true, []int{5, 10, 30}, 0.002, 0.06},
 	} {
 		outside := func(rates map[string]float64) bool {
 			return slices.ContainsFunc(slices.Collect(maps.Values(rates)), func(rate float64) bool { return rate < c.low || rate > c.high })

@@ -86,3 +86,11 @@ func SeedRapid() {
 		panic(err)
 	}
 }
+
+// RPackage skips a test unless R has a package.
+func RPackage(t testing.TB, name string) {
+	t.Helper()
+	if exec.Command(Command(t, "Rscript"), "--default-packages=NULL", "-e", "find.package('"+name+"')").Run() != nil {
+		Missing(t, "R lacks the package %s", name)
+	}
+}

@@ -6,7 +6,7 @@ var (
 		The metamodel is fitted to means that are adjusted for the rest.`)
 	Weighted = define("weighted", `Rows are weighted by {{.column}}, so S and the limits for a new value are those of a row of weight 1.{{if .zeros}} Left out for a weight of 0: {{counted .zeros "row"}}.{{end}}`)
 
-	UnbalancedStrata = define("unbalanced_strata", `The units of Error() are not balanced, so the tests are approximate, and a term may show in several strata.
+	UnbalancedStrata = define("unbalanced_strata", `The random units are not balanced, so the tests are approximate, and a term may show in several strata.
 		Effects, comparisons and intervals take each from the lowest stratum that holds it.`)
 	NoStratumError = define("no_stratum_error", `No test or interval for {{list .factors 8}}: the stratum {{.stratum}} has
 		{{if .df}}no residual variation{{else}}no units to spare; add more of them{{end}}.`)

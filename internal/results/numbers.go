@@ -43,7 +43,7 @@ func SettingText(value any) string {
 
 // Intervals gives each mean with its half-width. They have as many decimals as
 // the narrowest interval deserves, so that they line up, but at most one more than the median one.
-// An interval that is too narrow for that keeps digits of its own.
+// An interval that is too narrow for that keeps digits of its own. One that is lopsided gives its limits.
 func Intervals(summaries []*Summary) []string {
 	narrowest, largest := math.Inf(1), 0.0
 	var halves []float64
@@ -65,6 +65,8 @@ func Intervals(summaries []*Summary) []string {
 		switch {
 		case s == nil || !s.Mean.Defined():
 			cells[i] = "missing"
+		case isNoise(s.halfWidth()) && s.lopsided():
+			cells[i] = s.withRange()
 		case aligned && !isNoise(s.halfWidth()): // as wide as its neighbours, so that the means line up
 			cells[i] = fmt.Sprintf("%.*f%*s", decimals, s.Mean, utf8.RuneCountInString(fmt.Sprintf(" ± %.*f", decimals, narrowest)), "")
 		case aligned && s.halfWidth() >= narrowest/10:
@@ -79,3 +81,23 @@ func Intervals(summaries []*Summary) []string {
 }
 
 func (s *Summary) halfWidth() float64 { return float64(s.Upper95-s.Lower95) / 2 }
+
+// lopsided reports whether ± would misplace the limits by more than a tenth of the half-width.
+func (s *Summary) lopsided() bool {
+	return math.Abs(float64(s.Lower95+s.Upper95)/2-float64(s.Mean)) > s.halfWidth()/10
+}
+
+// withRange gives digits enough to tell each limit from the value, and from 0 or 1.
+func (s *Summary) withRange() string {
+	text := func(x Number, least int) string {
+		scale := s.halfWidth()
+		if 0 < x && x < 1 {
+			scale = min(scale, float64(1-x))
+		}
+		if x == 0 {
+			return "0"
+		}
+		return prose.Digits(float64(x), min(15, max(least, int(math.Floor(math.Log10(math.Abs(float64(x))))-math.Floor(math.Log10(scale)))+2)))
+	}
+	return fmt.Sprintf("%s (%s to %s)", text(s.Mean, 3), text(s.Lower95, 2), text(s.Upper95, 2))
+}

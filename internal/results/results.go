@@ -38,6 +38,7 @@ type Outcome struct {
 
 	Precision   *Precision    `json:"precision,omitempty"`
 	Sensitivity []Sensitivity `json:"sensitivity,omitempty"`
+	OtherSeries []string      `json:"other_series,omitempty"` // recorded, but not among Series
 	Series      []Series      `json:"series,omitempty"`
 	FollowUp
 }
@@ -69,7 +70,7 @@ type Point struct {
 }
 
 // A Summary describes the N values that a response has at a point. The limits
-// are those of its mean, from Student's t. For a figure of the whole point, such
+// are those of its mean, from Student's t unless Interval names another method. For a figure of the whole point, such
 // as a ratio of totals, Mean is that figure.
 type Summary struct {
 	N       int64  `json:"n"`
@@ -79,6 +80,7 @@ type Summary struct {
 	Lower95 Number `json:"lower95"`
 	Upper95 Number `json:"upper95"`
 
+	Interval    string       `json:"interval,omitempty"` // "binomial" or "gamma"
 	Percentiles []Percentile `json:"percentiles,omitempty"`
 }
 

@@ -39,12 +39,12 @@ type Band struct {
 	Upper   []Number `json:"upper"`
 }
 
-// A Warmup is the start of a series that MSER drops.
+// A Warmup is the start of a series that is dropped before it is averaged.
 type Warmup struct {
 	Dropped int    `json:"dropped"` // values
 	T       Number `json:"t"`       // of the first that is kept
 	Mean    Number `json:"mean"`    // of those kept
-	// Settled is false if MSER would drop about as much as it may, which is half.
+	// Settled is false if the warm-up would take about half the series, or what is kept has a trend.
 	Settled bool `json:"settled"`
 }
 

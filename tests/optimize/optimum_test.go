@@ -245,16 +245,19 @@ optimize: {maximize: x, subject_to: y <= 2.8}
 	says(t, text, "did not stand up to fresh replications")
 }
 
-func TestAPercentileClaimsNoPrecision(t *testing.T) {
+func TestAPercentileRulesOutRivalsOnlyIfItsNoiseIsKnown(t *testing.T) {
 	t.Parallel()
-	r, text := run(t, `
+	const study = `
 model: {expressions: {y: 'normal((x - 2)^2, 0.1)'}}
 factors: {x: [1, 2, 3]}
-replications: 50
 percentiles: {y: [90]}
 optimize: {minimize: y_p90, method: points}
-`)
-	near(t, "the percentile", r.Optimum.Confirmed, 0.128, 0.08)
+replications: `
+	r, _ := run(t, study+"50")
+	if o := r.Optimum; !(o.Lower95 < 0.128 && 0.128 < o.Upper95) || len(o.Ties) != 0 {
+		t.Errorf("got %+v", o)
+	}
+	r, text := run(t, study+"20")
 	if r.Optimum.SE.Defined() || len(r.Optimum.Ties) != 2 {
 		t.Errorf("got %+v", r.Optimum)
 	}

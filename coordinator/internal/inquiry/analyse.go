@@ -120,32 +120,40 @@ type rawData struct {
 	side   *formula.Expr
 }
 
-// perPoint reports whether the left side has one value for a whole point.
-func (d rawData) perPoint() bool {
+// anyPoint reports whether the left side meets a condition on the figures of some point.
+func (d rawData) anyPoint(meets func(pointFigures, *formula.Expr) bool) bool {
 	for _, figures := range d.tally.figures {
-		if onlyFigures(d.side, figures) {
+		if meets(figures, d.side) {
 			return true
 		}
 	}
 	return false
 }
 
+func (d rawData) perPoint() bool { return d.anyPoint(pointFigures.perPoint) }
+
 func (d rawData) study(factors []analysis.Factor, m *measure) analysis.Study {
 	s := analysis.Study{Factors: factors, Count: m.count, Mean: m.mean, SS: m.ss}
 	if d.perPoint() {
-		s.Summary = d.tally.longest > 1
+		s.Summary, s.Count, s.SS = d.tally.longest > 1, make([]float64, len(m.count)), make([]float64, len(m.count))
+		for i, n := range m.count { // noise that is known at some points only is left out at all
+			s.Count[i] = min(n, 1)
+		}
 		return s
 	}
 	s.Missing = d.tally.done
 	for _, n := range m.count {
 		s.Missing -= int64(n)
 	}
-	s.Common, s.Replications, s.Sample = d.reader.study.Common, d.replications, d.sample
+	s.Common, s.Replications = d.reader.study.Common, d.replications
+	if !d.anyPoint(pointFigures.areLinear) { // checks of single values mean nothing on linearised ones
+		s.Sample = d.sample
+	}
 	return s
 }
 
 func (d rawData) read(w store.Window, visit func(point, replication int64, value float64)) error {
-	figures := func(point int64) map[string]float64 { return d.tally.figures[point] }
+	figures := func(point int64) pointFigures { return d.tally.figures[point] }
 	return d.reader.window(w, figures, func(point int64, f *frame) error {
 		for row, value := range f.side(d.side) {
 			visit(point, f.replications[row], value)

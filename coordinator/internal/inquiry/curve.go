@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/expgrid/expgrid/doe/stats"
+	"github.com/expgrid/expgrid/internal/analysis/events"
 	"github.com/expgrid/expgrid/internal/replicate/series"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/study"
@@ -33,6 +34,8 @@ type curve struct {
 	solid int
 	// kept, if not nil, lists the only replications that count.
 	kept map[int64]bool
+	// binary tells that every value is 0 or 1, so that each mean is a proportion.
+	binary bool
 
 	transform, shape study.CurveFunction
 	fit              *stats.CurveFit
@@ -56,7 +59,19 @@ func newCurve(spec *study.Series, sums *series.Sums, start, step float64) *curve
 	for c.solid < n && 2*c.Count[c.solid] >= c.Count[0] {
 		c.solid++
 	}
+	c.binary = isBinary(c.Curve)
 	return c
+}
+
+// isBinary knows values of 0 and 1 by their variance, which is the greatest that a mean between 0 and 1 allows.
+func isBinary(c series.Curve) bool {
+	for i, mean := range c.Mean {
+		n := float64(c.Count[i])
+		if mean < 0 || mean > 1 || math.Abs(c.SD[i]*c.SD[i]*(n-1)-n*mean*(1-mean)) > 1e-9*n*min(mean, 1-mean)+1e-12*n*mean {
+			return false
+		}
+	}
+	return true
 }
 
 func (c *curve) t(i int) float64 { return c.start + float64(float64(i)*c.step) }
@@ -73,6 +88,10 @@ func (c *curve) shown(i int, mean float64) float64 {
 func (c *curve) at(i int) results.Summary {
 	n := float64(c.Count[i])
 	s := moments{n, c.Mean[i], c.SD[i] * c.SD[i] * (n - 1)}.summary()
+	if c.binary && n > 1 {
+		lower, upper := stats.ClopperPearson(int64(math.Round(n*c.Mean[i])), c.Count[i], 0.95)
+		s = withLimits(s, events.Binomial, lower, upper)
+	}
 	if c.transform == nil {
 		return s
 	}
@@ -84,11 +103,17 @@ func (c *curve) at(i int) results.Summary {
 }
 
 func (c *curve) warmup() results.Warmup {
-	dropped, mean := stats.MSER(c.Mean[:c.solid])
-	return results.Warmup{
-		Dropped: dropped, T: results.Number(c.t(dropped)), Mean: results.Number(c.shown(dropped, mean)),
-		Settled: dropped < c.solid/2-c.solid/50 || dropped == 0,
+	dropped, mean, settled := stats.SteadyState(c.Mean[:c.solid], c.noise())
+	return results.Warmup{Dropped: dropped, T: results.Number(c.t(dropped)), Mean: results.Number(c.shown(dropped, mean)), Settled: settled}
+}
+
+// noise is the root mean square standard error of the solid means.
+func (c *curve) noise() float64 {
+	var sum float64
+	for i := range c.solid {
+		sum += c.SD[i] * c.SD[i] / float64(c.Count[i])
 	}
+	return math.Sqrt(sum / float64(c.solid))
 }
 
 // fitShape fits the shape by least squares.
@@ -182,7 +207,7 @@ func (c *curve) work(s *study.Study, prepared study.Prepared, p *pointResults) (
 		p.setFigure(spec.Steady, float64(warmup.Mean))
 		p.setFigure(spec.Warmup, float64(warmup.T))
 		if !warmup.Settled {
-			p.remark(spec.Name + " has not settled by the middle of its run, so its warm-up is in doubt; run it for longer")
+			p.remarkUnsettled(spec.Name)
 		}
 	}
 	if c.shape != nil {
@@ -205,4 +230,11 @@ func (c *curve) work(s *study.Study, prepared study.Prepared, p *pointResults) (
 		}
 	}
 	return nil
+}
+
+func (p *pointResults) remarkUnsettled(series string) {
+	text := series + " has not settled by the middle of its run, so it may have no steady state; run it for longer"
+	if !slices.Contains(p.remarks, text) {
+		p.remark(text)
+	}
 }

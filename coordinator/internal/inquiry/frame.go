@@ -21,8 +21,8 @@ type frame struct {
 	byName       map[string]*column // the last column of each name
 	texts        map[string][]string
 	failures     map[int]string // by row
-	// figures have one value for the whole point, such as the limit of a series.
-	figures map[string]float64
+	pointFigures
+	ratios map[string]boundRatio
 
 	computed []*study.Evaluator
 	spare    []*column
@@ -139,9 +139,11 @@ func (f *frame) evaluate(evaluator *study.Evaluator) []float64 {
 	return f.scratch
 }
 
-// side is evaluate for the left side of a formula. If that uses only figures,
-// it has one value.
+// side is evaluate for the left side of a formula. It has one value if it is perPoint.
 func (f *frame) side(e *formula.Expr) []float64 {
+	if f.areLinear(e) {
+		return f.linearisedSide(e)
+	}
 	names := e.Names()
 	inputs, rows := make([][]float64, len(names)), 1
 	for i, name := range names {

@@ -13,6 +13,7 @@ import (
 	"errors"
 	"io"
 	"strconv"
+	"sync"
 
 	"github.com/expgrid/expgrid/coordinator/internal/search"
 	"github.com/expgrid/expgrid/coordinator/internal/stage"
@@ -87,13 +88,16 @@ func (q Inquiry) conclude(ctx context.Context, r reader, writePoints func(func(i
 	if err != nil {
 		return nil, err
 	}
-	precision := newPrecision(q.Study)
+	precision, habits := newPrecision(q.Study), sync.OnceValues(r.probeHabits)
 	err = writePoints(func(points io.Writer) error {
 		lines := json.NewEncoder(points)
 		lines.SetEscapeHTML(false)
 		return r.survey(ctx, tally.extras(), func(p *pointSummary) error {
 			tally.add(p)
-			point := q.describe(p)
+			point, err := q.describe(p, tally, habits)
+			if err != nil {
+				return err
+			}
 			q.flag(&point, p, precision)
 			return lines.Encode(point)
 		})
@@ -105,6 +109,7 @@ func (q Inquiry) conclude(ctx context.Context, r reader, writePoints func(func(i
 		Seed: q.Study.Seed, Streams: "independent", Design: q.Study.DesignType.Name, Factors: []string{},
 		Shown: tally.shown(), Failures: tally.failures.Groups(), Precision: precision,
 	}}
+	conclusion.Notes = append(conclusion.Notes, tally.rareEvents().Sentences()...)
 	if q.Study.Common {
 		conclusion.Streams = "common"
 	}
@@ -117,7 +122,7 @@ func (q Inquiry) conclude(ctx context.Context, r reader, writePoints func(func(i
 	return conclusion, q.analyse(ctx, &r, tally, &conclusion.Outcome)
 }
 
-func (q Inquiry) describe(p *pointSummary) results.Point {
+func (q Inquiry) describe(p *pointSummary, t *tally, habits func() (map[string]habit, error)) (results.Point, error) {
 	point := results.Point{
 		Factors: q.Study.Named(p.Setting), Replications: p.done, Failed: p.failed,
 		Responses: make(map[string]results.Summary, len(p.responses)), Texts: p.texts,
@@ -125,8 +130,18 @@ func (q Inquiry) describe(p *pointSummary) results.Point {
 	if q.BlockNames != nil {
 		point.Block = q.BlockNames[p.Block]
 	}
-	for _, response := range p.responses {
-		point.Responses[response.name] = p.summary(response.name)
+	for i := range p.responses {
+		response := &p.responses[i]
+		summary := p.summary(response.name)
+		if response.unvaried() {
+			known, err := habits()
+			if err != nil {
+				return point, err
+			}
+			summary = known[response.name].ofUnvaried(summary, response.count)
+		}
+		point.Responses[response.name] = summary
+		t.noteRarity(p.Index, response, summary)
 	}
-	return point
+	return point, nil
 }

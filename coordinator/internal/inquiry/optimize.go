@@ -98,11 +98,14 @@ func (l *searchLab) eachSample(r *reader, first, end int64, visit func(*search.S
 
 func (l *searchLab) addFrame(sample *search.Sample, f *frame) {
 	for response, name := range l.Study.Measured {
-		if figure, ok := f.figures[name]; ok {
+		values := f.values(name)
+		if _, noiseKnown := f.linear[name]; noiseKnown {
+			values = f.linearised(name)
+		} else if figure, ok := f.figures[name]; ok {
 			sample.Set(response, figure)
 			continue
 		}
-		for row, value := range f.values(name) {
+		for row, value := range values {
 			sample.Add(response, f.replications[row], value)
 		}
 	}

@@ -3,6 +3,7 @@ package inquiry
 import (
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/expgrid/expgrid/internal/results"
 )
@@ -11,6 +12,7 @@ const (
 	// sortedValues is the most that are held in memory. More are read several times instead.
 	sortedValues = 1 << 20
 	digitBits    = 13
+	z95          = 1.959963984540054
 )
 
 // A pass hands over the same values each time that it is called. NaN is missing.
@@ -35,13 +37,8 @@ func percentiles(percents []float64, memory int, each pass) (n int64, found []re
 	}
 	var ranks []int64 // four for each percentile, counted from 0
 	for _, percent := range percents {
-		p := percent / 100
-		below := int64(float64(n-1) * p)
-		middle, half := float64(float64(n)*p)-0.5, float64(z95*math.Sqrt(float64(n)*p*(1-p)))
-		lower, upper := int64(math.Floor(middle-half)), int64(math.Ceil(middle+half))
-		if half == 0 {
-			lower, upper = -1, -1
-		}
+		below := int64(float64(n-1) * (percent / 100))
+		lower, upper := limitRanks(percent, n)
 		ranks = append(ranks, below, min(below+1, n-1), lower, upper)
 	}
 	values := make([]float64, len(ranks))
@@ -68,6 +65,79 @@ func percentiles(percents []float64, memory int, each pass) (n int64, found []re
 		})
 	}
 	return n, found, nil
+}
+
+// limitRanks returns the ranks of a percentile's limits, counted from 0. They lie outside n values that are too few.
+func limitRanks(percent float64, n int64) (lower, upper int64) {
+	p := percent / 100
+	middle, half := float64(float64(n)*p)-0.5, float64(z95*math.Sqrt(float64(n)*p*(1-p)))
+	if half == 0 {
+		return -1, -1
+	}
+	return int64(math.Floor(middle - half)), int64(math.Ceil(middle + half))
+}
+
+// leastForLimits returns how many values give a percentile both limits, or 0 if no number does.
+func leastForLimits(percent float64) int {
+	const most = math.MaxInt32
+	return sort.Search(most, func(n int) bool {
+		lower, upper := limitRanks(percent, int64(n))
+		return lower >= 0 && upper < int64(n)
+	}) % most
+}
+
+// sparsity is the slope of the quantile function between a percentile's limits (Siddiqui, 1960), or NaN if it lacks one.
+func sparsity(at results.Percentile, n int64) float64 {
+	lower, upper := limitRanks(at.Percent, n)
+	return float64(at.Upper95-at.Lower95) * float64(n+1) / float64(upper-lower)
+}
+
+// splitAt returns a cut for each percentile, and the share of the values that are not above it.
+// The cut is the percentile itself, or just below where ties leave no value above that.
+func splitAt(found []results.Percentile, each pass) (cuts, shares []float64, err error) {
+	var n float64
+	below, above := make([]float64, len(found)), make([]float64, len(found))
+	err = each(func(values []float64) {
+		for _, x := range values {
+			if !math.IsNaN(x) {
+				n++
+			}
+			for i := range found {
+				if x < float64(found[i].Value) {
+					below[i]++
+				} else if x > float64(found[i].Value) {
+					above[i]++
+				}
+			}
+		}
+	})
+	for i, at := range found {
+		if above[i] > 0 {
+			cuts, shares = append(cuts, float64(at.Value)), append(shares, 1-above[i]/n)
+		} else {
+			cuts, shares = append(cuts, math.Nextafter(float64(at.Value), math.Inf(-1))), append(shares, below[i]/n)
+		}
+	}
+	return cuts, shares, err
+}
+
+// alternate passes over every other value, from the first (0) or the second (1).
+func alternate(each pass, start int) pass {
+	return func(visit func([]float64)) error {
+		seen := 0
+		return each(func(values []float64) {
+			var kept []float64
+			for _, x := range values {
+				if !math.IsNaN(x) {
+					if seen%2 == start {
+						kept = append(kept, x)
+					}
+					seen++
+				}
+			}
+			visit(kept)
+		})
+	}
 }
 
 // selectRanks finds order statistics by radix selection: each pass counts the

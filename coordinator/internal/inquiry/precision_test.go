@@ -5,14 +5,16 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/study"
 	"github.com/expgrid/expgrid/internal/testenv"
 )
 
-// stoppedAt follows the rule at one point, and returns the moments that it ends with.
-func stoppedAt(s *study.Study, draw func() float64) moments {
+// stoppedAt follows the rule at one point, and returns the summary that it ends with.
+func stoppedAt(s *study.Study, draw func() float64) results.Summary {
 	r, goal := ruleOf(s), s.Precision.Targets[0]
-	var values moments
+	summed := &pointSummary{}
+	values := summed.response(goal.Response)
 	point, quantities := &pointResults{}, shapeQuantities(goal.Response)
 	shape := make([]moments, len(quantities))
 	for target := s.Replications; target > int64(values.n); {
@@ -22,17 +24,18 @@ func stoppedAt(s *study.Study, draw func() float64) moments {
 			column.values[i] = draw()
 		}
 		values.add(column.values)
+		values.count.Add(column.values)
 		for i, of := range quantities {
 			mapped, _ := of(point, more)
 			shape[i].add(mapped)
 		}
 
-		found := spreadOf(s, &pointSummary{responses: []namedMoments{{goal.Response, values}}}, goal.Response)
+		found := spreadOf(s, summed, goal.Response)
 		found.addShape(shape)
 		next, _ := r.advance([]int64{target}, []float64{found.need(goal, values.n)})
 		target = next[0]
 	}
-	return values
+	return summed.summary(goal.Response)
 }
 
 func TestLongStoppingRuleKeepsItsCoverage(t *testing.T) {
@@ -62,7 +65,7 @@ func TestLongStoppingRuleKeepsItsCoverage(t *testing.T) {
 		var covered, spent float64
 		for seed := range uint64(studies) {
 			random := rand.New(rand.NewPCG(seed, 7))
-			got := stoppedAt(s, func() float64 { return c.draw(random) }).summary()
+			got := stoppedAt(s, func() float64 { return c.draw(random) })
 			if spent += float64(got.N); float64(got.Lower95) <= c.mean && c.mean <= float64(got.Upper95) {
 				covered++
 			}

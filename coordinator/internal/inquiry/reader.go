@@ -50,11 +50,12 @@ type pointResults struct {
 	done, failed int64
 	total        block.Total
 	failures     results.FailureTally
-	figures      map[string]float64
-	computed     []*study.Evaluator // those with a value for each replication
+	pointFigures
+	ratios   map[string]boundRatio
+	computed []*study.Evaluator // those with a value for each replication
 
 	// estimates are the figures that have intervals.
-	estimates   map[string]results.Summary
+	estimates   map[string]estimate
 	percentiles map[string][]results.Percentile
 	remarks     []string
 	firsts      map[string]float64 // see mapped
@@ -155,7 +156,7 @@ func (r *reader) bindComputed(p *pointResults) error {
 		if slices.ContainsFunc(evaluator.Inputs, perReplication) {
 			p.computed = append(p.computed, evaluator)
 		} else {
-			one := frame{replications: []int64{0}, figures: p.figures}
+			one := frame{replications: []int64{0}, pointFigures: p.pointFigures}
 			p.setFigure(evaluator.Name, one.evaluate(evaluator)[0])
 		}
 	}
@@ -186,7 +187,7 @@ func (r *reader) responses(setting []float64) []sim.Response {
 
 // frames makes the second pass over a point. It uses f for its buffers.
 func (r *reader) frames(p *pointResults, f *frame, visit func(*frame) error) error {
-	f.figures, f.computed = p.figures, p.computed
+	f.pointFigures, f.computed, f.ratios = p.pointFigures, p.computed, p.ratios
 	if err := r.blocks(p, p.end, func(b *pb.Block) error { return f.fill(b, 0, p.end, visit) }); err != nil {
 		return err
 	}
@@ -211,7 +212,7 @@ func (r *reader) blocks(p *pointResults, end int64, visit func(*pb.Block) error)
 
 // window visits some replications of some points without a first pass, so it
 // must be given the points' figures.
-func (r *reader) window(w store.Window, figures func(point int64) map[string]float64, visit func(point int64, f *frame) error) error {
+func (r *reader) window(w store.Window, figures func(point int64) pointFigures, visit func(point int64, f *frame) error) error {
 	var f frame
 	point := int64(-1)
 	atPoint := func(f *frame) error { return visit(point, f) }
@@ -220,7 +221,7 @@ func (r *reader) window(w store.Window, figures func(point int64) map[string]flo
 			if err := f.flush(atPoint); err != nil {
 				return err
 			}
-			point, f.figures = b.Point, figures(b.Point)
+			point, f.pointFigures = b.Point, figures(b.Point)
 			if err := r.bind(&f, point); err != nil {
 				return err
 			}
@@ -234,12 +235,15 @@ func (r *reader) window(w store.Window, figures func(point int64) map[string]flo
 }
 
 func (r *reader) bind(f *frame, index int64) error {
-	if len(r.study.Responses) == 0 {
+	if len(r.study.Responses) == 0 && f.linear == nil {
 		return nil
 	}
 	point, err := r.points.At(index)
 	if err == nil {
 		f.computed, err = r.study.Computed(point.Setting)
+	}
+	if err == nil && f.linear != nil {
+		f.ratios, err = r.bindRatios(point.Setting)
 	}
 	return err
 }

@@ -30,7 +30,11 @@ func (r *reader) readSeries(p *pointResults) error {
 	for _, response := range p.declared {
 		if response.SteadyState != "" {
 			if c := p.plainCurve(response.Name); c != nil {
-				p.setFigure(response.SteadyState, float64(c.warmup().Mean))
+				warmup := c.warmup()
+				p.setFigure(response.SteadyState, float64(warmup.Mean))
+				if !warmup.Settled && r.reports(response.SteadyState) {
+					p.remarkUnsettled(response.Name)
+				}
 			}
 		}
 	}
@@ -53,6 +57,12 @@ func (r *reader) readSeries(p *pointResults) error {
 		}
 	}
 	return nil
+}
+
+// reports tells whether a figure of the model's is shown, analysed or optimised.
+func (r *reader) reports(figure string) bool {
+	return slices.Contains(r.study.Show, figure) || slices.Contains(r.study.Measured, figure) ||
+		slices.ContainsFunc(r.study.Analyses, func(a study.Analysis) bool { return slices.Contains(a.Response.Names(), figure) })
 }
 
 func (p *pointResults) plainCurve(name string) *curve {

@@ -29,7 +29,10 @@ func spreadOf(s *study.Study, p *pointSummary, name string) spread {
 	_, isFigure := p.figures[name]
 	_, hasInterval := p.estimates[name]
 	found := spread{n: float64(summary.N), mean: float64(summary.Mean), halfWidth: float64(summary.Upper95-summary.Lower95) / 2, none: isFigure && !hasInterval}
-	found.unvaried = found.halfWidth == 0
+	found.unvaried = found.halfWidth == 0 || summary.Interval != "" && summary.SE == 0
+	if summary.Interval != "" { // it may reach farther to one side
+		found.halfWidth = float64(max(summary.Upper95-summary.Mean, summary.Mean-summary.Lower95))
+	}
 	if source := sourceOf(s, name); source != name { // ties can close a percentile's interval although the response varies
 		found.unvaried = p.summary(source).SD == 0
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/expgrid/expgrid/coordinator/internal/stage"
 	"github.com/expgrid/expgrid/coordinator/internal/store"
+	"github.com/expgrid/expgrid/internal/analysis/events"
 	"github.com/expgrid/expgrid/internal/results"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
@@ -34,13 +35,13 @@ type pointSummary struct {
 	done, failed int64
 	digest       [sha256.Size]byte
 	failures     results.FailureTally
-	figures      map[string]float64
-	responses    []namedMoments // in order of name
-	extras       []moments      // of the quantities that the survey was given
-	texts        map[string]string
+	pointFigures
+	responses []namedMoments // in order of name
+	extras    []moments      // of the quantities that the survey was given
+	texts     map[string]string
 
 	end         int64 // after its last stored replication
-	estimates   map[string]results.Summary
+	estimates   map[string]estimate
 	percentiles map[string][]results.Percentile
 	remarks     []string
 	seriesNames []string
@@ -51,30 +52,35 @@ type pointSummary struct {
 type namedMoments struct {
 	name string
 	moments
+	count events.Count
 }
 
 func (p *pointSummary) find(name string) (i int, found bool) {
 	return slices.BinarySearchFunc(p.responses, name, func(m namedMoments, name string) int { return strings.Compare(m.name, name) })
 }
 
-func (p *pointSummary) response(name string) *moments {
+func (p *pointSummary) response(name string) *namedMoments {
 	i, found := p.find(name)
 	if !found {
 		p.responses = slices.Insert(p.responses, i, namedMoments{name: name})
 	}
-	return &p.responses[i].moments
+	return &p.responses[i]
 }
 
-// summary is undefined for a response that the point lacks.
+// summary is undefined for a response that the point lacks. The interval of one that is unvaried depends on its habit.
 func (p *pointSummary) summary(name string) results.Summary {
 	if estimate, ok := p.estimates[name]; ok {
-		return estimate
+		return estimate.Summary
 	}
-	var found moments
+	var found namedMoments
 	if i, ok := p.find(name); ok {
-		found = p.responses[i].moments
+		found = p.responses[i]
 	}
 	summary := found.summary()
+	if method := found.count.Method(); method != "" && !found.unvaried() {
+		lower, upper := found.count.Interval(0.95)
+		summary = withLimits(summary, method, lower, upper)
+	}
 	summary.Percentiles = p.percentiles[name]
 	return summary
 }
@@ -202,16 +208,22 @@ func (r *reader) summariseInOnePass(ctx context.Context, first, end int64, extra
 // finish takes over what the first pass found.
 func (p *pointSummary) finish(point *pointResults) {
 	p.Point, p.done, p.failed, p.end, p.digest = point.Point, point.done, point.failed, point.end, point.total.Digest()
-	p.failures, p.figures, p.estimates, p.percentiles = point.failures, point.figures, point.estimates, point.percentiles
+	p.failures, p.pointFigures, p.estimates, p.percentiles = point.failures, point.pointFigures, point.estimates, point.percentiles
 	p.remarks, p.seriesNames = point.remarks, slices.Collect(maps.Keys(point.total.Series()))
 	for name, value := range point.figures {
-		p.response(name).add([]float64{value})
+		if e, ok := p.estimates[name]; ok {
+			p.response(name).moments = e.noise
+		} else {
+			p.response(name).add([]float64{value})
+		}
 	}
 }
 
 func (p *pointSummary) add(point *pointResults, f *frame, extras []quantity) {
 	for _, c := range f.columns {
-		p.response(c.name).add(c.values)
+		response := p.response(c.name)
+		response.add(c.values)
+		response.count.Add(c.values)
 	}
 	for i, extra := range extras {
 		if values, perPoint := extra(point, f); !perPoint || p.extras[i].n == 0 {

@@ -4,9 +4,9 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"hash"
+	"maps"
 	"slices"
 
-	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/study"
 	"github.com/expgrid/expgrid/internal/text/prose"
@@ -45,12 +45,14 @@ type tally struct {
 	byName   map[string]*measure
 	planned  []study.Analysis
 	sides    []*measure // of the planned analyses
-	figures  map[int64]map[string]float64
+	figures  map[int64]pointFigures
 
 	notNumbers map[string]bool // series and texts
 	series     []results.Series
 	pools      pools
 	remarks    []remark
+	recorded   map[string]bool // every series
+	rarities   map[string]rarity
 }
 
 // A remark is made of some points.
@@ -67,7 +69,8 @@ func (q Inquiry) newTally(r *reader, planned []study.Analysis) (*tally, error) {
 	t := &tally{
 		study: q.Study, planned: planned, points: r.points.Len(), digest: sha256.New(),
 		declared: q.Study.Shown(r.responses(first.Setting)),
-		byName:   map[string]*measure{}, figures: map[int64]map[string]float64{}, notNumbers: map[string]bool{},
+		byName:   map[string]*measure{}, figures: map[int64]pointFigures{}, notNumbers: map[string]bool{},
+		recorded: map[string]bool{}, rarities: map[string]rarity{},
 	}
 	for _, response := range r.responses(first.Setting) {
 		t.notNumbers[response.Name] = response.Kind == sim.Series || response.Kind == sim.Text
@@ -85,17 +88,10 @@ func (q Inquiry) newTally(r *reader, planned []study.Analysis) (*tally, error) {
 func (t *tally) extras() (sides []quantity) {
 	for _, a := range t.planned {
 		sides = append(sides, func(p *pointResults, f *frame) ([]float64, bool) {
-			return f.side(a.Response), onlyFigures(a.Response, p.figures)
+			return f.side(a.Response), p.perPoint(a.Response)
 		})
 	}
 	return sides
-}
-
-func onlyFigures(e *formula.Expr, figures map[string]float64) bool {
-	return len(figures) > 0 && !slices.ContainsFunc(e.Names(), func(name string) bool {
-		_, isFigure := figures[name]
-		return !isFigure
-	})
 }
 
 func (t *tally) add(p *pointSummary) {
@@ -107,7 +103,7 @@ func (t *tally) add(p *pointSummary) {
 	t.addSeries(p)
 	t.failures.Merge(p.failures)
 	if p.figures != nil && (!t.study.NoAnalysis || t.planned != nil) {
-		t.figures[p.Index] = p.figures
+		t.figures[p.Index] = p.pointFigures
 	}
 	for i, side := range t.sides {
 		side.set(p.Index, p.extras[i])
@@ -127,7 +123,7 @@ func (t *tally) addSeries(p *pointSummary) {
 	t.series = append(t.series, p.series...)
 	t.pools.merge(p.pools)
 	for _, name := range p.seriesNames {
-		t.notNumbers[name] = true
+		t.notNumbers[name], t.recorded[name] = true, true
 	}
 	for name := range p.texts {
 		t.notNumbers[name] = true
@@ -161,6 +157,12 @@ func (t *tally) concludeSeries(outcome *results.Outcome) error {
 			note("The series %s cannot be pooled, as its times differ between points.", spec.Name)
 		case !slices.ContainsFunc(t.series, func(s results.Series) bool { return s.Response == spec.Name }):
 			note("The series %s has no values.", spec.Name)
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(t.recorded)) {
+		if !slices.ContainsFunc(t.study.Series, func(s study.Series) bool { return s.Of == name }) &&
+			!slices.ContainsFunc(t.series, func(s results.Series) bool { return s.Response == name }) {
+			outcome.OtherSeries = append(outcome.OtherSeries, name)
 		}
 	}
 	for _, r := range t.remarks {

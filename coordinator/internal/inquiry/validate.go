@@ -39,7 +39,7 @@ func validate(ctx context.Context, w *workbench) error {
 		validations = append(validations, results.Validation{Citation: results.Citation{Analysis: a}, Formula: a.Formula, Response: a.Response, Points: []results.ValidationPoint{}})
 		predictors = append(predictors, search.NewPredictor(a.Metamodel, w.Study.Factors))
 		sides = append(sides, func(p *pointResults, f *frame) ([]float64, bool) {
-			return f.side(parsed.Response()), onlyFigures(parsed.Response(), p.figures)
+			return f.side(parsed.Response()), p.perPoint(parsed.Response())
 		})
 	}
 	skip := func(why string) error {

@@ -18,11 +18,15 @@ const (
 // fewEvents is the count from which Student's t serves for events of any size.
 const fewEvents = 30
 
+// smallCount is the greatest whole size that is taken at its face value.
+const smallCount = 5
+
 // A Count gathers the values of a response. An event is a value above 0. The zero value is empty.
 type Count struct {
 	Trials, Events        int64 // complete only if Method is not ""
 	sum, squares, largest float64
 	sized                 bool // some event is not 1
+	fractional            bool // some event is not a whole number
 	ordinary              bool // more values cannot make a method apply
 }
 
@@ -37,7 +41,7 @@ func (c *Count) Add(values []float64) {
 		case !math.IsNaN(x):
 			c.Trials, c.Events, c.sized = c.Trials+1, c.Events+1, c.sized || x != 1
 			c.sum, c.squares, c.largest = c.sum+x, c.squares+float64(x*x), max(c.largest, x)
-			c.ordinary = x < 0 || c.sized && c.Events >= fewEvents
+			c.fractional, c.ordinary = c.fractional || x != math.Trunc(x), x < 0 || c.sized && c.Events >= fewEvents
 		}
 	}
 }
@@ -52,6 +56,9 @@ func (c Count) Method() string {
 	}
 	return Binomial
 }
+
+// Rare reports whether there are few events, and no more of them than zeros.
+func (c Count) Rare() bool { return c.Method() != "" && c.Events < fewEvents && 2*c.Events <= c.Trials }
 
 // Interval returns the limits of the mean by Method, which must not be "".
 func (c Count) Interval(confidence float64) (lower, upper float64) {
@@ -70,9 +77,11 @@ func (c Count) GammaInterval(size, confidence float64) (lower, upper float64) {
 	if c.Events > 0 {
 		lower, size = limit((1-confidence)/2, c.sum, c.squares), c.largest
 	}
-	// Unless the events are plainly of one size, the largest of a few is likely to understate them.
-	if c.sized && (c.Events == 1 || c.sum < 0.999*c.largest*float64(c.Events)) {
-		size *= 2
+	// The largest of a few events understates them, unless they are small counts or all alike.
+	// Thrice its size keeps the coverage near the confidence for exponential sizes.
+	alike := c.Events > 1 && c.sum > 0.999*c.largest*float64(c.Events)
+	if (c.fractional || c.largest > smallCount) && !alike {
+		size *= 3
 	}
 	return lower, limit((1+confidence)/2, c.sum+size, c.squares+float64(size*size))
 }

@@ -5,7 +5,7 @@ var (
 	Precise   = define("precise", `Every point has the precision asked for: {{list .asked 6}}.`)
 	Imprecise = define("imprecise", `The precision asked for ({{list .asked 6}}) is not reached at {{counted .points "point"}}.`)
 	HitMax    = define("hit_max", `{{counted .points "point"}} hit the max of {{counted .max "replication"}}; raise it, and what is stored is reused.`)
-	Unvaried  = define("unvaried", `At {{counted .points "point"}} a response has shown one value only, as a rare event would, so its interval means nothing.`)
+	Unvaried  = define("unvaried", `At {{counted .points "point"}} a response has shown one value only, as a rare event would, so it does not count as precise.`)
 )
 
 // What the curves of a series rest on.
@@ -28,3 +28,20 @@ var (
 )
 
 const inSome = `In {{.count}} of the {{.all}} optimisations, `
+
+// What a study finds when a response seldom leaves its usual value.
+var (
+	NoEvents = define("no_events", `{{.response}} was {{.usual}} in all {{whole .replications}} replications at point {{.point}}, yet the chance of
+		another value may be as high as {{digits .upper95 2}}. To show that it is under {{digits .limit 1}} would take {{whole .needed}}.`+rareElsewhere)
+	FewEvents = define("few_events", `{{.response}} differed from {{.usual}} in only {{.events}} of {{whole .replications}} replications at point {{.point}},
+		so that chance is known only roughly. About {{whole .needed}} would give ten such events.`+rareElsewhere)
+)
+
+const rareElsewhere = `{{if .other_points}} Events are rare at {{counted .other_points "other point"}} too.{{end}}`
+
+// What a study has recorded but does not show.
+var (
+	OtherResponses = define("other_responses", `{{if .brief}}Not shown: {{list .responses 12}}. Add --full, or list them under show.{{else}}The study also
+		recorded {{list .responses 12}}; the key show chooses what is analysed by default.{{end}}`)
+	OtherSeries = define("other_series", `Series not shown: {{list .responses 12}}. List them under series.`)
+)

@@ -28,7 +28,7 @@ func TestOnlyEstimatesShowIntervals(t *testing.T) {
 			[]string{"Means with 95% intervals", "10.000 ± 0.250", "10.000 ± 0.250", "0.0002 ± 0.0001", "0.000        "}},
 	} {
 		r := Study{Results: results.Results{Outcome: results.Outcome{Shown: []string{"y"}}, Points: c.points}}
-		table := r.meansTables()[0]
+		table := r.meansTables("Responses", "Means")[0]
 		got := []string{table.Title}
 		for _, row := range table.Rows {
 			got = append(got, row[1])

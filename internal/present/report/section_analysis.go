@@ -176,7 +176,11 @@ func describeComparisons(a *analysis.Analysis) (sentences []string) {
 			continue
 		}
 		text := fmt.Sprintf("On average, %s at %s = %s ", a.Response, c.By, c.Level)
-		switch size := results.WithMargin(max(test.Diff, -test.Diff), test.Lower, test.Upper); {
+		size := results.WithMargin(test.Diff, test.Lower, test.Upper)
+		if test.Diff < 0 {
+			size = results.WithMargin(-test.Diff, -test.Upper, -test.Lower)
+		}
+		switch {
 		case test.P >= 0.05:
 			text += "cannot be told from that at " + c.Versus + ": they differ by " + size
 		case test.Diff > 0:

@@ -24,7 +24,7 @@ func (s *Study) pointSections() []Section {
 	if s.form != briefText || !s.IsSensitivityDesign() {
 		sections = append(sections, s.pointTables(), s.textResponses())
 	}
-	if s.Precision != nil {
+	if sections = append(sections, s.otherResponses()); s.Precision != nil {
 		sections = append(sections, Section{Title: wholeStudy, Group: wholeStudy, Findings: s.Precision.Findings(),
 			Layout: func(page *prose.Page, s Section) { page.Paragraph("", "  ", strings.Join(s.Findings.Sentences(), " ")) }})
 	}
@@ -54,7 +54,7 @@ func (s *Study) number(i int) string {
 }
 
 func (s *Study) pointTables() Section {
-	section := Section{Group: "Points", Open: !s.IsSensitivityDesign(), Layout: captioned, Tables: append(s.meansTables(), s.percentileTables()...)}
+	section := Section{Group: "Points", Open: !s.IsSensitivityDesign(), Layout: captioned, Tables: append(s.meansTables("Responses", "Means"), s.percentileTables()...)}
 	hidden, sample := s.PointCount-int64(len(s.Points)), ""
 	if hidden > 0 && s.form == webPage {
 		sample = fmt.Sprintf("a sample of %s of the %s", prose.Whole(int64(len(s.Points))), prose.Counted(s.PointCount, "point"))
@@ -90,14 +90,15 @@ func (s *Study) tableOf(title string, groups ...[]column) Table {
 }
 
 // meansTables spreads the responses over several tables where one would not
-// fit, and leaves out settings that take too much room.
-func (s *Study) meansTables() (tables []Table) {
+// fit, and leaves out settings that take too much room. The title
+// starts with ofMeans if there are intervals, and otherwise is ofValues.
+func (s *Study) meansTables(ofValues, ofMeans string) (tables []Table) {
 	if len(s.Points) == 0 || len(s.Shown) == 0 {
 		return nil
 	}
-	title := "Responses"
+	title := ofValues
 	if slices.ContainsFunc(s.Points, s.hasInterval) {
-		title = "Means with 95% intervals"
+		title = ofMeans + " with 95% intervals"
 	}
 	if s.PointCount == 1 && len(s.Factors) == 0 {
 		return []Table{s.singlePoint(title)}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/expgrid/expgrid/internal/parallel"
@@ -39,13 +40,13 @@ func (l *loader) addPlainRows(s *scanner) error {
 		}
 		for _, b := range batches {
 			if b.rows > 0 {
-				l.countRows(s.line, b.rows)
-				l.lastLine = l.firstLine
+				l.addRows(s.line, b.rows)
+				l.lastLine = s.line + b.rows - 1
 				s.unread, s.line = s.unread[b.size:], s.line+b.rows
 			}
 		}
 		storing.Wait()
-		storing.Go(func() { parallel.For(l.width, func(c int) { l.columns[c].addSpans(batches, c) }) })
+		storing.Go(func() { parallel.For(l.width, func(c int) { l.placed[c].addSpans(batches, c) }) })
 		if stopped >= 0 || len(batches) == 0 || len(s.unread) >= s.batchSize || s.atEnd {
 			return nil
 		}
@@ -70,7 +71,7 @@ func cutBatches(earlier []batch, text []byte, size int) []batch {
 // split does not look at the leading cells that a row shares with the one
 // above, which in a table of replications are all of its factors.
 func (l *loader) split(b *batch, s *scanner) {
-	if b.columns == nil {
+	if len(b.columns) != l.width {
 		b.columns = make([][]span, l.width)
 	}
 	for c := range b.columns {
@@ -105,9 +106,10 @@ func (l *loader) split(b *batch, s *scanner) {
 
 func endsFilled(column []span) bool { return column[len(column)-1].end > column[len(column)-1].start }
 
-// startsData is false of a first cell that might start a comment, a header or a footer.
+// startsData is false of a first cell that might start a comment, a title, a header or a footer.
 func (l *loader) startsData(cell []byte) bool {
-	return len(cell) > 0 && cell[0] != '#' && !bytes.Equal(cell, l.header.cell(0)) && !isSummaryLabel(cell)
+	return len(cell) > 0 && cell[0] != '#' && !isSummaryLabel(cell) &&
+		(cell[0]-'0' <= 9 && !bytes.Equal(cell, l.written.cell(0)) || !l.openers[strings.ToLower(string(cell))])
 }
 
 // sharedBytes is the length of the common start.

@@ -75,7 +75,8 @@ func TestOnlyWantedColumnsAreKept(t *testing.T) {
 	if y := must(table.Column("y", Auto)); y.Values[0] != 1.234 {
 		t.Errorf("the decimal mark of the other column gave %v", y.Values)
 	}
-	if _, err := table.Column("x", Auto); err == nil || len(table.columns[0].open.cells) > 0 {
-		t.Error("the other column was kept")
+	long := must(ReadBytes([]byte("x,y\n"+strings.Repeat("1,1\n2,1\n", 50_000)), "t", Options{Only: []string{"y"}}))
+	if _, err := long.Column("x", Auto); err == nil || long.columns[0].rows != len(long.Heads()[0].Codes) || long.columns[0].rows > 50_000 {
+		t.Error("more than the head of the other column was kept")
 	}
 }

@@ -16,6 +16,8 @@ const (
 	Auto Kind = iota
 	Numeric
 	Categorical
+	// Factor is for a column whose values will be levels. It is numeric if that loses no level.
+	Factor
 )
 
 // A Column is a typed column.
@@ -39,19 +41,34 @@ func (t *Table) Column(name string, kind Kind) (Column, error) {
 // column types the cells, which are those of s or of its dictionary.
 func (t *Table) column(s, cells *store, kind Kind) (Column, error) {
 	found := t.survey(s)
+	if kind == Factor {
+		if kind = Auto; found.numbers > 0 && (found.blankWords > 0 || s.hasLabels()) {
+			kind = Categorical
+		}
+	}
 	if kind == Categorical || kind == Auto && found.texts > found.numbers {
-		if kind == Auto && found.numbers > 0 {
-			t.note("column %q is mostly text, so its numbers are levels too", s.name)
-		} else if found.texts > 0 && found.numbers > found.texts {
-			t.note("column %q is mostly numbers, but its text counts as a level too", s.name)
+		switch {
+		case kind == Auto && found.numbers > 0:
+			t.caution("column %q is mostly text, so its numbers are levels too", s.name)
+		case found.texts > 0 && found.numbers > found.texts:
+			t.caution("column %q is mostly numbers, but its text counts as a level too", s.name)
+		case found.numbers > 0 && found.blankWords > 0:
+			t.note("in column %q, %q is a level; if it means no value, add --missing %[2]q", s.name, found.blankWord)
 		}
 		return t.categorical(s, cells, found), nil
 	}
 	if kind == Auto && found.numbers == 0 && found.blankWords > 0 {
 		return t.categorical(s, cells, found), nil
 	}
-	if found.numbers == 0 && found.texts > 1 {
-		return Column{}, t.errorAt(0, "column %q holds text where numbers are needed, as in %q", s.name, shorten(string(found.firstText)))
+	if _, ok := truth(found.firstText); !ok && found.numbers == 0 && found.texts > 1 {
+		return Column{}, t.errorAt(0, "column %q holds text where numbers are needed, as in %q; write an outcome as true and false, or as 1 and 0",
+			s.name, shorten(string(found.firstText)))
+	}
+	if kind == Auto && found.blankWords > 0 {
+		t.caution("in column %q, read %q as no value; if it is a setting, add --categorical %[1]q", s.name, found.blankWord)
+	}
+	if a, b := s.twinLabels(); kind == Auto && a != "" {
+		t.caution("in column %q, read %q and %q as one number; if they are labels, add --categorical %[1]q", s.name, a, b)
 	}
 	return t.numeric(s, cells, found, kind)
 }
@@ -80,8 +97,24 @@ func (t *Table) Values(name string) ([]any, error) {
 	return values, nil
 }
 
+// Texts returns the named column's cells as they are written, with "" where the value is missing.
+func (t *Table) Texts(name string) ([]string, error) {
+	s, err := t.cellsOf(name)
+	if err != nil {
+		return nil, err
+	}
+	texts, seen := make([]string, t.rows), newSpellings(s)
+	mapCells(s, func(cell []byte) string {
+		if t.isMissing(cell) {
+			return ""
+		}
+		return seen.read(cell).text
+	}, func(row int, _ []byte, text string) { texts[row] = text })
+	return texts, nil
+}
+
 func (t *Table) isMissing(cell []byte) bool {
-	return isMissing(cell) || len(t.options.Missing) > 0 && slices.Contains(t.options.Missing, string(cell))
+	return isMissing(cell) || len(t.options.Missing) > 0 && slices.Contains(t.options.Missing, string(shown(cell)))
 }
 
 // A meaning is a cell's reading, or why it has none.
@@ -114,23 +147,23 @@ func (t *Table) decimalMark(s *store, found survey) (byte, error) {
 		return mark, nil
 	}
 	cell := found.ambiguousText
-	shown := byte('.')
+	written := byte('.')
 	if bytes.IndexByte(cell, ',') >= 0 {
-		shown = ','
+		written = ','
 	}
 	settled := found.onlyPoint+found.onlyComma > 0
 	if !settled {
-		mark, settled = t.markElsewhere(shown)
+		mark, settled = t.markElsewhere(written)
 	}
 	n, _ := readNumber(cell).with(mark)
 	// One huge value among small ones is more likely a slip of the finger.
 	slip := found.ambiguous == 1 && found.numbers > 1 && math.Abs(n.high) > 50*max(found.most, -found.least)
-	if !settled || mark != shown && slip {
+	if !settled || mark != written && slip {
 		return 0, t.errorAt(t.Line(s.firstRow(cell)), "%q in column %q may have a decimal mark or a mark between thousands; save the numbers without marks between thousands",
 			cell, s.name).settledBy("name the decimal mark with --decimal point or --decimal comma")
 	}
-	if mark != shown {
-		t.note("in column %q, read %q on line %d as %v", s.name, cell, t.Line(s.firstRow(cell)), n.high)
+	if mark != written {
+		t.caution("in column %q, read %q on line %d as %v", s.name, cell, t.Line(s.firstRow(cell)), n.high)
 	}
 	return mark, nil
 }
@@ -161,19 +194,19 @@ func (t *Table) countMarks() (points, commas int) {
 }
 
 // markElsewhere decides for a column that shows its mark only before three digits.
-func (t *Table) markElsewhere(shown byte) (mark byte, settled bool) {
+func (t *Table) markElsewhere(written byte) (mark byte, settled bool) {
 	if t.marks == nil {
 		t.marks = sync.OnceValues(t.countMarks)
 	}
 	switch points, commas := t.marks(); {
 	case points > 0 && commas > 0:
-		return '.', shown == '.'
+		return '.', written == '.'
 	case commas > 0:
-		return ',', shown == ',' || t.separator != ',' && t.separator != 0
+		return ',', written == ',' || t.separator != ',' && t.separator != 0
 	case points > 0:
 		return '.', true
 	}
-	return '.', shown == '.' && t.separator != ';'
+	return '.', written == '.' && t.separator != ';'
 }
 
 // needsLow spares a long table a second float64 a cell, unless its values agree
@@ -202,6 +235,9 @@ func (t *Table) numeric(s, cells *store, found survey, kind Kind) (Column, error
 		m := t.meaning(cell)
 		if n, ok := m.with(decimal); ok {
 			return parsed{number: n}
+		}
+		if value, ok := truth(cell); ok && !m.missing {
+			return parsed{number: number{high: value}}
 		}
 		return parsed{number{high: math.NaN()}, !m.missing && !m.blankWord}
 	}, func(row int, cell []byte, p parsed) {

@@ -6,18 +6,30 @@ import (
 	"io"
 	"regexp"
 	"slices"
-	"strconv"
 )
 
 // sampleRecords is how many records the layout is judged from.
 const sampleRecords = 200
 
 func (r *record) clone() *record {
-	c := &record{cells: make([][]byte, len(r.cells)), line: r.line, lastLine: r.lastLine, strayQuote: r.strayQuote}
+	c := *r
+	c.cells = make([][]byte, len(r.cells))
 	for i, cell := range r.cells {
 		c.cells[i] = bytes.Clone(cell)
 	}
-	return c
+	return &c
+}
+
+func (r *record) set(i int, cell []byte) {
+	for len(r.cells) <= i {
+		r.cells = append(r.cells, nil)
+	}
+	r.cells[i] = cell
+}
+
+// hasNumber looks only at cells that start like a plain number, which is quick enough for every row.
+func (r *record) hasNumber() bool {
+	return slices.ContainsFunc(r.cells, func(cell []byte) bool { return len(cell) > 0 && cell[0] >= '+' && cell[0] <= '9' && isNumber(cell) })
 }
 
 func (r *record) cell(i int) []byte {
@@ -91,6 +103,7 @@ func detectSeparator(head []byte, expect []string) byte {
 	best, bestNames, bestRows := byte(','), 0, 0
 	for _, separator := range []byte("\t;,| ") {
 		sample, _ := takeSample(newScanner(bytes.NewReader(head), separator), 0) // the head may end inside a row
+		uncommentHeader(sample, separator, expect)
 		header, names := byExpectedNames(sample, expect)
 		oneColumn := names > 0 && len(sample[header].cells) == 1
 		sample = slices.DeleteFunc(sample, func(r *record) bool { return r.strayQuote || r.isComment(0) })
@@ -121,33 +134,53 @@ func commonest(sample []*record, measure func(*record) int) (value, count int) {
 	return value, count
 }
 
-// byExpectedNames finds the record that holds the most of the names, and the
-// fullest among equals.
+// byExpectedNames finds the record that holds the most of the names. Among equals
+// it takes one that has data of its width below it, and then the fullest.
 func byExpectedNames(sample []*record, expect []string) (index, names int) {
 	if len(expect) == 0 {
 		return 0, 0
 	}
 	wanted := foldedSet(expect)
 	for i, r := range sample {
-		found := map[string]bool{}
-		for _, cell := range r.cells {
-			if key := fold(columnName(cell)); wanted[key] {
-				found[key] = true
+		found := r.namesAmong(wanted)
+		if found == names && names > 0 && r.count(isNumber) == 0 {
+			if heads := headsData(sample, i); heads == headsData(sample, index) && r.filled() > sample[index].filled() || heads && !headsData(sample, index) {
+				index = i
 			}
-		}
-		fuller := r.filled() > sample[index].filled() && r.count(isNumber) == 0
-		if len(found) > names || len(found) == names && names > 0 && fuller {
-			index, names = i, len(found)
+		} else if found > names {
+			index, names = i, found
 		}
 	}
 	return index, names
+}
+
+func (r *record) namesAmong(wanted map[string]bool) int {
+	found := map[string]bool{}
+	for _, cell := range r.cells {
+		key := fold(columnName(cell))
+		if !wanted[key] {
+			key = bare(key)
+		}
+		if wanted[key] {
+			found[key] = true
+		}
+	}
+	return len(found)
+}
+
+// headsData allows for a row of units in between, and for a label or a gap in the row of data.
+func headsData(sample []*record, i int) bool {
+	width := sample[i].extent()
+	return slices.ContainsFunc(sample[i+1:min(i+3, len(sample))], func(r *record) bool {
+		return r.hasNumber() && r.extent() <= width+1 && len(r.cells) >= width-1
+	})
 }
 
 // findHeader returns the header's index in the sample. Without known names it
 // is the first row that is as full as most rows.
 func findHeader(sample []*record, expect []string) int {
 	if i, names := byExpectedNames(sample, expect); names > 0 {
-		return i
+		return firstOfParts(sample, i)
 	}
 	width, _ := commonest(sample, (*record).filled)
 	var wide []int
@@ -178,22 +211,7 @@ func namesRows(header *record, below []*record) bool {
 	if len(header.cell(0)) == 0 {
 		return header.filled() == header.extent()-1
 	}
-	return lacksFirstCell(header, below, false)
-}
-
-// lacksFirstCell recognises R's write.table, whose rows start with a unique
-// label that has no cell in the header. Between commas an extra cell is more
-// likely a split number, so there the labels must be the row numbers.
-func lacksFirstCell(header *record, below []*record, onlyNumbered bool) bool {
-	seen := map[string]bool{}
-	for i, r := range below {
-		label := string(r.cell(0))
-		if r.extent() != len(header.cells)+1 || seen[label] || onlyNumbered && label != strconv.Itoa(i+1) {
-			return false
-		}
-		seen[label] = true
-	}
-	return len(below) > 1 && len(header.cells) > 1 && header.count(isNumber) == 0 && below[0].count(isNumber) > 0
+	return rowLabels(header, below).certain
 }
 
 // isUnits reports whether the row below the header gives units: text with no

@@ -14,6 +14,7 @@ import (
 type spelling struct {
 	text    string
 	key     string // shared by spellings that may be the same level
+	written string // of a number, whose text is its usual spelling
 	guarded bool   // and so never merged
 	index   int
 	count   int
@@ -41,20 +42,20 @@ func (s *spellings) read(cell []byte) *spelling {
 	return s.add(cell, &spelling{text: text, key: fold(text), guarded: guarded})
 }
 
-// readNumeric makes one level of 1, 1.0 and 1e0.
-func (s *spellings) readNumeric(cell []byte, n number) *spelling {
+// readNumeric makes one level of 1, 1.0 and 1e0, unless the column's numbers are labels.
+func (s *spellings) readNumeric(cell []byte, n number, isLabel bool) *spelling {
 	if known := s.byCell[string(cell)]; known != nil {
 		return known
 	}
-	text := string(cell)
-	if _, plain := parsePlain(cell); plain && bytes.ContainsAny(cell, ".eE") {
+	text := string(shown(cell))
+	if _, plain := parsePlain(shown(cell)); plain && bytes.ContainsAny(cell, ".eE") {
 		text = string(appendNumber(nil, n.high))
 	}
 	key := strconv.FormatFloat(n.high+0, 'g', -1, 64)
-	if math.Abs(n.high) >= 1<<53 { // long identifiers differ in their last digits
-		text, key = string(cell), string(cell)
+	if isLabel || math.Abs(n.high) >= 1<<53 { // long identifiers differ in their last digits
+		text, key = string(shown(cell)), string(shown(cell))
 	}
-	return s.add(cell, &spelling{text: text, key: key})
+	return s.add(cell, &spelling{text: text, key: key, written: string(shown(cell))})
 }
 
 func (s *spellings) add(cell []byte, sp *spelling) *spelling {
@@ -105,14 +106,17 @@ func (s *spellings) loneLevel(levelOf []float64, levels int) int {
 func (t *Table) categorical(s, cells *store, found survey) Column {
 	c := Column{Name: s.name, Values: make([]float64, cells.rows), Levels: []string{}}
 	decimal, numeric := cmp.Or(t.options.Decimal, majority(found.onlyPoint, found.onlyComma)), found.texts == 0
-	seen := newSpellings(s)
+	seen, labels := newSpellings(s), numeric && (t.options.KeepCase || s.hasLabels())
+	if a, b := s.twinLabels(); labels && a != "" {
+		t.note("column %q has both %q and %q, which were kept as two levels", s.name, a, b)
+	}
 	mapCells(cells, func(cell []byte) *spelling {
 		if t.isMissing(cell) {
 			return nil
 		}
 		if numeric {
 			if n, ok := readNumber(cell).with(decimal); ok {
-				return seen.readNumeric(cell, n)
+				return seen.readNumeric(cell, n, labels)
 			}
 		}
 		return seen.read(cell)
@@ -127,7 +131,7 @@ func (t *Table) categorical(s, cells *store, found survey) Column {
 	if n := len(seen.all); n > 1 {
 		if last := seen.all[n-1]; last.count == 1 && !last.guarded && isTotalLabel([]byte(last.text)) {
 			sum = last.text
-			t.note("column %q has the level %q in one row; delete that row if it is a sum", s.name, sum)
+			t.caution("column %q has the level %q in one row; delete that row if it is a sum", s.name, sum)
 		}
 	}
 	var level []float64
@@ -153,6 +157,9 @@ func (t *Table) merge(seen *spellings, numeric bool) (levels []string, level []f
 		text := sp.text
 		if other := usual[sp.key]; !sp.guarded && other != sp {
 			switch {
+			case sp.written != other.written:
+				t.caution("in column %q, read %q and %q as one level; --keep-case keeps them apart", seen.column, shorten(other.written), shorten(sp.written))
+				text = other.text
 			case norm.NFC.String(other.text) == norm.NFC.String(text):
 				text = other.text
 			case keepApart:
@@ -162,7 +169,7 @@ func (t *Table) merge(seen *spellings, numeric bool) (levels []string, level []f
 				noted = true
 			default:
 				if !noted {
-					t.note("in column %q, read %q as %q, and likewise any other level that differs only in case or spacing",
+					t.caution("in column %q, read %q as %q, and likewise any other level that differs only in case or spacing",
 						seen.column, shorten(text), shorten(other.text))
 				}
 				text, noted = other.text, true

@@ -17,14 +17,27 @@ const (
 // loader sorts the records below the header into data and the rest.
 type loader struct {
 	*Table
-	header              *record
-	width               int       // cells up to the header's last name
-	held                []*record // rows that are a footer if no data follow
-	firstLine, lastLine int       // of the latest data row
-	padding             int
-	batches             [2][]batch // being split, and being stored
+	// Of the part that is being read:
+	written, header *record  // the line that names its columns, and those names
+	width           int      // cells up to the header's last name
+	placed, absent  []*store // the columns that it has, in its order, and the others
 
-	above, comments, repeats, units, footer, short, beside tally
+	commented, labelled bool // headers are comments; rows start with a label that has no name
+	unitsRow            *record
+	keys                map[string]bool // of all named columns
+	openers             map[string]bool // first cells of titles and headers, in lower case
+	titleLines          map[string]int  // by a title's first cell: the lines from there to the header
+	footerMayBeData     bool            // a full row was skipped, for a label such as "mean"
+	numbersAbove        int             // lines above the first header that look like data
+
+	held      []*record // rows that are a footer if no data follow
+	titles    []*record // rows that are a title if a header follows
+	titleLeft int       // lines that the title in hand has yet to come
+	lastLine  int       // of the latest data row
+	padding   int
+	batches   [2][]batch // being split, and being stored
+
+	above, comments, repeats, otherHeaders, laterTitles, units, footer, short, beside tally
 }
 
 // A tally counts lines of one kind for a note.
@@ -48,7 +61,7 @@ func (t *Table) load(from source) error {
 	if err != nil {
 		return err
 	}
-	l := &loader{Table: t}
+	l := &loader{Table: t, keys: map[string]bool{}, openers: map[string]bool{}, titleLines: map[string]int{}}
 	if sample, err = l.readHeader(sample); err != nil {
 		return err
 	}
@@ -64,7 +77,7 @@ func (t *Table) load(from source) error {
 func (l *loader) readRest(from source) error {
 	text, _ := from.(*scanner)
 	for tried := 0; ; {
-		if text != nil && text.fills > tried && text.separator != ' ' && len(l.held) == 0 {
+		if text != nil && text.fills > tried && text.separator != ' ' && len(l.held)+len(l.titles)+len(l.absent) == 0 {
 			if err := l.addPlainRows(text); err != nil {
 				return err
 			}
@@ -83,55 +96,37 @@ func (l *loader) readRest(from source) error {
 	}
 }
 
-// readHeader sets up the columns and returns the records below their names.
-func (l *loader) readHeader(sample []*record) ([]*record, error) {
-	at := 0
-	switch line := l.options.HeaderLine; {
-	case line > 0 && (len(sample) == 0 || sample[0].line != line):
-		return nil, l.errorAt(line, "there is no header on this line")
-	case len(sample) == 0:
-		return nil, l.errorAt(0, "the file is empty")
-	case line == 0:
-		at = findHeader(sample, l.options.Expect)
-		if r := sample[at]; r.count(isNumber) == r.filled() {
-			return nil, l.errorAt(r.line, "the table starts with numbers; add a first row that names the columns").
-				settledBy("give the line of the names with --header-line")
-		}
+func (l *loader) sort(r *record) error {
+	if r.first() < 0 {
+		return nil
 	}
-	for _, r := range sample[:at] {
-		l.above.add(r.line)
+	if l.repeatsHeader(r) {
+		l.endPart()
+		l.repeats.add(r.line)
+		return nil
 	}
-	l.header, sample = sample[at], sample[at+1:]
-	if l.separator != 0 && lacksFirstCell(l.header, sample, l.separator == ',') {
-		l.header.cells = slices.Insert(l.header.cells, 0, nil)
+	if names := l.otherHeader(r); names != nil {
+		l.endPart()
+		l.otherHeaders.add(r.line)
+		return l.startPart(r, names)
 	}
-	l.width = l.header.extent()
-	wanted := foldedSet(l.options.Only)
-	for i, cell := range l.header.cells[:l.width] {
-		name := columnName(cell)
-		column := &store{name: name, key: fold(name), position: i, named: len(cell) > 0}
-		column.unwanted = !column.named || l.options.Only != nil && !wanted[column.key]
-		l.columns = append(l.columns, column)
+	if l.holdTitle(r) {
+		return nil
 	}
-	if len(sample) > 0 && l.separator == '|' && len(bytes.Trim(bytes.Join(sample[0].cells, nil), ":-")) == 0 {
-		sample = sample[1:] // the rule below a Markdown header
+	if err := l.releaseTitles(); err != nil {
+		return err
 	}
-	if len(sample) > 1 && isUnits(sample[0], sample[1:]) {
-		l.units.add(sample[0].line)
-		sample = sample[1:]
-	}
-	return sample, nil
+	return l.sortRow(r)
 }
 
-func (l *loader) sort(r *record) error {
-	first := r.first()
+// sortRow takes a record that is neither a header nor a title.
+func (l *loader) sortRow(r *record) error {
 	switch {
-	case first < 0:
 	case r.isComment(l.width):
 		l.comments.add(r.line)
-	case l.repeatsHeader(r):
-		l.repeats.add(r.line)
-	case len(l.held) < longestFooter && l.mayBeFooter(r, first):
+	case l.unitsRow != nil && sameCells(r, l.unitsRow):
+		l.units.add(r.line)
+	case len(l.held) < longestFooter && l.mayBeFooter(r, r.first()):
 		l.held = append(l.held, r.clone())
 	default:
 		if err := l.release(); err != nil {
@@ -140,15 +135,6 @@ func (l *loader) sort(r *record) error {
 		return l.add(r)
 	}
 	return nil
-}
-
-func (l *loader) repeatsHeader(r *record) bool {
-	for i, name := range l.header.cells[:l.width] {
-		if !bytes.Equal(r.cell(i), name) {
-			return false
-		}
-	}
-	return !bytes.HasPrefix(r.cell(0), []byte{guard})
 }
 
 // mayBeFooter is true of a lone remark, and of a row labelled as a summary,
@@ -161,7 +147,7 @@ func (l *loader) mayBeFooter(r *record, first int) bool {
 	if first >= l.width {
 		return true
 	}
-	column := l.columns[first]
+	column := l.placed[first]
 	if r.extent() == first+1 {
 		return !column.holds(label) && !isNumber(label) && !isMissing(label)
 	}
@@ -189,6 +175,7 @@ func (l *loader) release() error {
 }
 
 func (l *loader) add(r *record) error {
+	r.spread(l.width)
 	if extent := r.extent(); extent > l.width {
 		if l.separator != 0 && extent > len(l.header.cells) {
 			return l.errorAt(r.line, "this row has %d cells, but the header on line %d has %d; put quotes around a value that holds %q",
@@ -198,50 +185,51 @@ func (l *loader) add(r *record) error {
 			return nil
 		}
 	}
-	if lacking := l.width - len(r.cells); lacking > 0 {
-		if l.separator != 0 {
-			l.short.add(r.line)
-		}
-		if l.padding += lacking; l.padding > maxPadding {
-			return l.errorAt(r.line, "the rows so far lack more than the limit of %d cells", maxPadding)
-		}
+	lacking := max(0, l.width-len(r.cells))
+	if lacking > 0 && l.separator != 0 {
+		l.short.add(r.line)
 	}
-	for i, column := range l.columns {
+	if l.padding += lacking + len(l.absent); l.padding > maxPadding {
+		return l.errorAt(r.line, "the rows so far lack more than the limit of %d cells", maxPadding)
+	}
+	for i, column := range l.placed {
 		column.add(r.cell(i), 1)
 	}
-	l.countRows(r.line, 1)
+	for _, column := range l.absent {
+		column.add(nil, 1)
+	}
+	l.addRows(r.line, 1)
 	l.lastLine = r.lastLine
 	return nil
 }
 
-// countRows notes data rows that start on consecutive lines.
-func (l *loader) countRows(line, rows int) {
-	if l.rows == 0 || line != l.firstLine+1 {
-		l.jumps = append(l.jumps, jump{l.rows, line})
-	}
-	l.rows, l.firstLine = l.rows+rows, line+rows-1
-}
-
 func (l *loader) finish() error {
-	for _, r := range l.held {
-		l.footer.add(r.line)
+	if err := l.releaseTitles(); err != nil {
+		return err
 	}
+	l.endPart()
 	for _, n := range []struct {
-		lines  tally
-		format string
+		lines       tally
+		format      string
+		bearsOnData bool
 	}{
-		{l.above, "skipped %v above the header"},
-		{l.units, "skipped %v as a row of units"},
-		{l.comments, "skipped %v as a comment"},
-		{l.repeats, "skipped %v, where the header is repeated"},
-		{l.footer, "skipped %v as a footer or a total"},
-		{l.short, "%v: fewer cells than the header has, so the last ones count as missing"},
-		{l.beside, "%v: ignored cells beyond the last named column"},
+		{l.above, "skipped %v above the header", l.numbersAbove > 1},
+		{l.units, "skipped %v as a row of units", false},
+		{l.comments, "skipped %v as a comment", false},
+		{l.laterTitles, "skipped %v as the title of a later part", false},
+		{l.repeats, "skipped %v, where the header is repeated", false},
+		{l.otherHeaders, "%v: the header changes, so the rows below it were read by its names", false},
+		{l.footer, "skipped %v as a footer or a total", l.footerMayBeData},
+		{l.short, "%v: fewer cells than the header has, so the last ones count as missing", l.separator == ' '},
+		{l.beside, "%v: ignored cells beyond the last named column", false},
 	} {
-		if n.lines.count > 0 {
+		if n.lines.count > 0 && n.bearsOnData {
+			l.caution(n.format, n.lines)
+		} else if n.lines.count > 0 {
 			l.note(n.format, n.lines)
 		}
 	}
+	l.dropCopies()
 	var unnamed []string
 	l.columns = slices.DeleteFunc(l.columns, func(c *store) bool {
 		if !c.named && slices.ContainsFunc(c.texts, func(text []byte) bool { return len(text) > 0 }) {

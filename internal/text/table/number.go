@@ -29,6 +29,10 @@ func readNumber(cell []byte) reading {
 	if len(cell) == 0 || len(cell) > 400 {
 		return reading{}
 	}
+	if text := shown(cell); len(text) < len(cell) {
+		n, ok := parsePlain(text)
+		return reading{n, n, ok, ok}
+	}
 	if r := readBare(cell); r.isNumber() {
 		return r
 	}

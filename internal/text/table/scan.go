@@ -10,8 +10,10 @@ import (
 // A record is a row of a file, with its cells trimmed.
 type record struct {
 	cells          [][]byte
-	line, lastLine int  // they differ if a cell holds a line break
-	strayQuote     bool // a hint that the separator is the wrong one
+	line, lastLine int      // they differ if a cell holds a line break
+	strayQuote     bool     // a hint that the separator is the wrong one
+	quotedFirst    bool     // as R quotes the labels of rows
+	across         [][2]int // the first and last cell of each range that a worksheet merges in this row
 }
 
 // A source yields records, each valid until the next call, and then io.EOF.
@@ -111,6 +113,7 @@ func (s *scanner) split() error {
 				return err
 			}
 			lines += countLineEnds(cell)
+			s.record.quotedFirst = s.record.quotedFirst || len(s.record.cells) == 0
 		}
 		s.record.cells = append(s.record.cells, trimCell(cell))
 		if len(s.record.cells) > maxColumns {
@@ -137,7 +140,7 @@ func (s *scanner) split() error {
 // open. A quote after other text, as in 5" disk, is just a character.
 func (s *scanner) quotedCell(start, open int) (cell []byte, end int, err error) {
 	text := s.unread
-	if len(bytes.TrimSpace(text[start:open])) > 0 {
+	if len(bytes.TrimFunc(text[start:open], isBlank)) > 0 {
 		s.record.strayQuote = true
 		end = s.cellEnd(open)
 		return text[start:end], end, nil

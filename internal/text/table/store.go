@@ -9,6 +9,7 @@ import (
 const (
 	maxCoded  = 4096 // distinct texts that a column gives codes to
 	blockSize = 64 << 10
+	headCells = 2 << 20 // of all columns together, that are kept even if unwanted
 )
 
 // Each entry of a store starts with a varint, which is four times a number plus one of these.
@@ -24,7 +25,9 @@ type store struct {
 	name, key string
 	named     bool
 	position  int
-	unwanted  bool // it has no entries, only the texts that the layout is judged by
+	heading   string // the cell above its name
+	unwanted  bool   // it has entries only for its first rows, which the layout is judged by
+	headRows  int    // how many those are
 
 	texts  [][]byte // by code
 	counts []int    // by code
@@ -120,8 +123,14 @@ func (s *store) addText(cell []byte, rows int) {
 func (s *store) addCode(code, rows int) {
 	s.lastCode = code
 	s.counts[code] += rows
+	if s.unwanted {
+		if !s.allCoded() {
+			return
+		}
+		rows = min(rows, s.headRows-s.rows)
+	}
 	switch {
-	case s.unwanted:
+	case rows == 0:
 	case rows == 1:
 		s.addEntry(oneCode, code, 1)
 	default:
@@ -221,6 +230,11 @@ func mapCells[T any](s *store, convert func(text []byte) T, use func(row int, te
 			}
 		}
 	}
+}
+
+// eachCell calls use for each row that the store keeps. The text is valid only during the call.
+func (s *store) eachCell(use func(row int, text []byte)) {
+	mapCells(s, func([]byte) struct{} { return struct{}{} }, func(row int, text []byte, _ struct{}) { use(row, text) })
 }
 
 // firstRow returns the first row that holds the text.

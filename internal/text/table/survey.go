@@ -12,7 +12,7 @@ type survey struct {
 	onlyPoint, onlyComma       int
 	ambiguous                  int    // such as 1,234
 	ambiguousText              []byte // of the first
-	firstText                  []byte
+	firstText, blankWord       []byte // the first of each
 	least, most                float64
 	// withPoint holds, by row, the number under a decimal point or else NaN. It is nil if the cells were not read one by one.
 	withPoint []float64
@@ -74,6 +74,9 @@ func (s *survey) merge(later survey) {
 	if s.texts == 0 {
 		s.firstText = later.firstText
 	}
+	if s.blankWords == 0 {
+		s.blankWord = later.blankWord
+	}
 	if s.ambiguous == 0 {
 		s.ambiguousText = later.ambiguousText
 	}
@@ -90,6 +93,9 @@ func (s *survey) add(cell []byte, m *meaning, count int) {
 	switch {
 	case m.missing:
 	case m.blankWord:
+		if s.blankWords == 0 {
+			s.blankWord = cell
+		}
 		s.blankWords += count
 	case !m.asPoint && !m.asComma:
 		if s.texts == 0 {

@@ -21,14 +21,14 @@ type Options struct {
 	Sheet      string   // of a workbook
 	HeaderLine int      // the line that names the columns, from 1
 	Missing    []string // further texts that mean "no value"
-	KeepCase   bool     // levels that differ only in letter case stay apart
+	KeepCase   bool     // levels that differ only in letter case, or in the spelling of a number, stay apart
 
 	// Expect lists likely column names, which help to find the separator, the
 	// sheet and the header. They need not all be there.
 	Expect []string
 
-	// Only, unless it is nil, lists the columns that may be typed. The cells of
-	// the others are not kept.
+	// Only, unless it is nil, lists the columns that may be typed. Of the others
+	// only a [Head] is kept.
 	Only []string
 }
 
@@ -56,6 +56,8 @@ func (e *Error) settledBy(format string, args ...any) *Error {
 type Table struct {
 	// Notes tell the user what was skipped or assumed. Typing a column may add to them.
 	Notes []string
+	// Cautions are those of the notes that bear on what the data say, and not just on the file's layout.
+	Cautions []string
 
 	file      string
 	options   Options
@@ -68,6 +70,14 @@ type Table struct {
 
 // A jump marks a row that is not on the line after the previous row.
 type jump struct{ row, line int }
+
+// addRows counts data rows that start on consecutive lines.
+func (t *Table) addRows(line, rows int) {
+	if n := len(t.jumps); n == 0 || line-t.jumps[n-1].line != t.rows-t.jumps[n-1].row {
+		t.jumps = append(t.jumps, jump{t.rows, line})
+	}
+	t.rows += rows
+}
 
 // File returns the name that messages give the table.
 func (t *Table) File() string { return t.file }
@@ -94,7 +104,8 @@ func (t *Table) Line(row int) int {
 }
 
 // Find returns the file's spelling of a column's name. Letter case and spacing
-// count only where they tell two columns apart.
+// count only where they tell two columns apart, and so do the marks that tools add,
+// as in [step], %eval_id and A:temp.
 func (t *Table) Find(name string) (string, error) {
 	c, err := t.find(name)
 	if err != nil {
@@ -114,16 +125,21 @@ func (t *Table) cellsOf(name string) (*store, error) {
 
 func (t *Table) find(name string) (*store, error) {
 	key := fold(name)
-	var exact, loose []*store
+	var exact, loose, unmarked []*store
 	for _, c := range t.columns {
 		if c.name == name {
 			exact = append(exact, c)
 		} else if c.key == key {
 			loose = append(loose, c)
+		} else if bare(c.key) == key {
+			unmarked = append(unmarked, c)
 		}
 	}
 	if len(exact) == 0 {
 		exact = loose
+	}
+	if len(exact) == 0 {
+		exact = unmarked
 	}
 	switch len(exact) {
 	case 0:
@@ -142,4 +158,10 @@ func (t *Table) note(format string, args ...any) {
 	if text := fmt.Sprintf(format, args...); !slices.Contains(t.Notes, text) {
 		t.Notes = append(t.Notes, text)
 	}
+}
+
+func (t *Table) caution(format string, args ...any) {
+	before := len(t.Notes)
+	t.note(format, args...)
+	t.Cautions = append(t.Cautions, t.Notes[before:]...)
 }

@@ -15,6 +15,20 @@ import (
 // take for something else. Spreadsheets give it the same meaning.
 const guard = '\''
 
+// storedNumber ends the text of a worksheet's numeric cell. It is no UTF-8, so no other text has it.
+const storedNumber = "\xff"
+
+// shown returns a cell as its file shows it.
+func shown(cell []byte) []byte { return bytes.TrimSuffix(cell, []byte(storedNumber)) }
+
+// truth reads true as 1 and false as 0.
+func truth(cell []byte) (value float64, ok bool) {
+	if bytes.EqualFold(cell, []byte("true")) {
+		return 1, true
+	}
+	return 0, bytes.EqualFold(cell, []byte("false"))
+}
+
 func set(words ...string) map[string]bool {
 	s := make(map[string]bool, len(words))
 	for _, w := range words {
@@ -72,7 +86,7 @@ func needsGuard(text string) bool {
 // would be taken for another text of the column is for clashes to say.
 func unguard(cell []byte, clashes func(rest string) bool) (text string, guarded bool) {
 	if len(cell) == 0 || cell[0] != guard {
-		return string(cell), false
+		return string(shown(cell)), false
 	}
 	if rest := string(cell[1:]); needsGuard(rest) || clashes(rest) {
 		return rest, true
@@ -90,6 +104,19 @@ func columnName(cell []byte) string {
 func fold(text string) string {
 	text = strings.Join(strings.FieldsFunc(norm.NFKC.String(text), isBlank), " ")
 	return strings.ToLower(strings.TrimSuffix(text, "."))
+}
+
+// bare takes off a name's key what Design-Expert, NetLogo, Dakota and numpy add to it.
+func bare(key string) string {
+	switch {
+	case len(key) > 2 && key[1] == ':':
+		key = key[2:]
+	case len(key) > 2 && key[0] == '[' && key[len(key)-1] == ']':
+		key = key[1 : len(key)-1]
+	case len(key) > 1 && (key[0] == '%' || key[0] == '#'):
+		key = key[1:]
+	}
+	return strings.TrimSpace(key)
 }
 
 func foldedSet(names []string) map[string]bool {

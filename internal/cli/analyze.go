@@ -22,9 +22,11 @@ func analyzeCommand() *cobra.Command {
 and print its ANOVA, coefficients and checks.
 
 The encoding, the separator, the decimal mark and the header are detected. What
-was skipped or assumed, and which rows were left out, goes to standard error.`,
+was skipped or assumed, and which rows were left out, goes to standard error.
+What bears on the result is among its notes too.`,
 		Example: `  expgrid analyze runs.csv --formula 'yield ~ temp * catalyst'
   expgrid analyze runs.xlsx --formula 'yield ~ quadratic' --coded --tables anova.tex
+  expgrid analyze steps.csv --formula 'sheep ~ rate' --per run --take last
   expgrid export ID | expgrid analyze - --formula 'cost ~ a * b' --common-streams replication`,
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) != 1 {

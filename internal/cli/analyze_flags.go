@@ -23,6 +23,8 @@ type analyzeFlags struct {
 	ranges, compare, predict   []string
 	method, on, pairBy         string
 	separator, decimal, tables string
+	where, pivot               []string
+	take                       string
 	paired, brief, json        bool
 }
 
@@ -43,6 +45,11 @@ func (f *analyzeFlags) register(cmd *cobra.Command) {
 	set.StringVar(&f.pairBy, "pair-by", "", "add the paired t test, pairing rows that agree in this `column`")
 	set.StringArrayVar(&f.predict, "predict", nil, "give the metamodel's value and interval at `name=value,...`")
 
+	set.StringArrayVar(&f.where, "where", nil, "take only the rows for which this `expression` is true, such as 'load > 0.5 and policy == \"fifo\"'")
+	set.StringSliceVar(&f.asked.Per, "per", nil, "rows that agree in this `column` are of one run, which counts once")
+	set.StringVar(&f.take, "take", "", "with --per, take the `mean` of a run's rows, or the last (default: mean)")
+	set.StringSliceVar(&f.pivot, "pivot", nil, "make a column of each name in a long table: the columns `name,value`")
+
 	set.BoolVar(&f.json, "json", false, "print the analysis as JSON")
 	set.BoolVar(&f.brief, "brief", false, "print only the main table and the findings")
 	set.StringVar(&f.tables, "tables", "", "also save the tables in this `file`: .csv, .md, .tex or .xlsx")
@@ -55,7 +62,7 @@ func (f *analyzeFlags) register(cmd *cobra.Command) {
 	set.StringVar(&f.separator, "separator", "", "the `character` between cells, or comma, semicolon, tab or space")
 	set.StringVar(&f.decimal, "decimal", "", "the decimal `mark`: point or comma")
 	set.StringArrayVar(&f.asked.File.Missing, "missing", nil, "a further `text` that means no value, such as -999")
-	set.BoolVar(&f.asked.File.KeepCase, "keep-case", false, "keep levels apart that differ only in letter case")
+	set.BoolVar(&f.asked.File.KeepCase, "keep-case", false, "keep levels apart that differ only in letter case, or in the spelling of a number")
 }
 
 func (f *analyzeFlags) request(path string) (*analyzeRequest, error) {
@@ -63,7 +70,7 @@ func (f *analyzeFlags) request(path string) (*analyzeRequest, error) {
 		return nil, errors.New("say what to fit, as in --formula 'y ~ a * b'")
 	}
 	r := &analyzeRequest{analyzeFlags: f, path: path}
-	for _, step := range []func() error{r.parseLayout, r.parseMethod, r.parseRanges, r.parseComparisons, r.parseSettings, r.checkOutput} {
+	for _, step := range []func() error{r.parseLayout, r.parseWhere, r.parseReshaping, r.parseMethod, r.parseRanges, r.parseComparisons, r.parseSettings, r.checkOutput} {
 		if err := step(); err != nil {
 			return nil, err
 		}

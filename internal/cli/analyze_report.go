@@ -2,7 +2,6 @@ package cli
 
 import (
 	"path/filepath"
-	"regexp"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -10,6 +9,7 @@ import (
 
 	"github.com/expgrid/expgrid/internal/analysis"
 	"github.com/expgrid/expgrid/internal/present/report"
+	"github.com/expgrid/expgrid/internal/text/prose"
 )
 
 func (r *analyzeRequest) writeReport(cmd *cobra.Command, a *analysis.Analysis) error {
@@ -21,28 +21,19 @@ func (r *analyzeRequest) writeReport(cmd *cobra.Command, a *analysis.Analysis) e
 
 // commandLine repeats the analysis. It has only analyze's own flags, so never a token.
 func (r *analyzeRequest) commandLine(cmd *cobra.Command) string {
-	words := []string{cmd.CommandPath(), shellWord(r.path)}
+	words := []string{cmd.CommandPath(), prose.ShellWord(r.path)}
 	cmd.LocalFlags().VisitAll(func(flag *pflag.Flag) {
 		switch list, repeated := flag.Value.(pflag.SliceValue); {
 		case !flag.Changed:
 		case repeated:
 			for _, value := range list.GetSlice() {
-				words = append(words, "--"+flag.Name, shellWord(value))
+				words = append(words, "--"+flag.Name, prose.ShellWord(value))
 			}
 		case flag.NoOptDefVal == "":
-			words = append(words, "--"+flag.Name, shellWord(flag.Value.String()))
+			words = append(words, "--"+flag.Name, prose.ShellWord(flag.Value.String()))
 		case flag.Value.String() == flag.NoOptDefVal:
 			words = append(words, "--"+flag.Name)
 		}
 	})
 	return strings.Join(words, " ")
-}
-
-var plainWord = regexp.MustCompile(`^[\w./:,=-]+$`)
-
-func shellWord(text string) string {
-	if plainWord.MatchString(text) {
-		return text
-	}
-	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 }

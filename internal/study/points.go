@@ -142,9 +142,13 @@ func (f *Factor) setting(node *Node) (float64, error) {
 		}
 		return x, err
 	}
+	// The spelling comes first, since 1.10 and 1.1 are one number but may be two levels.
+	if i := slices.IndexFunc(f.Levels, func(level Level) bool { return level.Label == node.Raw }); i >= 0 {
+		return float64(i), nil
+	}
 	text := label(node)
 	for i, level := range f.Levels {
-		if level.Label == text || level.Label == node.Raw || level.node.Raw == "" && label(level.node) == text {
+		if level.Label == text || level.node.Raw == "" && label(level.node) == text {
 			return float64(i), nil
 		}
 	}

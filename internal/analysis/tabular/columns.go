@@ -23,20 +23,38 @@ type column struct {
 	inFactor     bool // the formula has it in factor()
 	wanted       bool // by a flag
 	bySetting    bool
+	named        bool // by the request, and not just taken in by a dot or a shorthand
+	response     bool // the formula's left side has it
+	head         table.Head
 }
 
 // columns matches the names of a request with those of the file.
 type columns struct {
 	table *table.Table
 	all   []*column
+	file  []*column // all, and those that are hidden from the formula
 	// settings are those of the formula's right side, if its columns are read by setting.
 	settings *table.Settings
+}
+
+func newColumns(t *table.Table, named []string) *columns {
+	cs, isNamed := &columns{table: t}, map[string]bool{}
+	for _, name := range named {
+		if inFile, err := t.Find(name); err == nil {
+			isNamed[inFile] = true
+		}
+	}
+	for _, head := range t.Heads() {
+		cs.file = append(cs.file, &column{inFile: head.Name, name: head.Name, named: isNamed[head.Name], head: head})
+	}
+	cs.all = slices.Clone(cs.file)
+	return cs
 }
 
 func (cs *columns) find(name string) (*column, error) {
 	inFile, err := cs.table.Find(name)
 	if err != nil {
-		return nil, err
+		return nil, cs.hintPivot(name, err)
 	}
 	i := slices.IndexFunc(cs.all, func(c *column) bool { return c.inFile == inFile })
 	if i < 0 {
@@ -101,6 +119,7 @@ func (cs *columns) markFormula(f *formula.Formula) error {
 		}
 	}
 	mark(f.Response().Names(), asNumber)
+	mark(f.Response().Names(), func(c *column) { c.response = true })
 	mark(model.Columns(), func(c *column) { c.inFormula = true })
 	for i, v := range model.Variables {
 		switch {
@@ -181,6 +200,12 @@ func (cs *columns) read(data *Data) (fitted []analysis.Column, err error) {
 			if typed, err = cs.typed(c); err != nil {
 				return nil, err
 			}
+			if !c.response {
+				poolPrecisions(&typed, &data.remarks)
+			}
+			if c.fitted && c.kind == table.Auto && !c.inFactor && typed.Levels == nil {
+				data.mayBeLevels = append(data.mayBeLevels, c.name)
+			}
 		case c.inFormula:
 			typed.Values = make([]float64, cs.table.Rows()) // so that its faults stop nothing
 		default:
@@ -198,7 +223,11 @@ func (cs *columns) typed(c *column) (analysis.Column, error) {
 	if c.bySetting {
 		typed.Of, read = cs.settings.Of, cs.settings.Column
 	}
-	cells, err := read(c.inFile, c.kind)
+	kind := c.kind
+	if c.inFactor && kind == table.Auto {
+		kind = table.Factor
+	}
+	cells, err := read(c.inFile, kind)
 	if row := slices.IndexFunc(cells.Values, func(v float64) bool { return math.IsInf(v, 0) }); row >= 0 {
 		if c.bySetting {
 			row = int(cs.settings.First[row])
@@ -209,7 +238,7 @@ func (cs *columns) typed(c *column) (analysis.Column, error) {
 			fault.Flag = fmt.Sprintf("read the column as levels with --categorical %q", c.inFile)
 		}
 	}
-	if err != nil && c.inFactor && c.kind == table.Auto {
+	if err != nil && kind == table.Factor {
 		cells, err = read(c.inFile, table.Categorical)
 	}
 	typed.Values, typed.Low, typed.Levels = cells.Values, cells.Low, cells.Levels

@@ -9,6 +9,8 @@ import (
 
 	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/internal/analysis"
+	"github.com/expgrid/expgrid/internal/analysis/finding"
+	"github.com/expgrid/expgrid/internal/text/prose"
 	"github.com/expgrid/expgrid/internal/text/table"
 )
 
@@ -20,7 +22,7 @@ type Rows struct {
 	Reasons []Reason `json:"reasons"`
 }
 
-// Reason counts a row under the first column in which it has no value.
+// Reason counts the rows that were left out for one cause. A row counts under its first.
 type Reason struct {
 	Reason string `json:"reason"`
 	Column string `json:"column"`
@@ -28,7 +30,7 @@ type Reason struct {
 	Lines  []int  `json:"lines"` // the first few
 }
 
-func (r Reason) String() string {
+func (r Reason) places() string {
 	lines := make([]string, len(r.Lines))
 	for i, line := range r.Lines {
 		lines[i] = strconv.Itoa(line)
@@ -40,49 +42,135 @@ func (r Reason) String() string {
 	if more := r.Rows - len(lines); more > 0 {
 		where += fmt.Sprintf(" and %d more", more)
 	}
-	return fmt.Sprintf("%q is missing on %s", r.Column, where)
+	return where
 }
 
-func countRows(t *table.Table, response *formula.Expr, fitted []analysis.Column) (Rows, error) {
+// A ledger keeps the account of a table's rows while they are being left out.
+type ledger struct {
+	Rows
+	table *table.Table
+	out   []bool // by row of the table; nil while none is
+}
+
+func newLedger(t *table.Table) *ledger {
+	return &ledger{Rows: Rows{Read: t.Rows(), Used: t.Rows(), Reasons: []Reason{}}, table: t}
+}
+
+func (l *ledger) isOut(row int) bool { return l.out != nil && l.out[row] }
+
+func (l *ledger) leaveOut(cause, column string, applies func(row int) bool) Reason {
 	const linesListed = 10
-	rows := Rows{Read: t.Rows(), Reasons: []Reason{}}
-	leftOut := make([]bool, t.Rows())
-	var reasons []string
+	if l.out == nil {
+		l.out = make([]bool, l.table.Rows())
+	}
+	reason := Reason{Reason: cause, Column: column}
+	for row, out := range l.out {
+		if !out && applies(row) {
+			l.out[row] = true
+			if reason.Rows++; reason.Rows <= linesListed {
+				reason.Lines = append(reason.Lines, l.table.Line(row))
+			}
+		}
+	}
+	if reason.Rows > 0 {
+		l.LeftOut, l.Used, l.Reasons = l.LeftOut+reason.Rows, l.Used-reason.Rows, append(l.Reasons, reason)
+	}
+	return reason
+}
+
+func (l *ledger) leaveOutIncomplete(fitted []analysis.Column, response *formula.Expr, remarks *finding.List) error {
+	var names, places []string
+	before := l.Used
 	for _, c := range fitted {
 		if !slices.ContainsFunc(c.Values, math.IsNaN) {
 			continue
 		}
-		reason := Reason{Reason: "missing value", Column: c.Name}
-		for row := range leftOut {
-			if math.IsNaN(c.At(row)) && !leftOut[row] {
-				leftOut[row] = true
-				if reason.Rows++; reason.Rows <= linesListed {
-					reason.Lines = append(reason.Lines, t.Line(row))
-				}
+		if reason := l.leaveOut("missing value", c.Name, func(row int) bool { return math.IsNaN(c.At(row)) }); reason.Rows > 0 {
+			names, places = append(names, c.Name), append(places, fmt.Sprintf("%q is missing on %s", c.Name, reason.places()))
+		}
+	}
+	switch l.Used {
+	case before:
+		return nil
+	case 0:
+		return &table.Error{File: l.table.File(), Message: "no row is complete: " + strings.Join(places, "; ")}
+	}
+	l.table.Notes = append(l.table.Notes, fmt.Sprintf("left out %d of %d rows: %s", before-l.Used, before, strings.Join(places, "; ")))
+	remarks.Add(finding.IncompleteRows, finding.Figures{"missing": before - l.Used, "of": before}, names...)
+	for _, c := range fitted {
+		if slices.Contains(response.Names(), c.Name) {
+			continue
+		}
+		if lost := l.lostLevels(c); lost != nil {
+			remarks.Add(finding.LevelsLost, finding.Figures{"levels": lost}, c.Name)
+		}
+	}
+	return nil
+}
+
+// lostLevels lists the levels of a column, or its few settings, that only rows which are left out have.
+func (l *ledger) lostLevels(c analysis.Column) (lost []string) {
+	values := c.Values
+	if c.Levels == nil {
+		if values = fewValues(values, 20); values == nil {
+			return nil
+		}
+	}
+	kept, latest := map[float64]bool{}, math.NaN()
+	for row, out := range l.out {
+		if v := c.At(row); !out && v != latest {
+			kept[v], latest = true, v
+		}
+	}
+	for _, v := range values {
+		if !kept[v] && !math.IsNaN(v) {
+			if kept[v] = true; c.Levels != nil {
+				lost = append(lost, c.Levels[int(v)])
+			} else {
+				lost = append(lost, prose.Digits(v, 6))
 			}
 		}
-		if reason.Rows > 0 {
-			rows.LeftOut += reason.Rows
-			rows.Reasons, reasons = append(rows.Reasons, reason), append(reasons, reason.String())
+	}
+	return lost
+}
+
+// fewValues returns the distinct values in order, without NaN, or nil if there are more than most.
+func fewValues(values []float64, most int) (distinct []float64) {
+	latest := math.NaN()
+	for _, v := range values {
+		if v == latest || math.IsNaN(v) {
+			continue
+		}
+		latest = v
+		if i, found := slices.BinarySearch(distinct, v); !found {
+			if distinct = slices.Insert(distinct, i, v); len(distinct) > most {
+				return nil
+			}
 		}
 	}
-	if rows.Used = rows.Read - rows.LeftOut; rows.Used == 0 {
-		return rows, &table.Error{File: t.File(), Message: "no row is complete: " + strings.Join(reasons, "; ")}
-	}
-	if rows.LeftOut > 0 {
-		t.Notes = append(t.Notes, fmt.Sprintf("left out %d of %d rows: %s", rows.LeftOut, rows.Read, strings.Join(reasons, "; ")))
-	}
+	return distinct
+}
+
+// checkResponse refuses a row in which the formula's left side cannot be computed.
+func checkResponse(t *table.Table, response *formula.Expr, columns []analysis.Column, skip func(row int) bool, line func(row int) int) error {
 	if response.IsColumn() {
-		return rows, nil // its infinities were refused when it was read
+		return nil // its infinities were refused when it was read
 	}
-	valueAt := responseByRow(response, fitted)
-	for row, out := range leftOut {
-		if v := valueAt(row); !out && (math.IsNaN(v) || math.IsInf(v, 0)) {
-			return rows, &table.Error{File: t.File(), Line: t.Line(row),
+	valueAt := responseByRow(response, columns)
+	for row := range rowCount(columns[0]) {
+		if !skip(row) && !analysis.Number(valueAt(row)).Defined() {
+			return &table.Error{File: t.File(), Line: line(row),
 				Message: fmt.Sprintf("%s is not a finite number in this row; change the formula or the row", response)}
 		}
 	}
-	return rows, nil
+	return nil
+}
+
+func rowCount(c analysis.Column) int {
+	if c.Of != nil {
+		return len(c.Of)
+	}
+	return len(c.Values)
 }
 
 // responseByRow returns the formula's left side as a function of the row.

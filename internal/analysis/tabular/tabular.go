@@ -13,6 +13,8 @@ import (
 
 	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/internal/analysis"
+	"github.com/expgrid/expgrid/internal/analysis/finding"
+	"github.com/expgrid/expgrid/internal/text/prose"
 	"github.com/expgrid/expgrid/internal/text/table"
 )
 
@@ -22,6 +24,13 @@ type Request struct {
 	File          table.Options
 	Categorical   []string // columns to read as levels even if they hold numbers
 	CommonStreams string   // rows that agree in this column share their random numbers
+
+	Where *Condition // the rows to take; nil for all
+	Pivot Pivot
+	// Per names the columns that tell runs apart. Each run then counts once: by
+	// the mean of its rows, or by the last if TakeLast is set.
+	Per      []string
+	TakeLast bool
 }
 
 // Data is what an analysis needs of a table.
@@ -32,6 +41,10 @@ type Data struct {
 	response    *formula.Expr
 	columns     []analysis.Column // in the file's order, spelled as the formula spells them
 	replication analysis.Column   // under common streams
+	mayBeLevels []string          // numeric columns that the formula takes as they are
+
+	remarks finding.List // on what became of rows and columns
+	doubts  finding.List // that the analysis is the one that was meant
 }
 
 // Load reads a table and keeps only the columns that the request needs. The notes
@@ -44,25 +57,102 @@ func Load(read func(table.Options) (*table.Table, error), r Request) (data *Data
 	if f.Response() == nil {
 		return nil, nil, inputError("the formula needs a response, as in y ~ a + b")
 	}
-	r.File.Expect, r.File.Only = namesIn(r.Formula), r.namedColumns(f)
+	r.File.Expect, r.File.Only = slices.Concat(namesIn(r.Formula), r.reshapingColumns()), r.namedColumns(f)
+	if r.Pivot.Name != "" {
+		r.File.Only = nil // all columns tell which rows belong together
+	}
 	t, err := read(r.File)
 	if err != nil {
 		return nil, nil, err
 	}
-	data, err = r.choose(t, f)
-	return data, t.Notes, err
+	data = &Data{options: r.Options, response: f.Response()}
+	if err := data.load(t, r, f); err != nil {
+		return nil, slices.Concat(t.Notes, data.remarks.Sentences()), err
+	}
+	var reading finding.List
+	for _, what := range t.Cautions {
+		reading.Add(finding.TableReading, finding.Figures{"what": what})
+	}
+	data.remarks = append(reading, data.remarks...)
+	return data, t.Notes, nil
+}
+
+func (d *Data) load(t *table.Table, r Request, f *formula.Formula) error {
+	if t.Rows() == 0 {
+		return &table.Error{File: t.File(), Message: "there are no rows below the header"}
+	}
+	rows := newLedger(t)
+	if err := r.reshape(rows, f, &d.remarks); err != nil {
+		return err
+	}
+	cs, err := r.chooseColumns(t, f, d)
+	if err != nil {
+		return err
+	}
+	fitted, err := cs.read(d)
+	if err != nil {
+		return err
+	}
+	if err := d.checkOptions(cs); err != nil {
+		return err
+	}
+	if r.CommonStreams != "" {
+		fitted = append(fitted, d.replication)
+	} else if c := cs.keyed([]string{"replication"}); c != nil && !c.wanted {
+		t.Notes = append(t.Notes, "rows are taken as independent; if the study had common streams, add --common-streams "+c.inFile)
+	}
+	d.doubts = cs.mixedQuantities(d.response)
+	if len(r.Per) > 0 {
+		err = d.reduceToRuns(rows, cs, r, fitted)
+	} else if err = rows.leaveOutIncomplete(fitted, d.response, &d.remarks); err == nil {
+		err = checkResponse(t, d.response, d.columns, rows.isOut, t.Line)
+		if r.CommonStreams == "" && !r.OnMeans && d.doubts == nil {
+			d.doubts = cs.dependentRows(responseByRow(d.response, d.columns))
+		}
+	}
+	d.Rows = rows.Rows
+	return err
 }
 
 // Analyse takes rows that share random numbers as a study, and others as independent.
-func (d *Data) Analyse(ctx context.Context) (*analysis.Analysis, error) {
+// Doubts that this is the analysis that was meant come before its findings, since they undo them.
+func (d *Data) Analyse(ctx context.Context) (a *analysis.Analysis, err error) {
 	if d.replication.Values == nil {
-		return analysis.OfTable(ctx, d.columns, d.options)
+		a, err = analysis.OfTable(ctx, d.columns, d.options)
+	} else {
+		var study analysis.Study
+		if study, err = d.asStudy(d.response, d.options.Ranges); err == nil {
+			a, err = analysis.OfStudy(ctx, study, d.options)
+		}
 	}
-	study, err := d.asStudy(d.response, d.options.Ranges)
 	if err != nil {
 		return nil, err
 	}
-	return analysis.OfStudy(ctx, study, d.options)
+	doubts, remarks := d.numberedLevels(a.Metamodel)
+	doubts, remarks = slices.Concat(d.doubts, doubts), slices.Concat(d.remarks, remarks)
+	a.Findings, a.FindingDetails = append(doubts.Sentences(), a.Findings...), append(doubts, a.FindingDetails...)
+	// The analysis counts incomplete rows too, but cannot say what they lack.
+	notes := slices.DeleteFunc(finding.Stored(a.Notes, a.NoteDetails), func(f finding.Finding) bool { return f.Kind == finding.MissingRows })
+	a.NoteDetails = append(remarks, notes...)
+	a.Notes = a.NoteDetails.Sentences()
+	return a, nil
+}
+
+// checkOptions refuses a column of the wrong type for its flag.
+func (d *Data) checkOptions(cs *columns) error {
+	for _, c := range d.columns {
+		if _, ranged := d.options.Ranges[c.Name]; ranged && c.Levels != nil {
+			return inputError("--range needs a numeric column, and %q is categorical", c.Name)
+		}
+	}
+	for _, term := range d.options.Tukey {
+		for name := range strings.SplitSeq(term, ":") {
+			if c, err := cs.find(strings.Trim(name, " `")); err == nil && slices.Contains(d.mayBeLevels, c.name) {
+				return inputError("--tukey compares levels, and %q is numeric; add --categorical %s", c.name, prose.ShellWord(c.name))
+			}
+		}
+	}
+	return nil
 }
 
 func inputError(format string, args ...any) error {
@@ -97,23 +187,38 @@ func (r Request) namedColumns(f *formula.Formula) []string {
 	if slices.Contains(model.Columns(), another) {
 		return nil
 	}
-	names := slices.Concat(f.Response().Names(), model.Columns(), slices.Collect(maps.Keys(r.Ranges)))
+	names := slices.Concat(f.Response().Names(), model.Columns())
+	if r.TakeLast {
+		names = append(names, stepNames...)
+	}
+	return slices.Concat(names, r.flaggedColumns(), r.reshapingColumns())
+}
+
+// flaggedColumns are those that the options analyse, whatever the formula says.
+func (r Request) flaggedColumns() []string {
+	names := slices.AppendSeq([]string{r.CommonStreams}, maps.Keys(r.Ranges))
 	for _, c := range r.Compare {
 		names = append(names, c.By, c.PairBy)
 	}
-	return append(names, r.CommonStreams)
+	return names
 }
 
-func (r Request) choose(t *table.Table, f *formula.Formula) (data *Data, err error) {
-	if t.Rows() == 0 {
-		return nil, &table.Error{File: t.File(), Message: "there are no rows below the header"}
+func (r Request) reshapingColumns() []string {
+	names := slices.Clone(r.Per)
+	if r.Where != nil {
+		names = append(names, r.Where.Columns...)
 	}
-	cs, data := &columns{table: t}, &Data{options: r.Options, response: f.Response()}
-	for _, name := range t.Names() {
-		cs.all = append(cs.all, &column{inFile: name, name: name})
+	if r.Pivot.Name != "" {
+		names = append(names, r.Pivot.Name, r.Pivot.Value)
 	}
+	return names
+}
+
+// chooseColumns gives each column its part.
+func (r Request) chooseColumns(t *table.Table, f *formula.Formula, d *Data) (cs *columns, err error) {
+	cs = newColumns(t, slices.Concat(namesIn(r.Formula), r.flaggedColumns(), r.Categorical))
 	if r.CommonStreams != "" {
-		if data.replication, err = cs.remove(r.CommonStreams); err != nil {
+		if d.replication, err = cs.remove(r.CommonStreams); err != nil {
 			return nil, err
 		}
 	}
@@ -124,29 +229,17 @@ func (r Request) choose(t *table.Table, f *formula.Formula) (data *Data, err err
 		}
 		c.kind = table.Categorical
 	}
+	if r.namedColumns(f) == nil {
+		cs.narrowShorthand(f, r.Per, &d.remarks)
+	}
 	if err := cs.markFormula(f); err != nil {
 		return nil, err
 	}
-	if err := cs.markOptions(&data.options); err != nil {
+	if err := cs.markOptions(&d.options); err != nil {
 		return nil, err
 	}
-	if len(r.Compare) == 0 {
+	if len(r.Compare)+len(r.Per) == 0 {
 		cs.groupRows(f)
 	}
-	fitted, err := cs.read(data)
-	if err != nil {
-		return nil, err
-	}
-	if r.CommonStreams != "" {
-		fitted = append(fitted, data.replication)
-	} else if c, err := cs.find("replication"); err == nil && !c.wanted {
-		t.Notes = append(t.Notes, "rows are taken as independent; if the study had common streams, add --common-streams "+c.inFile)
-	}
-	for _, c := range data.columns {
-		if _, ranged := data.options.Ranges[c.Name]; ranged && c.Levels != nil {
-			return nil, inputError("--range needs a numeric column, and %q is categorical", c.Name)
-		}
-	}
-	data.Rows, err = countRows(t, f.Response(), fitted)
-	return data, err
+	return cs, nil
 }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/binary"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/expgrid/expgrid/internal/parallel"
@@ -109,7 +108,7 @@ func endsFilled(column []span) bool { return column[len(column)-1].end > column[
 // startsData is false of a first cell that might start a comment, a title, a header or a footer.
 func (l *loader) startsData(cell []byte) bool {
 	return len(cell) > 0 && cell[0] != '#' && !isSummaryLabel(cell) &&
-		(cell[0]-'0' <= 9 && !bytes.Equal(cell, l.written.cell(0)) || !l.openers[strings.ToLower(string(cell))])
+		(cell[0]-'0' <= 9 && !bytes.Equal(cell, l.written.cell(0)) || !l.openers[openerKey(cell)])
 }
 
 // sharedBytes is the length of the common start.

@@ -84,6 +84,9 @@ func (t *Table) Values(name string) ([]any, error) {
 	if err != nil {
 		return nil, err
 	}
+	if a, b := s.twinLabels(); a != "" {
+		t.caution("in column %q, read %q and %q as one number", s.name, a, b)
+	}
 	values, seen := make([]any, t.rows), newSpellings(s)
 	mapCells(s, func(cell []byte) any {
 		if t.isMissing(cell) {
@@ -163,7 +166,7 @@ func (t *Table) decimalMark(s *store, found survey) (byte, error) {
 			cell, s.name).settledBy("name the decimal mark with --decimal point or --decimal comma")
 	}
 	if mark != written {
-		t.caution("in column %q, read %q on line %d as %v", s.name, cell, t.Line(s.firstRow(cell)), n.high)
+		t.note("in column %q, read %q on line %d as %v", s.name, cell, t.Line(s.firstRow(cell)), n.high)
 	}
 	return mark, nil
 }

@@ -55,6 +55,9 @@ func (l *loader) locateHeader(sample []*record) (int, error) {
 	case line > 0:
 		return 0, nil
 	}
+	if i := slices.IndexFunc(sample, func(r *record) bool { return string(r.cell(0)) == "[run number]" && r.count(isNumber) > 0 }); i >= 0 {
+		return 0, l.errorAt(sample[i].line, "this is the spreadsheet output of BehaviorSpace, with columns for each run; choose its table output instead")
+	}
 	at := findHeader(sample, l.options.Expect)
 	if r := sample[at]; r.count(isNumber) == r.filled() {
 		return 0, l.errorAt(r.line, "the table starts with numbers; add a first row that names the columns").

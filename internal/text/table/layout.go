@@ -179,8 +179,11 @@ func headsData(sample []*record, i int) bool {
 // findHeader returns the header's index in the sample. Without known names it
 // is the first row that is as full as most rows.
 func findHeader(sample []*record, expect []string) int {
+	if i := slices.IndexFunc(sample, (*record).headsOMNeT); i >= 0 {
+		return i
+	}
 	if i, names := byExpectedNames(sample, expect); names > 0 {
-		return firstOfParts(sample, i)
+		return firstOfParts(sample, headerAbove(sample, i))
 	}
 	width, _ := commonest(sample, (*record).filled)
 	var wide []int
@@ -199,6 +202,21 @@ func findHeader(sample []*record, expect []string) int {
 		return wide[1] // the first was a title with separators in its prose
 	}
 	return i
+}
+
+// headerAbove goes up from a row of data that holds an expected name, as the rows of a long table do.
+// Such a row has its numbers in the same places as the row below it, which a header with numbers for names has not.
+func headerAbove(sample []*record, at int) int {
+	alike := func(a, b []byte) bool { return isNumber(a) == isNumber(b) }
+	if !sample[at].hasNumber() || at+1 < len(sample) && !slices.EqualFunc(sample[at].cells, sample[at+1].cells, alike) {
+		return at
+	}
+	for i := at - 1; i >= 0 && len(sample[i].cells) == len(sample[at].cells); i-- {
+		if !sample[i].hasNumber() && sample[i].filled() >= sample[at].filled()-1 {
+			return i
+		}
+	}
+	return at
 }
 
 func blankBetween(r, next *record) bool {

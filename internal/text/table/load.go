@@ -23,9 +23,10 @@ type loader struct {
 	placed, absent  []*store // the columns that it has, in its order, and the others
 
 	commented, labelled bool // headers are comments; rows start with a label that has no name
+	omnet               bool
 	unitsRow            *record
 	keys                map[string]bool // of all named columns
-	openers             map[string]bool // first cells of titles and headers, in lower case
+	openers             map[string]bool // first cells of titles and headers, by openerKey
 	titleLines          map[string]int  // by a title's first cell: the lines from there to the header
 	footerMayBeData     bool            // a full row was skipped, for a label such as "mean"
 	numbersAbove        int             // lines above the first header that look like data
@@ -239,6 +240,9 @@ func (l *loader) finish() error {
 	})
 	if len(unnamed) > 0 {
 		l.note("ignored column %s, which has no name", shorten(strings.Join(unnamed, ", ")))
+	}
+	if l.omnet {
+		return l.unfoldOMNeT()
 	}
 	return nil
 }

@@ -48,15 +48,20 @@ func (l *loader) skipTitles(titles []*record) {
 		if l.above.add(r.line); !r.isComment(0) && 2*r.count(isNumber) > r.filled() {
 			l.numbersAbove++
 		}
-		if first := r.cell(0); len(first) > 0 && !isNumber(first) && l.titleLines[string(first)] == 0 {
-			l.titleLines[string(first)] = len(titles) - i
+		if first := r.cell(0); len(first) > 0 && !isNumber(first) && l.titleLines[openerKey(first)] == 0 {
+			l.titleLines[openerKey(first)] = len(titles) - i
 			l.mayOpenPart(first)
 		}
 	}
 }
 
 // mayOpenPart keeps the fast path from taking rows that start with this cell.
-func (l *loader) mayOpenPart(cell []byte) { l.openers[strings.ToLower(string(cell))] = true }
+func (l *loader) mayOpenPart(cell []byte) { l.openers[openerKey(cell)] = true }
+
+// openerKey is the same for the titles "Run 1" and "RUN 12".
+func openerKey(cell []byte) string {
+	return strings.TrimRight(strings.ToLower(string(cell)), "0123456789")
+}
 
 // startPart matches a header's names with the columns, and adds those that are new.
 func (l *loader) startPart(written, names *record) error {
@@ -65,6 +70,9 @@ func (l *loader) startPart(written, names *record) error {
 	}
 	l.mayOpenPart(written.cell(0))
 	l.width, l.placed, l.absent = l.header.extent(), nil, slices.Clone(l.columns)
+	if expected := foldedSet(l.options.Expect); len(l.columns) == 0 && names.headsOMNeT() && !expected["attrname"] && !expected["attrvalue"] {
+		l.options.Only, l.omnet = nil, true
+	}
 	wanted := foldedSet(l.options.Only)
 	for _, cell := range l.header.cells[:l.width] {
 		name := columnName(cell)
@@ -132,8 +140,8 @@ func (l *loader) holdTitle(r *record) bool {
 		l.titleLeft--
 	case l.rows == 0 || len(l.titles) >= longestFooter:
 		return false
-	case l.titleLines[string(r.cell(0))] > 0 && (misfit || r.filled() == 1 || l.hasTextOverNumbers(r)):
-		l.titleLeft = l.titleLines[string(r.cell(0))] - 1
+	case len(l.titleLines) > 0 && !isNumber(r.cell(0)) && l.titleLines[openerKey(r.cell(0))] > 0 && (misfit || r.filled() == 1 || l.hasTextOverNumbers(r)):
+		l.titleLeft = l.titleLines[openerKey(r.cell(0))] - 1
 	case !misfit || r.hasNumber():
 		return false
 	}

@@ -43,6 +43,9 @@ func (s *store) firstCodes() (codes []int32) {
 	return codes
 }
 
+// IsNumber reports whether a cell with this text is a number, with either decimal mark.
+func IsNumber(text string) bool { return isNumber([]byte(text)) }
+
 // Key gives one text to the spellings of a column's name.
 func Key(name string) string { return bare(fold(name)) }
 

@@ -75,7 +75,7 @@ func (*model) Describe() sim.Descriptor {
 			{Name: "lower_bound", Optional: true, Doc: "from exact and enumerate: no plan has a lower expected cost"},
 			{Name: "gap", Optional: true, Doc: "from exact and enumerate: 1 - lower_bound / expected_cost, which is 0 for a proven optimum"},
 			{Name: "simulated_cost", Optional: true, Doc: "cost of the plan with its failures drawn at random; exact and enumerate need simulate: true"},
-			{Name: "plan", Kind: sim.Text, Main: true, Doc: "a string of letters for each component, as the parameter plan takes it"},
+			{Name: "plan", Kind: sim.Text, Main: true, Doc: "a string for each component, as the parameter plan takes it: M to maintain, R to replace"},
 			{Name: "status", Kind: sim.Text, Main: true, Doc: "whether the plan is proven optimal, and if not, why"},
 			{Name: "best_cost", Kind: sim.Series, Optional: true, Step: 1, Doc: "from genetic: the lowest expected cost by generation, from 0"},
 		},

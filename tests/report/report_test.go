@@ -48,7 +48,7 @@ func TestEachStudyGetsThePlotsThatSuitIt(t *testing.T) {
 		"sobol":    {"sobol-y", []string{">first order</text>", ">x3</text>"}},
 		"morris":   {"morris-y", []string{">a</text>", "5 to 5</td><td>0</td>"}},
 		"series":   {"series-d", []string{">90%</text>", ">load = 1.5</text>"}},
-		"plan":     {"plan-plan", []string{">component 2</text>", "expected_cost is 145."}},
+		"plan":     {"plan-plan", []string{">component 2</text>", ">replace (tall)</text>", "expected_cost is 145."}},
 		"failures": {"pareto-y", []string{"of 100 replications failed", "not a finite number", `data-min="1"`}},
 	} {
 		runStudy(t, sh, name)

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/wire/rpc"
@@ -35,7 +36,24 @@ func Fetch(ctx context.Context, client pb.StudyServiceClient, id string, source 
 	if err != nil {
 		return nil, err
 	}
+	if slices.ContainsFunc(s.Points, func(p results.Point) bool { return p.Texts != nil }) {
+		if s.docs, err = responseDocs(ctx, client, s.Model); err != nil {
+			return nil, err
+		}
+	}
 	return s.report(cmp.Or(source, found.GetSource())), nil
+}
+
+// responseDocs is empty for a model that the coordinator does not list, such as a study's own program.
+func responseDocs(ctx context.Context, client pb.StudyServiceClient, model string) (map[string]string, error) {
+	listed, err := client.ListModels(ctx, &pb.ListModelsRequest{})
+	docs := map[string]string{}
+	for _, m := range listed.GetModels() {
+		for i := 0; m.Name == model && i < len(m.Responses); i++ {
+			docs[m.Responses[i].Name] = m.Responses[i].Doc
+		}
+	}
+	return docs, err
 }
 
 // A Study is the results that sections are made from. Points may be a sample.
@@ -46,7 +64,8 @@ type Study struct {
 	// Only a page has these.
 	numbers []int64 // of the points in the sample
 	ranges  map[string]*responseRange
-	models  []*model // one for each analysis
+	docs    map[string]string // of the model's responses
+	models  []*model          // one for each analysis
 }
 
 // A responseRange is where a response has its extremes, among all the points.

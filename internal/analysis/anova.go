@@ -71,8 +71,8 @@ func testRow(f *fitted, h linear.Hypothesis, errs *linear.Inference) Row {
 	if !row.F.Defined() {
 		row.F = undefined
 	}
-	if errs == f.chosen && f.inference.Method != MethodClassical && f.inference.Method != MethodNone {
-		classical := f.model.Classical().Test(h)
+	if errs != f.classical && f.inference.Method != MethodNone {
+		classical := f.classical.Test(h)
 		row.Robust = &RobustTest{Number(test.DF1), Number(test.DF2), Number(classical.F), Number(classical.P)}
 	}
 	return row
@@ -114,7 +114,7 @@ func (f *fitted) polynomial() bool { return f.groups("linear") != nil }
 // betweenSS is the sum of squares between points, or 0 if that is only rounding.
 func (f *fitted) betweenSS() float64 {
 	if f.weights != nil { // its rows are not summed by point
-		return f.model.Summary().ModelSS + f.model.Classical().LackOfFit().SS
+		return f.totalSS() - f.model.Classical().LackOfFit().PureErrorSS
 	}
 	between, size := f.model.Summary().ModelSS, 0.0
 	for i, e := range f.model.Residuals() {
@@ -125,19 +125,37 @@ func (f *fitted) betweenSS() float64 {
 		between += n * e * e
 		size += n * f.data.Mean[i] * f.data.Mean[i]
 	}
+	if !f.model.Basis().Intercept() {
+		between = spreadOfMeans(f.data, nil)
+	}
 	if f.study != nil && between <= 1e-30*size {
 		return 0
 	}
 	return between
 }
 
-func effects(f *fitted) (all []Effect) {
-	hypotheses := f.model.Marginal
-	if f.coded() && f.fullRank() {
-		hypotheses = f.model.TypeIII
+// adjustedTerms returns each term after all others, in coded units. If that depends much on where
+// zero lies, as when skewed inputs lie far from their middles, it leaves out the terms that contain it.
+func adjustedTerms(f *fitted) (hypotheses []linear.Hypothesis, marginal bool) {
+	hypotheses = f.model.Marginal()
+	if !f.coded() || !f.fullRank() {
+		return hypotheses, true
 	}
+	all, between := f.model.TypeIII(), f.betweenSS()
+	if slices.EqualFunc(all, hypotheses, func(a, b linear.Hypothesis) bool { return math.Abs(a.SS-b.SS) <= 2*notable*between }) {
+		return all, false
+	}
+	return hypotheses, true
+}
+
+func (f *fitted) term(name string) linear.Term {
+	terms := f.model.Basis().Terms()
+	return terms[slices.IndexFunc(terms, func(t linear.Term) bool { return t.Name == name })]
+}
+
+func effects(f *fitted, hypotheses []linear.Hypothesis) (all []Effect) {
 	between, residual, beta := f.betweenSS(), f.model.Summary().ResidualSS, f.model.Coefficients()
-	for i, h := range hypotheses() {
+	for i, h := range hypotheses {
 		if h.DF == 0 {
 			continue
 		}

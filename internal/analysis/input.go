@@ -12,9 +12,10 @@ type Factor struct {
 
 	// Low and High are the settings coded -1 and +1. If they are equal, the
 	// range of Values is taken.
-	Low, High float64
-	Log       bool // coded on a log scale
-	Block     bool // a categorical nuisance factor, which shorthands do not cross with the others
+	Low, High  float64
+	Log        bool // coded on a log scale
+	Continuous bool // it can take any setting between Low and High
+	Block      bool // a categorical nuisance factor, which shorthands do not cross with the others
 }
 
 // Study is what is known of one response. Every value is of the whole left
@@ -33,6 +34,13 @@ type Study struct {
 	FromTable bool // it was rebuilt from a table, which may lack any row without a trace
 	Validated bool // its metamodels will be tried at fresh settings
 
+	Deterministic bool // the model makes no random draw
+
+	// Settled holds verdicts, by factor, that the design has given by a method of its own.
+	Settled map[string]string
+	// Redesigns is nil if there is no study file to change.
+	Redesigns *Redesigns
+
 	// Replications calls visit once per replication number, with a value per
 	// point and NaN where there is none. The slice may be reused. It is called
 	// once if the streams are common, and once for each paired comparison.
@@ -42,6 +50,17 @@ type Study struct {
 	// of them. Some 5000 values are asked for in all. If it is nil, the checks
 	// that need raw values are left out.
 	Sample func(point, limit int) ([]float64, error)
+}
+
+// Redesigns are lines that could replace a study's design. Each is empty if the study could not take it.
+type Redesigns struct {
+	Centre      string // the same design with a centre point
+	FoldOver    string // the same, folded over
+	ResolutionV string // one that separates all interactions of two factors
+	Composite   string // one that separates the squares
+	Sensitivity string // one that ranks the factors without a metamodel
+
+	MoreLevels bool // the design runs as many levels as a factor asks for
 }
 
 // Column is one column of a table.
@@ -80,6 +99,9 @@ type Options struct {
 	// Weights, for a table, are inversely proportional to the variances of its rows.
 	Weights *Column
 
+	// Extend lets the formula gain a large interaction that a balanced design shows. It suits a default formula.
+	Extend bool
+
 	// Eliminate, if above 0, drops terms one by one while a p-value exceeds it.
 	Eliminate float64
 
@@ -109,13 +131,14 @@ type Compare struct {
 // Method is a way to find standard errors and p-values.
 type Method string
 
-// The methods of inference. MethodStrata and MethodNone are only ever results.
+// The methods of inference. The last three are only ever results.
 const (
 	MethodClassical    Method = "classical"    // one error variance, from the residuals
 	MethodWelch        Method = "welch"        // each point's own variance
 	MethodHC3          Method = "hc3"          // unequal variances without replicates
 	MethodReplications Method = "replications" // effects found per replication and tested across them
 	MethodStrata       Method = "strata"       // each term against its own stratum of Error()
+	MethodPureError    Method = "pure-error"   // one error variance, without what the metamodel is shown to miss
 	MethodNone         Method = "none"         // the data hold no estimate of error
 )
 

@@ -69,6 +69,8 @@ func misfits(f *fitted, a *Analysis) bool {
 	switch {
 	case a.Accuracy == nil || f.model.Summary().Exact || f.strata != nil:
 		return false
+	case f.noiseless:
+		return a.Accuracy.RMSMiss > 0
 	case a.LackOfFit != nil && a.LackOfFit.P.Defined():
 		return a.LackOfFit.P < 0.01
 	}

@@ -21,7 +21,7 @@ func (a *Analysis) UnmarshalJSON(data []byte) error {
 
 func fitMetamodel(ctx context.Context, f *fitted) (*metamodel.Metamodel, *Accuracy, error) {
 	m, misses, err := metamodel.Fit(ctx, f.options.Using, metamodel.Training{
-		Formula: f.formula, Inputs: inputsOf(f.model.Basis(), f.data.Columns, f.ranges), Data: f.data, LeastSquares: f.model, Errors: f.chosen})
+		Formula: f.formula, Inputs: inputsOf(f.model.Basis(), f.data.Columns, f.ranges), Data: f.data, LeastSquares: f.model, Errors: f.predicting})
 	if err != nil {
 		return nil, nil, asInput(err)
 	}
@@ -29,9 +29,7 @@ func fitMetamodel(ctx context.Context, f *fitted) (*metamodel.Metamodel, *Accura
 		return m, nil, nil
 	}
 	accuracy := accuracyOf(misses, f.sums)
-	if between := f.betweenSS(); between > 0 {
-		accuracy.RSquared = Number(f.model.Summary().ModelSS / between)
-	}
+	accuracy.RSquared = f.explainedBetween()
 	m.Miss = accuracy.RMSMiss
 	return m, accuracy, nil
 }

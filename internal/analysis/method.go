@@ -102,8 +102,6 @@ func errorsBy(ctx context.Context, method Method, p *prepared, model *linear.Mod
 		if errs, err = model.AcrossReplications(ctx, p.sums.Count, p.replications(&failure)); failure != nil {
 			return nil, failure
 		}
-	default:
-		errs = model.Classical()
 	}
 	return errs, asInput(err)
 }

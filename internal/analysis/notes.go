@@ -11,9 +11,9 @@ import (
 )
 
 // cautions says what was left out, and which assumptions look broken.
-func cautions(ctx context.Context, f *fitted, a *Analysis) finding.List {
+func cautions(ctx context.Context, f *fitted, j judgement, a *Analysis) finding.List {
 	notes := slices.Clone(f.notes)
-	if f.options.Eliminate > 0 && f.inference.Method == MethodNone {
+	if f.options.Eliminate > 0 && f.inference.Method == MethodNone && f.eliminated == nil && (f.model.Summary().Exact || f.model.Summary().ResidualDF == 0) {
 		notes.Add(finding.NotEliminated, nil)
 	}
 	if d := a.Data; d.MissingValues > 0 {
@@ -26,10 +26,19 @@ func cautions(ctx context.Context, f *fitted, a *Analysis) finding.List {
 	if d := a.Data; d.MissingPoints > 0 {
 		notes.Add(finding.MissingPoints, finding.Figures{"missing": d.MissingPoints, "of": d.Points + d.MissingPoints})
 	}
+	var leaky []string
+	for _, e := range a.Effects {
+		if float64(e.P) < significant/10/float64(len(a.Effects)) && !a.StandsOut(e) {
+			leaky = append(leaky, e.Term)
+		}
+	}
+	if leaky != nil && f.model.Basis().Intercept() {
+		notes.Add(finding.Leak, nil, leaky...)
+	}
 	if f.study == nil { // with many replications the checks of residuals reject trifles
 		return slices.Concat(notes, notesOnTerms(f), notesOnResiduals(a))
 	}
-	return slices.Concat(notes, notesOnTerms(f), notesOnTests(ctx, f))
+	return slices.Concat(notes, notesOnTerms(f), notesOnTests(ctx, f, j))
 }
 
 func notesOnTerms(f *fitted) (notes finding.List) {
@@ -47,16 +56,16 @@ func notesOnTerms(f *fitted) (notes finding.List) {
 	return slices.DeleteFunc(notes, func(n finding.Finding) bool { return len(n.Factors) == 0 })
 }
 
-func notesOnTests(ctx context.Context, f *fitted) (notes finding.List) {
+func notesOnTests(ctx context.Context, f *fitted, j judgement) (notes finding.List) {
 	switch method := f.inference.Method; {
-	case method == MethodNone, method == MethodStrata:
+	case method == MethodNone, method == MethodStrata, f.noiseless:
 	case f.commonNoise() && method != MethodReplications:
 		notes.Add(finding.InvalidTests, nil)
 	case f.study.Common && !f.replicated():
 		notes.Add(finding.OneCommonReplication, nil)
 	case method == MethodWelch && f.counts.Values < 3*int64(f.counts.Points):
 		notes.Add(finding.FewReplications, nil)
-	case !f.replicated():
+	case !f.replicated() && !j.noisy:
 		notes.Add(finding.NoiseUnknown, finding.Figures{"summary": f.study.Summary})
 	case f.onMeans() && method == MethodClassical:
 		mean, _ := formula.Parse("1")

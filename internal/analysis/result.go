@@ -25,8 +25,13 @@ type Analysis struct {
 	Notes          []string     `json:"notes,omitempty"`
 	NoteDetails    finding.List `json:"note_details,omitempty"`
 
-	Inference Inference `json:"inference"`
-	Effects   []Effect  `json:"effects,omitempty"`
+	Verdicts  []Verdict  `json:"verdicts,omitzero"` // nil in an analysis that 1.0.0 stored
+	Curvature *Curvature `json:"curvature,omitempty"`
+	Inference Inference  `json:"inference"`
+	Effects   []Effect   `json:"effects,omitempty"`
+
+	// EffectsMarginal tells that each effect is adjusted only for the terms that do not contain it.
+	EffectsMarginal bool `json:"effects_marginal,omitempty"`
 
 	Coefficients      []Coefficient `json:"coefficients"`
 	CodedCoefficients []Coefficient `json:"coded_coefficients,omitempty"`
@@ -59,6 +64,25 @@ type Checks struct {
 	ShapiroWilk *ShapiroWilk `json:"shapiro_wilk,omitempty"`
 	BoxCox      *BoxCox      `json:"box_cox,omitempty"`
 	Unusual     []Unusual    `json:"unusual,omitempty"`
+}
+
+// A Verdict says whether a factor matters, interactions included, at the settings that were run.
+type Verdict struct {
+	Factor  string `json:"factor"`
+	Verdict string `json:"verdict"`       // one of those of package verdict
+	Share   Number `json:"share"`         // of the variation, as [Analysis.Share] takes it
+	AtMost  Number `json:"share_at_most"` // a 95% limit, unless the factor matters
+	// AliasedWith lists terms, any one of which could account for the effect instead.
+	AliasedWith []string `json:"aliased_with"`
+}
+
+// Curvature is the test that centre points give.
+type Curvature struct {
+	F     Number `json:"f"`
+	P     Number `json:"p"`
+	Share Number `json:"share"`
+	// Difference is the centre less what the corners of a two-level design predict for it.
+	Difference Number `json:"difference"`
 }
 
 // Counts say how much data went in. For a table, a point is a distinct setting.
@@ -97,6 +121,9 @@ type Fit struct {
 	AdjRSquared       Number `json:"adj_r_squared"`
 	PRESS             Number `json:"press"`
 	PredictedRSquared Number `json:"predicted_r_squared"`
+
+	// AboutMean is set if terms stand in for the intercept. The figures above are then about zero, as in R.
+	AboutMean *Fit `json:"about_mean,omitempty"`
 }
 
 // Accuracy sets the metamodel's miss of the point means beside their noise.
@@ -148,8 +175,7 @@ type RobustTest struct {
 }
 
 // Effect is the size and the test of a term, by the method of Inference. It is
-// adjusted for all other terms in coded units, and in natural units for those
-// that do not contain it, so that it never depends on where zero lies.
+// adjusted for all other terms, unless that would make it depend on where zero lies.
 type Effect struct {
 	Row
 	Eta               Number `json:"eta"`
@@ -159,6 +185,8 @@ type Effect struct {
 	// Change is how far the response moves from a factor's low to its high, for
 	// a coded linear term; for a categorical factor, from its worst to its best level.
 	Change Number `json:"change"`
+
+	Clear *bool `json:"stands_out,omitempty"` // see [Analysis.StandsOut]
 }
 
 // LackOfFit tests the metamodel against the pure error of repeated settings.
@@ -190,6 +218,7 @@ type Surface struct {
 	StationaryResponse *Number    `json:"stationary_response,omitempty"`
 	StationaryInside   *bool      `json:"stationary_inside,omitempty"` // within the range of every factor
 	Nature             string     `json:"nature,omitempty"`            // maximum, minimum, saddle or ridge
+	Shape              string     `json:"shape,omitempty"`             // Nature as far as the data show it; in a study the two are one
 	Eigenvalues        []Number   `json:"eigenvalues,omitempty"`
 	Eigenvectors       [][]Number `json:"eigenvectors,omitempty"`
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/doe/linear"
 	"github.com/expgrid/expgrid/internal/analysis/finding"
+	"github.com/expgrid/expgrid/internal/analysis/verdict"
 	"github.com/expgrid/expgrid/internal/text/suggest"
 )
 
@@ -23,6 +24,7 @@ type prepared struct {
 	formula   *formula.Formula
 	on, units string // as in Analysis
 	counts    Counts
+	noiseless bool         // the model is known, or shown, to have no noise
 	notes     finding.List // on what was done to the data
 
 	study  *Study      // nil for a table
@@ -43,6 +45,8 @@ type fitted struct {
 	inference  Inference
 	chosen     *linear.Inference // by the method of inference
 	reported   *linear.Inference // for the ANOVA and the coefficients
+	predicting *linear.Inference // for the metamodel; unlike chosen, it may count misfit as error
+	classical  *linear.Inference
 	eliminated []Eliminated
 	strata     *linear.Stratified // nil without Error()
 }
@@ -103,6 +107,9 @@ func (p *prepared) commonNoise() bool {
 	return p.study != nil && p.study.Common && slices.ContainsFunc(p.sums.SS, func(ss float64) bool { return ss > 0 })
 }
 
+// independent reports whether the errors of the values are, so that residuals and pure error measure them.
+func (p *prepared) independent() bool { return !p.commonNoise() && !p.stratified() }
+
 func (p *prepared) response() string { return p.formula.Response().String() }
 
 func (p *prepared) columnNames() []string {
@@ -155,33 +162,63 @@ func fitBy(ctx context.Context, p prepared, inference Inference) (*fitted, error
 	if inference.Method == "" {
 		inference = chooseMethod(ctx, &p, model)
 	}
-	f := &fitted{prepared: p, model: model, inference: inference}
-	f.chosen, err = errorsBy(ctx, inference.Method, &p, model)
-	if f.reported = f.chosen; p.study == nil && p.options.Method == "" {
-		f.reported = model.Classical()
+	f := &fitted{prepared: p, model: model, inference: inference, classical: model.Classical()}
+	if f.chosen = f.classical; inference.Method != MethodClassical && inference.Method != MethodNone {
+		f.chosen, err = errorsBy(ctx, inference.Method, &p, model)
+	}
+	if f.reported, f.predicting = f.chosen, f.chosen; p.study == nil && p.options.Method == "" {
+		f.reported = f.classical
 	}
 	return f, err
+}
+
+// fitAndJudge gives the verdicts, and a fit whose terms and tests agree with them as far as they can.
+func fitAndJudge(ctx context.Context, p prepared) (f *fitted, j judgement, c *Curvature, err error) {
+	if f, err = fit(ctx, p); err == nil {
+		j, err = judge(ctx, f)
+	}
+	if err != nil {
+		return nil, j, nil, err
+	}
+	if missing := missingTerms(f, j, verdict.Little, verdict.Interaction); p.options.Extend && j.Balanced && missing != nil {
+		p.options.Formula += " + " + strings.Join(missing, " + ")
+		if p.formula, err = formula.Parse(p.options.Formula); err == nil {
+			f, err = fit(ctx, p)
+		}
+	}
+	var bent *fitted
+	if err == nil {
+		bent, err = fitCurvature(ctx, f)
+	}
+	if err != nil {
+		return nil, j, nil, err
+	}
+	if f = withoutMisfit(*f, j.Balanced, bent); bent != nil {
+		bent = withoutMisfit(*bent, j.Balanced, nil)
+	}
+	return f, j, curvatureOf(f, bent), nil
 }
 
 // A comparer makes the comparisons that the options ask for.
 type comparer func(tTests) ([]Comparison, error)
 
 func analysePrepared(ctx context.Context, p prepared, compare comparer) (*Analysis, error) {
-	f, err := fit(ctx, p)
+	f, j, curvature, err := fitAndJudge(ctx, p)
 	if err != nil {
 		return nil, err
 	}
-	a, s := p.newAnalysis(), f.model.Summary()
-	a.Inference, a.Eliminated = f.inference, f.eliminated
-	a.Fit = Fit{s.Rank, int64(s.ResidualDF), Number(s.Sigma), Number(s.RSquared), Number(s.AdjRSquared),
-		Number(s.PRESS), Number(s.PredictedRSquared)}
+	a := f.newAnalysis()
+	a.Inference, a.Eliminated, a.Fit, a.Verdicts, a.Curvature = f.inference, f.eliminated, summariseFit(ctx, f), verdictsOf(f, j), curvature
 	if a.Coefficients = coefficients(f.reported, linear.Natural); f.coded() {
 		a.CodedCoefficients = coefficients(f.reported, linear.Coded)
 	}
 	if wholly, _ := f.model.Aliased(); !f.fullRank() {
 		a.InestimableTerms = append([]string{}, wholly...)
 	}
-	a.ANOVA, a.Effects, a.LackOfFit = withStrata(anova(ctx, f), f), effects(f), lackOfFit(f)
+	hypotheses, marginal := adjustedTerms(f)
+	a.ANOVA, a.Effects, a.EffectsMarginal, a.LackOfFit = withStrata(anova(ctx, f), f), effects(f, hypotheses), marginal, lackOfFit(f)
+	markEffects(f, j, a.Effects)
+	aboutTheMean(f, j, a.Effects)
 	if a.TukeyHSD, a.TukeyAsked, err = compareLevels(ctx, f); err != nil {
 		return nil, err
 	}
@@ -192,18 +229,19 @@ func analysePrepared(ctx context.Context, p prepared, compare comparer) (*Analys
 	if a.Metamodel.Misfit = misfits(f, a); a.Metamodel.Kind != "" {
 		a.OtherMetamodel = a.Metamodel
 	}
-	notes := slices.Concat(cautions(ctx, f, a), notesOnStrata(f, a), notesOnTukey(f, a), notesOnPredictions(f, a))
+	notes := slices.Concat(cautions(ctx, f, j, a), notesOnStrata(f, a), notesOnTukey(f, a), notesOnPredictions(f, a))
 	if a.Comparisons, err = compareGroups(f, compare, &notes); err != nil {
 		return nil, err
 	}
 	if err := ctx.Err(); err != nil { // some of the above give up without a word
 		return nil, err
 	}
-	return a.saying(conclusions(f, a), notes), nil
+	return a.saying(conclusions(f, j, a), notes), nil
 }
 
 func (p *prepared) newAnalysis() *Analysis {
-	return &Analysis{Formula: p.options.Formula, Response: p.response(), On: p.on, Units: p.units, Data: p.counts, Coefficients: []Coefficient{},
+	return &Analysis{Formula: p.options.Formula, Response: p.response(), On: p.on, Units: p.units, Data: p.counts,
+		Verdicts: []Verdict{}, Coefficients: []Coefficient{},
 		Fit: Fit{Sigma: undefined, RSquared: undefined, AdjRSquared: undefined, PRESS: undefined, PredictedRSquared: undefined}}
 }
 

@@ -26,7 +26,7 @@ func fitInStrata(ctx context.Context, p prepared, model *linear.Model) (*fitted,
 		return nil, asInput(err)
 	}
 	f := &fitted{prepared: p, model: strata.Model, strata: strata, chosen: strata.Errors, reported: strata.Errors,
-		inference: Inference{MethodStrata, "each term is set against the units that it varies among"}}
+		predicting: strata.Errors, classical: strata.Model.Classical(), inference: Inference{MethodStrata, "each term is set against the units that it varies among"}}
 	if model.Summary().Exact {
 		f.inference = chooseMethod(ctx, &p, model)
 	}

@@ -73,9 +73,19 @@ func prepareStudy(s *Study, options Options) (p prepared, err error) {
 		p.on, p.sums.SS = "means", make([]float64, p.counts.Points)
 		p.notes.Add(finding.IdenticalReplications, nil)
 	}
+	p.noiseless = s.Deterministic || repeatsExactly(p.sums)
 	p.data = fittedData(p.sums, p.onMeans())
 	p.raw, err = rawValuesOf(&p)
 	return p, err
+}
+
+// repeatsExactly reports whether values repeat too often for chance, which two outcomes easily do.
+func repeatsExactly(sums linear.Data) bool {
+	if len(sums.Count) == 0 || sums.SS == nil || slices.Max(sums.SS) > 0 {
+		return false
+	}
+	fewest, outcomes := slices.Min(sums.Count), countDistinct(sums.Mean, 3)
+	return fewest > 1 && (outcomes > 2 || outcomes == 2 && fewest >= 10 || outcomes == 1 && sums.Mean[0] != 0 && sums.Mean[0] != 1)
 }
 
 func fittedData(sums linear.Data, onMeans bool) linear.Data {

@@ -65,7 +65,7 @@ func TestSurfaceAndPrediction(t *testing.T) {
 	wantFigure(t, said(t, a, finding.Leading, "speed"), "change", -12, 0.01)
 	wantFigure(t, said(t, a, finding.Stationary, "speed", "share", "load"), "value", 50, 0.01)
 	wantFigure(t, said(t, a, finding.StudyFit), "ratio", 1, 0.5)
-	if lines := strings.Count(textOf(t, a, false), "\n"); lines > 30 {
+	if lines := strings.Count(textOf(t, a, false), "\n"); lines > 32 {
 		t.Errorf("the brief form has %d lines", lines)
 	}
 	p, err := a.Metamodel.Predict(map[string]any{"speed": 12, "share": "0.4", "load": 250.0})
@@ -135,7 +135,7 @@ func TestKindsOfFinding(t *testing.T) {
 	}{
 		{finding.Constant, "y ~ interactions", 5, func(_, _ int) float64 { return 0.1 }},
 		{finding.NoValues, "y ~ linear", 5, func(_, _ int) float64 { return math.NaN() }},
-		{finding.SaturatedLenth, "y ~ x1 * x2 * x3", 1, noisy},
+		{finding.Saturated, "y ~ x1 * x2 * x3", 1, noisy},
 		{finding.NoiseUnknown, "y ~ linear", 1, noisy},
 		{finding.UncheckedFit, "y ~ x1 * x2 * x3", 3, noisy},
 		{finding.ExactFit, "y ~ linear", 4, func(p, _ int) float64 { return 0.1 + 0.3*x[p] }},

@@ -99,7 +99,7 @@ func describeSurface(ctx context.Context, f *fitted) *Surface {
 		groups[len(groups)-1].Name = "quadratic"
 	}
 	out.Sequential = testAll(ctx, f, f.model.Sequential(groups))
-	if f.coded() || floats.Norm(s.centre, 1) == 0 { // otherwise a distance would mix units
+	if (f.coded() || floats.Norm(s.centre, 1) == 0) && (!curved || f.fullRank()) { // otherwise a distance would mix units, or follow an alias
 		out.Path = s.path(f, curved)
 	}
 	if curved && f.fullRank() {
@@ -127,6 +127,9 @@ func (s centredSurface) describeStationary(f *fitted, out *Surface) {
 	for _, v := range canonical.Eigenvectors {
 		out.Eigenvectors = append(out.Eigenvectors, numbers(v))
 	}
+	if out.Shape = s.shownShape(f, canonical); f.study != nil {
+		out.Nature = out.Shape
+	}
 	if canonical.Point == nil {
 		return
 	}
@@ -139,12 +142,36 @@ func (s centredSurface) describeStationary(f *fitted, out *Surface) {
 	out.StationaryResponse, out.StationaryInside = new(Number(canonical.Response)), &inside
 }
 
+// shownShape is a ridge if an axis shows no curvature, unless two others make a saddle.
+func (s centredSurface) shownShape(f *fitted, canonical surface.Canonical) string {
+	var rises, falls, flat bool
+	for i, axis := range canonical.Eigenvectors {
+		bends, value := s.bendsAlong(f, axis), canonical.Eigenvalues[i]
+		rises, falls, flat = rises || bends && value > 0, falls || bends && value < 0, flat || !bends
+	}
+	if flat && (!rises || !falls) {
+		return string(surface.Ridge)
+	}
+	return string(canonical.Nature)
+}
+
+// bendsAlong tests an eigenvalue, which for a given axis is a sum of the second-order coefficients (Bisgaard and Ankenman 1996).
+func (s centredSurface) bendsAlong(f *fitted, axis []float64) bool {
+	weights := make([]float64, len(f.model.Coefficients()))
+	for _, t := range f.model.Basis().Terms() {
+		if t.Degree() == 2 {
+			weights[t.First] = axis[slices.Index(s.columns, t.Columns[0])] * axis[slices.Index(s.columns, t.Columns[len(t.Columns)-1])]
+		}
+	}
+	return !(f.predicting.Estimate(weights).P > significant/5)
+}
+
 // lenth applies to one value at each point of a two-level design. The
 // sequential effects are uncorrelated and of one variance, as the method needs,
 // and in an orthogonal design they are twice the coded coefficients.
 func lenth(f *fitted) *Lenth {
 	basis, s := f.model.Basis(), f.model.Summary()
-	if s.Constant || !basis.Intercept() || s.N > float64(len(f.data.Mean)) || f.commonNoise() || !f.plainRows() ||
+	if s.Constant || f.noiseless || !basis.Intercept() || s.N > float64(len(f.data.Mean)) || f.commonNoise() || !f.plainRows() ||
 		slices.ContainsFunc(basis.Used(), func(c int) bool { return countDistinct(f.data.Columns[c].Values, 3) > 2 }) {
 		return nil
 	}

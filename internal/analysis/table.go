@@ -221,6 +221,7 @@ func prepareTable(t *table, f *formula.Formula, options Options) (prepared, erro
 		rowOf = groupOf
 	}
 	p.counts = Counts{Values: int64(len(rowOf)), Points: len(sums.Mean), MissingValues: int64(t.rows - len(rowOf))}
+	p.noiseless = repeatsExactly(sums)
 	if p.data = fittedData(sums, p.onMeans()); p.onMeans() {
 		p.raw, err = rawValuesOf(&p)
 	} else {

@@ -81,7 +81,8 @@ func (l *Layout) Columns(d Design) []analysis.Factor {
 	columns := make([]analysis.Factor, len(l.Factors))
 	for j := range columns {
 		f := &l.Factors[j]
-		columns[j] = analysis.Factor{Name: f.Name, Values: make([]float64, d.Len()), Levels: f.Labels(), Low: f.Low, High: f.High, Log: f.Log}
+		columns[j] = analysis.Factor{Name: f.Name, Values: make([]float64, d.Len()), Levels: f.Labels(), Low: f.Low, High: f.High,
+			Log: f.Log, Continuous: f.continuous()}
 	}
 	var setting []float64
 	for i := range d.Len() {

@@ -42,7 +42,9 @@ func (q Inquiry) analyse(ctx context.Context, r *reader, t *tally, outcome *resu
 	for i, plan := range planned {
 		data := rawData{ctx: ctx, reader: r, tally: t, side: plan.Response}
 		plan.OnMeans = plan.OnMeans || data.perPoint()
-		fitted, err := analysis.OfStudy(ctx, data.study(factors, measures[i]), plan.Options)
+		known := data.study(factors, measures[i])
+		known.Deterministic, known.Redesigns = !t.random, q.Study.Redesigns()
+		fitted, err := analysis.OfStudy(ctx, known, plan.Options)
 		_, badFormula := errors.AsType[*formula.Error](err)
 		_, badData := errors.AsType[*analysis.InputError](err)
 		switch {
@@ -69,7 +71,7 @@ func (q Inquiry) defaultAnalyses(responses []string, factors []analysis.Factor) 
 		if err != nil {
 			return nil, fmt.Errorf("the default formula %s: %w", text, err)
 		}
-		planned = append(planned, study.Analysis{Options: analysis.Options{Formula: text}, Response: parsed.Response()})
+		planned = append(planned, study.Analysis{Options: analysis.Options{Formula: text, Extend: true}, Response: parsed.Response()})
 	}
 	return planned, nil
 }

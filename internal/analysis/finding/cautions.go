@@ -24,10 +24,11 @@ var (
 	OneCommonReplication = define("one_common_replication", `With one replication on common streams, noise cannot be told from effects:
 		the p-values are only descriptive.`)
 	FewReplications = define("few_replications", `Under three replications a point say little of its variance, so the p-values are rough.`)
-	NoiseUnknown    = define("noise_unknown", `With one {{if .summary}}figure{{else}}replication{{end}} a point, the simulation noise is unknown,
-		and terms are tested against the metamodel's miss.`)
+	NoiseUnknown    = define("noise_unknown", `With one {{if .summary}}figure{{else}}replication{{end}} a point, any noise of the model cannot be told from
+		misfit, and terms are tested against both together.`)
 	UnequalMeans = define("unequal_means", `These tests take the means as equally precise, but {{if .ratio}}the variances of the points differ up to
 		{{digits .ratio 2}}-fold{{else}}some points vary and others do not{{end}}; an analysis on replications allows for that.`)
+	Leak      = define("leak", `The table gives {{list .factors 4}} a small p-value, but misfit or aliasing could cause that; the findings allow for both.`)
 	NoTTest   = define("no_t_test", `A t test was left out: {{.cause}}.`)
 	NotNormal = define("not_normal", `The residuals do not look normal (Shapiro-Wilk, {{p .p}}).`)
 	Outlier   = define("outlier", `Data row {{.row}} is an outlier: {{digits .observed 6}} where the model gives {{digits .fitted 4}}.`)

@@ -22,15 +22,43 @@ var formats = template.FuncMap{
 	"either": func(names []string, most int) string {
 		return strings.Replace(prose.List(names, most), " and ", " or ", 1)
 	},
-	"withShares": labelled(func(x float64) string { return "(" + prose.Percent(x) + ")" }),
-	"withValues": labelled(func(x float64) string { return prose.Digits(x, 4) }),
+	"share":      func(x any) string { return share(number(x)) },
+	"atMost":     func(x any) string { return atMost(number(x)) },
+	"chain":      chain,
+	"withShares": labelled(func(name string, x float64) string { return name + " (" + share(x) + ")" }),
+	"withValues": labelled(func(name string, x float64) string { return name + " " + prose.Digits(x, 4) }),
+	"inPlaceOf":  labelled(func(name string, x float64) string { return prose.Digits(x, 3) + " in place of " + name }),
 }
 
-// labelled returns a function that writes each name before its number.
-func labelled(format func(float64) string) func(names []string, numbers any) []string {
+// share never rounds a part down to nothing.
+func share(x float64) string {
+	if x < 0.0005 {
+		return "under 0.1%"
+	}
+	return prose.Percent(x)
+}
+
+func atMost(x float64) string {
+	if x < 0.001 {
+		return "under 0.1%"
+	}
+	return "up to " + prose.Percent(math.Ceil(1000*x)/1000)
+}
+
+// chain writes terms that share a column.
+func chain(term string, aliases []string) string {
+	const most = 7
+	if len(aliases) > most {
+		aliases = append(aliases[:most-1:most-1], prose.Counted(int64(len(aliases)-most+1), "other"))
+	}
+	return term + " = " + strings.Join(aliases, " = ")
+}
+
+// labelled returns a function that writes each name with its number.
+func labelled(format func(string, float64) string) func(names []string, numbers any) []string {
 	return func(names []string, numbers any) (texts []string) {
 		for i, name := range names {
-			texts = append(texts, name+" "+format(number(reflect.ValueOf(numbers).Index(i).Interface())))
+			texts = append(texts, format(name, number(reflect.ValueOf(numbers).Index(i).Interface())))
 		}
 		return texts
 	}

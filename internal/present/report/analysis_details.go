@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -48,8 +49,8 @@ func canonicalTable(a *analysis.Analysis) Table {
 	for j := range axes {
 		header, eigenvalues = append(header, fmt.Sprint("axis ", j+1)), append(eigenvalues, Digits(s.Eigenvalues[j], 3))
 	}
-	t := NewTable("Canonical analysis: a "+s.Nature, header...)
-	if s.StationaryResponse != nil {
+	t := NewTable("Canonical analysis of the fitted surface: a "+cmp.Or(s.Shape, s.Nature), header...)
+	if s.StationaryResponse != nil && s.Shape != "ridge" {
 		t.Title += " with the value " + Digits(*s.StationaryResponse, 6).text
 	}
 	for i, name := range s.Factors {

@@ -37,7 +37,7 @@ const briefEffects = 15
 
 func effectsTable(a *analysis.Analysis, full bool) Table {
 	title := "ANOVA, each term after all not containing it"
-	if a.Units == "coded" && a.InestimableTerms == nil {
+	if a.Units == "coded" && a.InestimableTerms == nil && !a.EffectsMarginal {
 		title = "ANOVA, adjusted sums of squares in coded units"
 	}
 	t := NewTable(title, "term", "df", "SS", "MS", "share", "change", "F", "p")
@@ -68,6 +68,9 @@ func effectsTable(a *analysis.Analysis, full bool) Table {
 			df, ss, share = df+e.DF, ss+e.SS, share+a.Share(e)
 		}
 		add(fmt.Sprintf("%d smaller terms", len(rest)), df, ss, percent(share))
+	}
+	if c := a.Curvature; c != nil && c.Difference.Defined() {
+		t.Add("Curvature", whole(1), Cell{}, Cell{}, percent(c.Share), Cell{}, statistic(c.F), pValue(c.P))
 	}
 	if l := a.LackOfFit; l != nil {
 		add("Lack of fit", l.DF, l.SS, Cell{}, Cell{}, statistic(l.F), pValue(l.P))
@@ -150,7 +153,7 @@ func hc3Table(a *analysis.Analysis) Table {
 }
 
 func fitTable(a *analysis.Analysis) Table {
-	t := NewTable("Fit", "measure", "value")
+	t, fit := NewTable("Fit", "measure", "value"), cmp.Or(a.Fit.AboutMean, &a.Fit)
 	add := func(name string, value Cell) {
 		if value.text != "" {
 			t.Add(name, value)
@@ -162,11 +165,11 @@ func fitTable(a *analysis.Analysis) Table {
 		}
 		return Cell{fmt.Sprintf("%.2f%%", 100*x), percentage}
 	}
-	add("S, the residual standard deviation", Digits(a.Fit.Sigma, 6))
-	add("R-squared", fraction(a.Fit.RSquared))
-	add("adjusted R-squared", fraction(a.Fit.AdjRSquared))
-	add("predicted R-squared", fraction(a.Fit.PredictedRSquared))
-	add("PRESS", Digits(a.Fit.PRESS, 6))
+	add("S, the residual standard deviation", Digits(fit.Sigma, 6))
+	add("R-squared", fraction(fit.RSquared))
+	add("adjusted R-squared", fraction(fit.AdjRSquared))
+	add("predicted R-squared", fraction(fit.PredictedRSquared))
+	add("PRESS", Digits(fit.PRESS, 6))
 	if c := a.Accuracy; c != nil && a.On != "rows" {
 		add("R-squared between points", fraction(c.RSquared))
 		add("miss of a point's mean, root mean square", Digits(c.RMSMiss, 3))

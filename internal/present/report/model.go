@@ -23,7 +23,7 @@ type model struct {
 
 func newModel(a *analysis.Analysis, design []map[string]any) *model {
 	m := &model{Analysis: a, design: design}
-	m.effects = slices.SortedStableFunc(slices.Values(a.Effects), func(x, y analysis.Effect) int { return cmp.Compare(y.SS, x.SS) })
+	m.effects = slices.SortedStableFunc(slices.Values(a.Effects), func(x, y analysis.Effect) int { return cmp.Compare(a.Share(y), a.Share(x)) })
 	if len(m.effects) == 0 || !(m.share(m.effects[0]) > 0) {
 		m.effects = nil
 		return m

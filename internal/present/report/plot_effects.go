@@ -24,10 +24,10 @@ func largestOf(shown, all int, things string) string {
 }
 
 func (m *model) pareto() *figure {
-	if len(m.effects) < 2 {
+	effects := slices.DeleteFunc(slices.Clone(first(m.effects, mostBars)), func(e analysis.Effect) bool { return !m.Share(e).Defined() })
+	if len(effects) < 2 {
 		return nil
 	}
-	effects := first(m.effects, mostBars)
 	standing, others := chart.Boxes{Color: chart.Blue}, chart.Boxes{Color: chart.Faint(chart.Grey, 0.55)}
 	labels := chart.Labels{Right: true}
 	var names []string
@@ -48,7 +48,7 @@ func (m *model) pareto() *figure {
 	if others.From != nil {
 		p.Legend = []chart.Key{
 			{Text: "stands out", Shape: chart.Square, Color: standing.Color},
-			{Text: "may be noise", Shape: chart.Square, Color: others.Color},
+			{Text: "does not", Shape: chart.Square, Color: others.Color},
 		}
 	}
 	return newFigure("pareto "+m.Response, "Pareto chart of effects",
@@ -66,7 +66,8 @@ func (m *model) effectSizes() (sizes []effectSize, unit string) {
 	if unit = "size of the effect over its error, |t|"; m.Lenth != nil && m.Inference.Method == analysis.MethodNone {
 		unit = "size of the effect on " + m.Response
 		for _, e := range m.Lenth.Effects {
-			sizes = append(sizes, effectSize{e.Term, math.Abs(float64(e.Effect)), slices.Contains(m.Lenth.BeyondME, e.Term)})
+			standsOut := slices.ContainsFunc(m.effects, func(other analysis.Effect) bool { return other.Term == e.Term && m.StandsOut(other) })
+			sizes = append(sizes, effectSize{e.Term, math.Abs(float64(e.Effect)), standsOut})
 		}
 	} else {
 		for _, e := range m.effects {
@@ -107,7 +108,7 @@ func (m *model) halfNormal() *figure {
 		noise, others, standing, labels)
 	p.Legend = []chart.Key{
 		{Text: "stands out", Shape: standing.Shape, Color: standing.Color},
-		{Text: "may be noise", Shape: others.Shape, Color: others.Color},
+		{Text: "does not", Shape: others.Shape, Color: others.Color},
 		{Text: "noise alone", Pen: chart.Guide},
 	}
 	return newFigure("half-normal "+m.Response, "Half-normal plot of effects",

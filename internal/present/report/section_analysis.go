@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -87,7 +88,7 @@ func writeAnalysis(page *prose.Page, s Section, a *analysis.Analysis, full bool,
 			page.Paragraph("  where ", "    ", text)
 		}
 		if !full && a.Fit.DFResidual > 0 {
-			page.Paragraph("Fit: ", "  ", fitLine(a.Fit))
+			page.Paragraph("Fit: ", "  ", fitLine(*cmp.Or(a.Fit.AboutMean, &a.Fit)))
 		}
 	}
 	page.WriteString("\n")
@@ -112,6 +113,7 @@ func inferenceSentence(a *analysis.Analysis) string {
 		analysis.MethodWelch:        "Welch's tests",
 		analysis.MethodHC3:          "Tests with HC3 errors",
 		analysis.MethodReplications: "Tests across replications",
+		analysis.MethodPureError:    "Tests against the noise alone",
 		analysis.MethodNone:         "No tests",
 	}[a.Inference.Method]
 	text := how + ": " + a.Inference.Reason + "."

@@ -29,7 +29,8 @@ type Stratified struct {
 	// The tests are then exact for normal values, and Model has the least-squares coefficients.
 	Balanced bool
 
-	// Model estimates each contrast in the lowest stratum that holds it, where the units' noise cancels.
+	// Model estimates each contrast in the lowest stratum that holds it, where the noise of
+	// larger units cancels. The units of a stratum count equally, however many values they have.
 	Model *Model
 	// Errors are those of Model, from the residuals of the strata that a hypothesis draws on. Its degrees of
 	// freedom are Satterthwaite's (1946) if they are several, and its errors NaN if one has no residuals.
@@ -53,6 +54,8 @@ type StratumTerm struct {
 // A layer is a stratum in the making.
 type layer struct {
 	Stratum
+	term    int       // its index in the strata
+	units   partition // none for Within
 	df      float64
 	columns [][]float64 // the parts of X R^-1 and of the response that lie in it, in at most as many rows as columns
 	top     bool        // its units lie within no others
@@ -67,22 +70,36 @@ func (m *Model) Stratify(ctx context.Context, strata []formula.Stratum) (*Strati
 	if m.weighted {
 		return nil, errors.New("strata of error need a fit without weights")
 	}
-	layers, equalCounts, err := m.layers(ctx, strata)
+	if m.basis.intercept {
+		strata = slices.Insert(slices.Clone(strata), 0, formula.Stratum{Name: "(Intercept)"})
+	}
+	layers, err := m.layers(ctx, strata, m.data)
 	if err != nil {
 		return nil, err
 	}
-	s := &Stratified{Balanced: equalCounts}
+	s := &Stratified{Balanced: true}
 	for i, l := range layers {
-		if m.tabulate(l); i > 0 || !m.basis.intercept {
+		if i > 0 || !m.basis.intercept {
 			s.Strata = append(s.Strata, l.Stratum)
+		}
+		// R's aov weighs a unit by its count. If the units' own noise is large, that rejects far too often.
+		if counts := m.equalisedCounts(l.units); counts != nil {
+			data := m.data
+			data.Count, s.Balanced = counts, false
+			equalised, err := m.layers(ctx, strata[:l.term+1], data)
+			if err != nil {
+				return nil, err
+			}
+			if layers[i] = equalised[i]; i == 1 && m.basis.intercept {
+				layers[0] = equalised[0]
+			}
 		}
 	}
 	effects, orthogonal, err := estimateByLayer(ctx, layers)
 	if err != nil {
 		return nil, err
 	}
-	if s.Model = m; !orthogonal && !m.summary.Exact {
-		s.Balanced = false
+	if s.Model, s.Balanced = m, s.Balanced && orthogonal; !s.Balanced && !m.summary.Exact {
 		if s.Model, err = m.withEffects(ctx, effects); err != nil {
 			return nil, err
 		}
@@ -99,8 +116,8 @@ func (m *Model) Stratify(ctx context.Context, strata []formula.Stratum) (*Strati
 	return s, nil
 }
 
-// layers splits the data among the mean, if there is an intercept, the strata and what lies within their units.
-func (m *Model) layers(ctx context.Context, strata []formula.Stratum) (layers []*layer, equalCounts bool, err error) {
+// layers splits the model's data, with any counts, among the strata and what lies within their units.
+func (m *Model) layers(ctx context.Context, strata []formula.Stratum, data Data) (layers []*layer, err error) {
 	rank := len(m.kept)
 	rest := matrix(len(m.data.Mean), rank+1)
 	err = m.eachBlock(ctx, func(first int, q [][]float64) {
@@ -111,37 +128,35 @@ func (m *Model) layers(ctx context.Context, strata []formula.Stratum) (layers []
 		}
 	})
 	if err != nil {
-		return nil, false, err
+		return nil, err
 	}
 	for i, row := range rest {
 		row[rank] = m.response(i).Hi
-		floats.Scale(math.Sqrt(m.data.count(i)), row)
-	}
-	if m.basis.intercept {
-		strata = slices.Insert(slices.Clone(strata), 0, formula.Stratum{Name: "(Intercept)"})
+		floats.Scale(math.Sqrt(data.count(i)), row)
 	}
 	var finest, earlier []partition
-	taken, along, equalCounts := 0.0, make([]float64, rank+1), true
-	for _, s := range strata {
-		p, err := partitionBy(&m.data, s.Columns)
+	taken, along := 0.0, make([]float64, rank+1)
+	for i, s := range strata {
+		p, err := partitionBy(&data, s.Columns)
 		if err != nil {
-			return nil, false, err
+			return nil, err
 		}
 		t, axes := newTriangle(rank+1, len(rest)), 0.0
 		finest = withPartition(finest, p)
-		err = eachUnitAxis(ctx, &m.data, finest, func(rows []int, axis []float64) {
+		err = eachUnitAxis(ctx, &data, finest, func(rows []int, axis []float64) {
 			takeAlong(along, rest, rows, axis)
 			t.add(along[:rank], along[rank], 1)
 			axes++
 		})
 		if t.flush(); err != nil {
-			return nil, false, err
+			return nil, err
 		}
 		if axes > taken {
-			layers = append(layers, &layer{Stratum: Stratum{Name: s.Name}, df: axes - taken, columns: t.r, top: !slices.ContainsFunc(earlier, p.refines)})
+			layers = append(layers, &layer{Stratum: Stratum{Name: s.Name}, term: i, units: p, df: axes - taken, columns: t.r,
+				top: !slices.ContainsFunc(earlier, p.refines)})
 		}
 		if taken = axes; len(p.first) > 1 {
-			earlier, equalCounts = append(earlier, p), equalCounts && m.equalCounts(p)
+			earlier = append(earlier, p)
 		}
 	}
 	if taken < m.summary.N {
@@ -152,15 +167,25 @@ func (m *Model) layers(ctx context.Context, strata []formula.Stratum) (layers []
 		t.flush()
 		layers = append(layers, &layer{Stratum: Stratum{Name: "Within", ResidualSS: m.summary.WithinSS}, df: m.summary.N - taken, columns: t.r})
 	}
-	return layers, equalCounts, nil
+	for _, l := range layers {
+		m.tabulate(l)
+	}
+	return layers, nil
 }
 
-func (m *Model) equalCounts(p partition) bool {
-	counts := make([]float64, len(p.first))
-	for row, unit := range p.unitOf {
-		counts[unit] += m.data.count(row)
+// equalisedCounts scales the rows' counts so that all units have the same total. It returns nil if they have that already.
+func (m *Model) equalisedCounts(units partition) (counts []float64) {
+	totals := make([]float64, len(units.first))
+	for row, unit := range units.unitOf {
+		totals[unit] += m.data.count(row)
 	}
-	return floats.Min(counts) == floats.Max(counts)
+	if len(totals) == 0 || floats.Min(totals) == floats.Max(totals) {
+		return nil
+	}
+	for row, unit := range units.unitOf {
+		counts = append(counts, m.data.count(row)/totals[unit]*m.summary.N/float64(len(totals)))
+	}
+	return counts
 }
 
 // tabulate fills in a layer's terms and residuals.

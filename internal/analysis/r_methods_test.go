@@ -219,3 +219,12 @@ func TestPairedMeansAgreeWithR(t *testing.T) {
 		}
 	}
 }
+
+func TestUnitsOfUnequalSizeCountEqually(t *testing.T) {
+	columns := plots(mostRows)
+	want := askR(t, columns, `
+		m <- lm(y ~ a, aggregate(y ~ a + plot, d, mean)); k <- coef(summary(m))
+		list(a = list(f = anova(m)$F[1], p = anova(m)$"Pr(>F)"[1]), coefficients = data.frame(estimate = k[, 1], se = k[, 2]))`)
+	a := ofTable(t, columns, Options{Formula: "y ~ a + Error(plot)"})
+	matchValue(t, want, map[string]any{"a": a.Effects[0], "coefficients": a.Coefficients})
+}

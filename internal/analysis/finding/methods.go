@@ -6,8 +6,8 @@ var (
 		The metamodel is fitted to means that are adjusted for the rest.`)
 	Weighted = define("weighted", `Rows are weighted by {{.column}}, so S and the limits for a new value are those of a row of weight 1.{{if .zeros}} Left out for a weight of 0: {{counted .zeros "row"}}.{{end}}`)
 
-	UnbalancedStrata = define("unbalanced_strata", `The random units are not balanced, so the tests are approximate, and a term may show in several strata.
-		Effects, comparisons and intervals take each from the lowest stratum that holds it.`)
+	UnbalancedStrata = define("unbalanced_strata", `The random units are not balanced, so a term may show in several strata, whose tests are rough.
+		The first table, the comparisons and the intervals take each effect from the lowest stratum that holds it, and count its units equally.`)
 	NoStratumError = define("no_stratum_error", `No test or interval for {{list .factors 8}}: the stratum {{.stratum}} has
 		{{if .df}}no residual variation{{else}}no units to spare; add more of them{{end}}.`)
 	SharedUnits = define("shared_units", `The labels of {{.unit}} recur at several levels of {{index .factors 0}}, and are taken for the same units.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"sync"
 	"testing"
@@ -170,4 +171,16 @@ func TestANewerKindIsReadButPredictsNothing(t *testing.T) {
 	if _, err := a.Metamodel.PredictAt([]float64{1}); err == nil || !math.IsNaN(a.Metamodel.Value([]float64{1})) {
 		t.Error("it predicted")
 	}
+}
+
+// The file holds a metamodel and a prediction as 1.0.0 wrote them.
+func TestAMetamodelOfTheFirstReleaseStillPredicts(t *testing.T) {
+	text, err := os.ReadFile("testdata/1.0.0.json")
+	must(t, err)
+	want := harness.Decode[struct{ Predictions []metamodel.Prediction }](t, string(text)).Predictions[0]
+	got, err := harness.Decode[*analysis.Analysis](t, string(text)).Metamodel.Predict(map[string]any{"x": 3, "g": "b"})
+	must(t, err)
+	near(t, "the value", got.Value, want.Value)
+	near(t, "the lower limit", got.Lower95, want.Lower95)
+	near(t, "the upper limit for a new value", got.NewUpper95, want.NewUpper95)
 }

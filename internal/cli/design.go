@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"strconv"
@@ -43,6 +44,9 @@ natural units. Nothing is run or stored. STUDY may be - for standard input.`,
 			}
 			if describe {
 				return plan.describe(cmd.Context(), cmd.OutOrStdout(), asJSON)
+			}
+			for _, remark := range s.Remarks() {
+				fmt.Fprintln(cmd.ErrOrStderr(), "Note:", remark)
 			}
 			return plan.writePoints(cmd.Context(), cmd.OutOrStdout(), coded)
 		},

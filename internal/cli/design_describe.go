@@ -49,7 +49,7 @@ func (d *checkedDesign) describe(ctx context.Context, w io.Writer, asJSON bool) 
 	s := d.study
 	description := designDescription{
 		Design: s.DesignType.Name, Factors: s.Factors.Names(), Points: d.points.Len(), Blocks: max(len(d.points.Blocks()), 1),
-		Replications: d.replications, Formulas: []plannedFormula{},
+		Replications: d.replications, Formulas: []plannedFormula{}, Notes: s.Remarks().Sentences(),
 	}
 	if d.points.Len()*len(s.Factors) > mostDescribedValues {
 		description.Notes = append(description.Notes, "The design is too large to be searched for aliases and inestimable terms.")

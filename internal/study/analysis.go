@@ -30,6 +30,7 @@ type Analysis struct {
 	Sensitivity bool
 
 	terms *formula.Expansion // the right side, expanded
+	node  *Node
 }
 
 // readAnalyses also reports whether the file asks for no analysis at all.
@@ -67,7 +68,7 @@ func readAnalysis(node *Node, names *responseScope) (Analysis, error) {
 	a.Tukey = yamlnode.Field(f, "tukey", nil, (*Node).Texts)
 	a.Compare = yamlnode.Field(f, "compare", nil, within(names.factors, readComparisons))
 	if f.Err() == nil && len(a.Tukey) > 0 {
-		f.Fail(checkTukey(f.Get("tukey"), a.terms, names.factors))
+		a.Tukey = yamlnode.Field(f, "tukey", nil, func(node *Node) ([]string, error) { return tukeyTerms(node, a.terms, names.factors) })
 	}
 	return a, f.Err()
 }
@@ -99,7 +100,7 @@ func readFormula(node *Node, names *responseScope) (Analysis, error) {
 	for _, name := range parsed.Response().Names() {
 		names.expect(mention{name: name, at: node.At(0), number: true})
 	}
-	return Analysis{Options: analysis.Options{Formula: text}, Response: parsed.Response(), terms: terms}, nil
+	return Analysis{Options: analysis.Options{Formula: text}, Response: parsed.Response(), terms: terms, node: node}, nil
 }
 
 func formulaColumns(factors Factors, blocked bool) (columns []formula.Column) {
@@ -123,26 +124,29 @@ func formulaError(node *Node, err error, factors Factors) error {
 	return node.At(max(fault.Position-1, 0)).Errorf("%s", fault.Message)
 }
 
-func checkTukey(node *Node, model *formula.Expansion, factors Factors) error {
-	var terms []string
+// tukeyTerms returns the terms that a list names. The name of a factor stands for factor(name).
+func tukeyTerms(node *Node, model *formula.Expansion, factors Factors) (chosen []string, err error) {
+	var names, terms []string
 	for _, term := range model.Terms {
 		if !slices.ContainsFunc(term.Variables, func(v int) bool { return !model.Variables[v].Categorical }) {
-			terms = append(terms, term.Name)
+			names, terms = append(names, term.Name), append(terms, term.Name)
 			if len(term.Variables) == 1 {
-				terms = append(terms, model.Variables[term.Variables[0]].Expr.Names()...)
+				names, terms = append(names, model.Variables[term.Variables[0]].Expr.Names()[0]), append(terms, term.Name)
 			}
 		}
 	}
 	for _, item := range node.OneOrMore() {
-		if !slices.Contains(terms, item.Raw) {
-			hint := suggest.Hint(item.Raw, slices.Compact(terms))
+		i := slices.Index(names, item.Raw)
+		if i < 0 {
+			hint := suggest.Hint(item.Raw, slices.Compact(names))
 			if f := factors.named(item.Raw); hint == "" || f != nil && !f.Categorical {
 				hint = "; write a numeric factor as factor(name) in the formula"
 			}
-			return item.Errorf("%s is not a categorical term of the formula%s", item.Describe(), hint)
+			return nil, item.Errorf("%s is not a categorical term of the formula%s", item.Describe(), hint)
 		}
+		chosen = append(chosen, terms[i])
 	}
-	return nil
+	return chosen, nil
 }
 
 func readComparisons(node *Node, factors Factors) ([]analysis.Compare, error) {
@@ -192,4 +196,24 @@ func (f *Factor) readPair(by, levels *Node) ([]string, error) {
 		labels[i] = f.Label(x)
 	}
 	return labels, nil
+}
+
+// checkAnalyses refuses what the design alone shows cannot be analysed, before it costs any replications.
+func (s *Study) checkAnalyses(d Design, replicated bool) error {
+	if s.RanksFactors() && d.Len() <= len(s.Factors)+2 {
+		return s.at.Errorf("one trajectory or sample cannot rank the factors; ask for 20 trajectories, or 512 samples")
+	}
+	if len(s.Analyses) == 0 {
+		if s.RanksFactors() && s.Validation != nil {
+			return place(s.root, "validate").Errorf("a %s design fits no metamodel to validate; list a formula under analysis", s.DesignType.Name)
+		}
+		return nil
+	}
+	columns := s.Columns(d)
+	for _, a := range s.Analyses {
+		if err := analysis.CheckPlan(a.Options, columns, replicated); err != nil {
+			return a.node.Errorf("%.80s cannot be analysed: %v", a.Formula, err)
+		}
+	}
+	return nil
 }

@@ -18,6 +18,14 @@ var topKeys = []string{
 
 // Compile reads a study. It is cheap, and lays out no design.
 func Compile(source Source, catalog Catalog) (*Study, error) {
+	return CompileStored(source, catalog, LatestDraws)
+}
+
+// CompileStored reads a study under the version of the draws that it was submitted under.
+func CompileStored(source Source, catalog Catalog, draws DrawsVersion) (*Study, error) {
+	if draws > LatestDraws {
+		return nil, yamlnode.Position{File: source.Name}.Errorf("the study was submitted to a newer expgrid, which draws other values; open it with that one")
+	}
 	root, err := source.parse()
 	if err != nil {
 		return nil, err
@@ -26,9 +34,11 @@ func Compile(source Source, catalog Catalog) (*Study, error) {
 	if s.Settings, err = readSettings(root, source.Name); err != nil {
 		return nil, err
 	}
-	if s.Layout, err = readLayout(root, s.Seed, source.Includes, catalog.parameterNames(root)); err != nil {
+	given := designInput{seed: s.Seed, files: source.Includes, parameters: catalog.parameterNames(root)}
+	if s.Layout, err = readLayout(root, given, draws); err != nil {
 		return nil, err
 	}
+	s.firstLayout = func() (Layout, error) { return readLayout(root, given, FirstDraws) }
 	if s.Replications, s.Precision, err = readReplications(root.Get("replications"), s.DesignType); err != nil {
 		return nil, err
 	}
@@ -42,7 +52,7 @@ func Compile(source Source, catalog Catalog) (*Study, error) {
 	if err := checkUses(in.assignments, s.Outputs, root.Get("optimize"), &s.names); err != nil {
 		return nil, err
 	}
-	if s.Resolver, err = newResolver(root, s.Layout, in, s.Responses); err != nil {
+	if s.Resolver, err = newResolver(root, s.Layout, in, s.Responses, draws); err != nil {
 		return nil, err
 	}
 	if s.Show, err = readShow(root.Get("show"), &s.names); err != nil {

@@ -103,9 +103,9 @@ factors:
 	}
 }
 
-func TestMorrisReachesTheEndsOfARangeButNotOfADistribution(t *testing.T) {
-	s, d := accept(t, onProgram+"design: {type: morris, trajectories: 30}\nfactors: {a: {low: 0, high: 0.3}, b: {distribution: uniform, low: 0, high: 8}}")
-	for j, want := range []string{"[0 0.1 0.2 0.3]", "[1 3 5 7]"} {
+func TestMorrisReachesTheEndsOfARangeButNotOfOtherDistributions(t *testing.T) {
+	s, d := accept(t, onProgram+"design: {type: morris, trajectories: 30}\nfactors: {a: {low: 0, high: 0.3}, b: {distribution: uniform, low: 0, high: 6}, c: {distribution: triangular, low: 0, mode: 1, high: 2}}")
+	for j, want := range []string{"[0 0.1 0.2 0.3]", "[0 2 4 6]", "[0.5 0.866025403784439 1.13397459621556 1.5]"} {
 		if got := fmt.Sprintf("%.15g", slices.Compact(slices.Sorted(slices.Values(s.Columns(d)[j].Values)))); got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}

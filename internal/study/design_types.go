@@ -31,6 +31,7 @@ type designInput struct {
 	at         yamlnode.Position // of the design
 	factors    Factors
 	seed       uint64
+	draws      DrawsVersion
 	files      map[string][]byte // that came with the study
 	parameters []string          // of the model, if it is known yet
 }
@@ -72,8 +73,9 @@ var otherNames = map[string]string{
 	"ccd": "central-composite", "bbd": "box-behnken", "lhs": "latin-hypercube", "sobol": "quasi-random", "halton": "quasi-random",
 }
 
-func readLayout(root *Node, seed uint64, files map[string][]byte, parameters []string) (Layout, error) {
-	factors, err := readFactors(root.Get("factors"))
+// readLayout fills in the rest of the input from the file.
+func readLayout(root *Node, in designInput, draws DrawsVersion) (Layout, error) {
+	factors, err := readFactors(root.Get("factors"), draws)
 	if err != nil {
 		return Layout{}, err
 	}
@@ -90,9 +92,9 @@ func readLayout(root *Node, seed uint64, files map[string][]byte, parameters []s
 	if err := cmp.Or(t.checkKeys(node), t.checkHasFactors(node, factors), f.Err()); err != nil {
 		return Layout{}, err
 	}
-	at := place(root, "design", "factors")
-	layout := t.read(f, designInput{name: t.Name, at: at, factors: factors, seed: seed, files: files, parameters: parameters})
-	layout.DesignType, layout.Factors, layout.at = t, factors, at
+	in.name, in.at, in.factors, in.draws = t.Name, place(root, "design", "factors"), factors, draws
+	layout := t.read(f, in)
+	layout.DesignType, layout.Factors, layout.at = t, factors, in.at
 	if layout.table != nil {
 		layout.Factors = layout.table.factors
 	}
@@ -190,18 +192,4 @@ func sampled(sample func(factors, samples int, seed uint64) (*design.Design, err
 		samples, seed := f.Int("samples", 0, 1, MaxPoints), yamlnode.Field(f, "seed", in.seed, readSeed)
 		return in.factors.layOut(func() (*design.Design, error) { return sample(len(in.factors), samples, seed) }, (*Factor).Quantile)
 	}
-}
-
-func readMorris(f *yamlnode.Fields, in designInput) Layout {
-	f.Require("trajectories")
-	trajectories, seed := f.Int("trajectories", 0, 1, MaxPoints), yamlnode.Field(f, "seed", in.seed, readSeed)
-	levels := f.Int("levels", 4, 2, 1000)
-	grid := float64(levels)
-	setting := func(f *Factor, u float64) float64 {
-		if len(f.Levels) > 0 || f.Distribution != nil {
-			return f.Quantile((float64(u*(grid-1)) + 0.5) / grid)
-		}
-		return f.Natural(float64(2*u) - 1)
-	}
-	return in.factors.layOut(func() (*design.Design, error) { return design.Morris(len(in.factors), trajectories, levels, seed) }, setting)
 }

@@ -31,6 +31,10 @@ type Factor struct {
 	named bool          // its levels have names, and set other values
 	sets  []*assignment // what it sets besides its own name
 
+	spec   map[string]any // of the Distribution
+	evened bool           // by [evenWholeNumbers]
+	ranged bool           // the file gives its low and high
+
 	listed []float64 // its setting at each listed point
 	cell   func(row int) *Node
 }

@@ -2,6 +2,7 @@ package study
 
 import (
 	"math"
+	"slices"
 
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
 	"github.com/expgrid/expgrid/sim/dist"
@@ -33,7 +34,7 @@ func (fs Factors) named(name string) *Factor {
 	return nil
 }
 
-func readFactors(node *Node) (factors Factors, err error) {
+func readFactors(node *Node, draws DrawsVersion) (factors Factors, err error) {
 	entries, err := node.Map()
 	if err != nil {
 		return nil, err
@@ -42,7 +43,7 @@ func readFactors(node *Node) (factors Factors, err error) {
 	for _, entry := range entries {
 		factor, err := newFactor(entry.Key, len(factors))
 		if err == nil {
-			err = factor.read(entry.Value)
+			err = factor.read(entry.Value, draws)
 		}
 		if err != nil {
 			return nil, err
@@ -68,7 +69,7 @@ func newFactor(key *Node, index int) (Factor, error) {
 	return Factor{Name: key.Raw, key: key, path: p}, err
 }
 
-func (f *Factor) read(node *Node) error {
+func (f *Factor) read(node *Node, draws DrawsVersion) error {
 	switch node.Kind {
 	case yamlnode.List:
 		return f.readLevels(node)
@@ -78,7 +79,7 @@ func (f *Factor) read(node *Node) error {
 			f.Name, node.Describe())
 	}
 	if node.Get("distribution") != nil {
-		return f.readDistribution(node)
+		return f.readDistribution(node, draws)
 	}
 	fields := node.Fields(factorKeys...)
 	if len(node.Entries) > 0 && fields.Err() != nil && node.Entries[0].Value.Kind == yamlnode.Map && node.Get("levels") == nil {
@@ -100,6 +101,7 @@ func (f *Factor) read(node *Node) error {
 
 func (f *Factor) readRange(node *Node, fields *yamlnode.Fields) {
 	fields.Require("low", "high")
+	f.ranged = true
 	f.Low, f.High = fields.Finite("low", 0), fields.Finite("high", 0)
 	count := fields.Int("levels", 0, 2, maxLevels)
 	switch {
@@ -146,17 +148,14 @@ func (f *Factor) countOut(node *Node, count int, value func(i int) float64) erro
 }
 
 // readDistribution codes an unbounded distribution by its 5% and 95% points.
-func (f *Factor) readDistribution(node *Node) error {
-	spec := node.Value().(map[string]any)
-	own := *node
-	own.Entries = nil
-	for _, entry := range node.Entries {
-		if key := entry.Key.Raw; key == "integer" || key == "levels" || key == "sets" {
-			own.Entries = append(own.Entries, entry)
-			delete(spec, key)
-		}
+func (f *Factor) readDistribution(node *Node, draws DrawsVersion) error {
+	f.spec = node.Value().(map[string]any)
+	if even := evenWholeNumbers(f.spec); even != nil && draws >= EvenDraws {
+		f.spec, f.evened = even, true
 	}
-	d, err := dist.Parse(spec)
+	own := *node
+	own.Entries = slices.DeleteFunc(slices.Clone(node.Entries), func(e yamlnode.Entry) bool { return !slices.Contains(besideDistribution, e.Key.Raw) })
+	d, err := dist.Parse(distributionKeys(f.spec))
 	if err != nil {
 		return node.Errorf("factor %q is not a valid distribution: %v", f.Name, err)
 	}

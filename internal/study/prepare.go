@@ -58,7 +58,7 @@ func (r *Resolver) consultModel(p *Prepared) (err error) {
 
 // Check prepares every point in order, and hands each to visit, which may be
 // nil and must not keep the setting. It also checks the computed responses, the
-// names of responses, and the limit on replications. A name may prove unknown
+// names of responses, the limit on replications and the analyses. A name may prove unknown
 // only after the last visit. An error from visit is returned as it is.
 func (s *Study) Check(d Design, visit func(i int, setting []float64, p Prepared) error) error {
 	names := nameCheck{responseScope: &s.names, seen: map[string]sim.Response{}}
@@ -97,7 +97,7 @@ func (s *Study) Check(d Design, visit func(i int, setting []float64, p Prepared)
 			}
 		}
 	}
-	return nil
+	return s.checkAnalyses(d, total > int64(d.Len()))
 }
 
 // Streams returns how the points of the design get their random numbers.

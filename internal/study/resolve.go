@@ -17,6 +17,7 @@ type Resolver struct {
 	Descriptor sim.Descriptor // of Model
 
 	root         *Node // for the place of an error
+	draws        DrawsVersion
 	factors      Factors
 	leavesBounds bool           // a setting beyond low or high is an axial point
 	assignments  []*assignment  // in the order that they apply
@@ -26,13 +27,13 @@ type Resolver struct {
 	perPoint     sim.Descriptor // of those parameters alone
 }
 
-func newResolver(root *Node, layout Layout, in inputs, computed []Response) (*Resolver, error) {
+func newResolver(root *Node, layout Layout, in inputs, computed []Response, draws DrawsVersion) (*Resolver, error) {
 	ordered, err := orderAssignments(in.assignments)
 	if err != nil {
 		return nil, err
 	}
 	r := &Resolver{
-		Model: in.model, Descriptor: in.scope.model, root: root, factors: layout.Factors, leavesBounds: layout.DesignType.LeavesBounds,
+		Model: in.model, draws: draws, Descriptor: in.scope.model, root: root, factors: layout.Factors, leavesBounds: layout.DesignType.LeavesBounds,
 		assignments: ordered, drawn: drawnAmong(ordered), varying: varyingParameters(ordered, in.scope.model),
 	}
 	slices.SortFunc(r.drawn, func(a, b *assignment) int { return cmp.Or(generalFirst(a, b), slices.Compare(a.path, b.path)) })

@@ -58,6 +58,7 @@ type Study struct {
 
 	names       responseScope
 	fingerprint string
+	firstLayout func() (Layout, error) // under [FirstDraws]
 }
 
 // Root returns the whole file, for an error that must point into it.

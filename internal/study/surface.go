@@ -68,10 +68,16 @@ func readSurface(f *yamlnode.Fields, in designInput, coded func(factors int) (*d
 	for _, i := range chosen {
 		f.Fail(in.factors[i].needLevels(what, true))
 	}
+	setting := func(f *Factor, coded float64) float64 {
+		if f.Log && f.Integer && in.draws >= EvenDraws { // a log scale has no 0 to round an axial point to
+			return max(f.atCoded(coded), 1)
+		}
+		return f.atCoded(coded)
+	}
 	return Layout{
 		plan: func() (*design.Design, error) { return coded(len(chosen)) },
 		scale: func(d *design.Design) (Design, error) {
-			return in.factors.crossed(in.factors.scaled(d, chosen, (*Factor).atCoded))
+			return in.factors.crossed(in.factors.scaled(d, chosen, setting))
 		},
 	}
 }

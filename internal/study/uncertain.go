@@ -79,6 +79,9 @@ func (d drawnValues) refuse(e *Expression, perReplication bool) error {
 // noteDraw records an uncertain parameter's distribution, and returns its median.
 func (v values) noteDraw(a *assignment, value any) (float64, error) {
 	spec, _ := value.(map[string]any)
+	if even := evenWholeNumbers(spec); even != nil && v.resolver.draws >= EvenDraws {
+		spec = even
+	}
 	draw, err := params.NewDraw(a.path.String(), spec)
 	if err != nil {
 		return 0, a.node.Errorf("the distribution of %s is not valid: %v", a.path, err)

@@ -75,7 +75,7 @@ func (c *catalog) compile(definition *storepb.Definition) (*study.Study, error) 
 		}
 		return described{descriptor.FromProto(definition.Model)}, true
 	}
-	return study.Compile(sourceOf(definition.Source), custom.With(pinned, definition.Source.GetFiles()))
+	return study.CompileStored(sourceOf(definition.Source), custom.With(pinned, definition.Source.GetFiles()), study.DrawsVersion(definition.Draws))
 }
 
 func sourceOf(source *pb.Source) study.Source {

@@ -63,6 +63,10 @@ func (c *Coordinator) submit(ctx context.Context, request *pb.SubmitStudyRequest
 func newRecord(compiled *study.Study, request *pb.SubmitStudyRequest, owner string) *storepb.StudyRecord {
 	model := compiled.Descriptor
 	fingerprint := hashOf(owner, compiled.Name, compiled.Fingerprint(), model.Name, model.Version)
+	family := hashOf(model.Name, model.Version, inquiry.Family(compiled))
+	if draws := compiled.OldestDraws(); draws != study.FirstDraws { // an older release ran this file with other values
+		fingerprint, family = hashOf(fingerprint, draws), hashOf(family, draws)
+	}
 	id := fingerprint
 	if request.Fresh {
 		if id = hashOf(fingerprint, request.RequestId); request.RequestId == "" {
@@ -70,7 +74,7 @@ func newRecord(compiled *study.Study, request *pb.SubmitStudyRequest, owner stri
 		}
 	}
 	return &storepb.StudyRecord{
-		Fingerprint: fingerprint, Fresh: request.Fresh, Family: hashOf(model.Name, model.Version, inquiry.Family(compiled)),
+		Fingerprint: fingerprint, Fresh: request.Fresh, Family: family,
 		Study: &pb.Study{
 			Id: id[:idLength], Name: compiled.Name, Owner: owner, State: pb.State_STATE_RUNNING,
 			Model: model.Name, ModelVersion: model.Version, Priority: int64(compiled.Priority),
@@ -111,7 +115,7 @@ func (c *Coordinator) storeNew(ctx context.Context, compiled *study.Study, sourc
 	if err != nil {
 		return err
 	}
-	definition := &storepb.Definition{Source: source, Model: descriptor.ToProto(compiled.Descriptor), Blocks: design.Blocks()}
+	definition := &storepb.Definition{Source: source, Model: descriptor.ToProto(compiled.Descriptor), Blocks: design.Blocks(), Draws: int32(study.LatestDraws)}
 	batch := c.store.NewBatch()
 	record.Serial = batch.Reserve(definition)
 	defer func() {

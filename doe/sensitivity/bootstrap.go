@@ -41,7 +41,7 @@ func newResampler(o *outcomes, width int, add func(sums []float64, start int)) r
 }
 
 // estimate gives the statistics with the percentile intervals of Efron (1979).
-// A resample for which they are undefined, shown by nil, counts against both ends.
+// A resample for which they are undefined, shown by nil or NaN, counts against both ends.
 func (r resampler) estimate(seed uint64, statistics func(sums []float64) []float64) []Estimate {
 	values := statistics(r.total)
 	draws := make([][]float64, len(values))
@@ -53,7 +53,9 @@ func (r resampler) estimate(seed uint64, statistics func(sums []float64) []float
 			floats.Add(sums, r.batches[rng.Intn(len(r.batches))])
 		}
 		for s, value := range statistics(sums) {
-			draws[s] = append(draws[s], value)
+			if !math.IsNaN(value) {
+				draws[s] = append(draws[s], value)
+			}
 		}
 	}
 	estimates := make([]Estimate, len(values))

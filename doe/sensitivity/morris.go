@@ -2,7 +2,9 @@ package sensitivity
 
 import (
 	"errors"
+	"fmt"
 	"math"
+	"slices"
 
 	"github.com/expgrid/expgrid/doe/design"
 )
@@ -30,25 +32,63 @@ func Morris(d *design.Design, y []float64, seed uint64) (*Screening, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Effects are summed less those of the first trajectory, so that sigma
-	// keeps its digits when they are all alike.
-	first, effects := make([]float64, k), make([]float64, k)
-	valid := elementaryEffects(d, o, o.starts[0], first)
-	r := newResampler(o, 3*k+1, func(sums []float64, start int) {
-		valid = valid && elementaryEffects(d, o, start, effects)
-		for j, e := range effects {
-			sums[j] += e - first[j]
-			sums[k+j] += math.Abs(e)
-			sums[2*k+j] += (e - first[j]) * (e - first[j])
-		}
-		sums[3*k]++
-	})
+	valid := true
+	found := screen(o, k, seed, func(start int, effects []float64) { valid = valid && elementaryEffects(d, o, start, effects) })
 	if !valid {
 		return nil, errors.New("the design is not a Morris design: each trajectory must move every factor once, one at a time")
 	}
+	return found, nil
+}
+
+// Screen is [Morris] for elementary effects that the caller has worked out, as
+// it must if rounding or listed levels make the steps differ from the design's.
+// Each row is a trajectory, with an effect for each factor, or NaN if that factor
+// did not move. The figures of a factor that never moved are NaN.
+func Screen(effects [][]float64, seed uint64) (*Screening, error) {
+	if len(effects) < 2 {
+		return nil, fmt.Errorf("the analysis needs at least 2 trajectories without a failed run, and has %d", len(effects))
+	}
+	o := &outcomes{scale: math.SmallestNonzeroFloat64}
+	for i, row := range effects {
+		if len(row) != len(effects[0]) {
+			return nil, fmt.Errorf("trajectory %d has %d effects, and the first has %d", i+1, len(row), len(effects[0]))
+		}
+		o.starts = append(o.starts, i)
+		for _, e := range row {
+			if !failed(e) {
+				o.scale = max(o.scale, math.Abs(e))
+			}
+		}
+	}
+	return screen(o, len(effects[0]), seed, func(i int, dst []float64) {
+		for j, e := range effects[i] {
+			dst[j] = e / o.scale
+		}
+	}), nil
+}
+
+// screen sums up the effects that fill gives for each trajectory, in units of o.scale.
+func screen(o *outcomes, k int, seed uint64, fill func(start int, effects []float64)) *Screening {
+	// Effects are summed less a factor's first, so that sigma keeps its digits when they are all alike.
+	first, effects := slices.Repeat([]float64{math.NaN()}, k), make([]float64, k)
+	r := newResampler(o, 4*k, func(sums []float64, start int) {
+		fill(start, effects)
+		for j, e := range effects {
+			if failed(e) {
+				continue
+			}
+			if math.IsNaN(first[j]) {
+				first[j] = e
+			}
+			sums[j] += e - first[j]
+			sums[k+j] += math.Abs(e)
+			sums[2*k+j] += (e - first[j]) * (e - first[j])
+			sums[3*k+j]++
+		}
+	})
 	estimates := r.estimate(seed, func(sums []float64) []float64 {
-		n, values := sums[3*k], make([]float64, 3*k)
-		for j := range k {
+		values := make([]float64, 3*k)
+		for j, n := range sums[3*k:] {
 			values[j] = o.scale * (first[j] + sums[j]/n)
 			values[k+j] = o.scale * (sums[k+j] / n)
 			values[2*k+j] = o.scale * math.Sqrt(max(sums[2*k+j]-sums[j]*sums[j]/n, 0)/(n-1))
@@ -58,7 +98,7 @@ func Morris(d *design.Design, y []float64, seed uint64) (*Screening, error) {
 	return &Screening{
 		Mu: estimates[:k:k], MuStar: estimates[k : 2*k : 2*k], Sigma: estimates[2*k:],
 		Used: len(o.starts), Dropped: o.dropped,
-	}, nil
+	}
 }
 
 // elementaryEffects fills effects, and reports whether the points from start are a trajectory.

@@ -15,7 +15,7 @@ import (
 	"github.com/expgrid/expgrid/doe/design"
 )
 
-// ErrConstant means that the response does not vary, so there is nothing to rank.
+// ErrConstant means that the response varies by no more than rounding, so there is nothing to rank.
 var ErrConstant = errors.New("the response is the same at every point, so no factor has any effect on it")
 
 // An Estimate is a value with its 95% bootstrap percentile interval. An end is
@@ -65,7 +65,7 @@ func completeGroups(y []float64, size int, what string) (*outcomes, error) {
 	switch {
 	case len(o.starts) < 2:
 		return nil, fmt.Errorf("the analysis needs at least 2 %s without a failed run, and has %d of %d", what, len(o.starts), len(y)/size)
-	case low == high:
+	case high-low <= 0x1p-50*max(-low, high): // a few units in the last place
 		return nil, ErrConstant
 	}
 	o.center, o.scale = low/2+high/2, max(high/2-low/2, math.SmallestNonzeroFloat64)

@@ -30,6 +30,8 @@ type Outcome struct {
 	Streams string   `json:"streams"`
 	Design  string   `json:"design"`
 	Factors []string `json:"factors"` // in the study's order
+	// RanksFactors tells that the design is one for a sensitivity analysis. Results of 1.0.0 lack it.
+	RanksFactors bool `json:"ranks_factors,omitempty"`
 	// Shown names the responses to print.
 	Shown    []string             `json:"shown"`
 	Failures []FailureGroup       `json:"failures,omitempty"`

@@ -90,7 +90,7 @@ design: {type: morris, trajectories: 30}`)
 	if a.Dropped == 0 || a.Used+a.Dropped != 30 || len(got.Sensitivity) != 3 {
 		t.Errorf("got %+v", got.Sensitivity)
 	}
-	says(t, text(shell, got.ID), "of 30 trajectories are left out", "The factors of flat could not be ranked")
+	says(t, text(shell, got.ID), "of 30 trajectories are left out", "flat is constant at 1")
 }
 
 // On the square, the variances are 1/3 for a, 4/3 for b and 1 for their product.

@@ -107,7 +107,7 @@ func (q Inquiry) conclude(ctx context.Context, r reader, writePoints func(func(i
 	}
 	conclusion := &Conclusion{Digest: hex.EncodeToString(tally.digest.Sum(nil)), Outcome: results.Outcome{
 		Seed: q.Study.Seed, Streams: "independent", Design: q.Study.DesignType.Name, Factors: []string{},
-		Shown: tally.shown(), Failures: tally.failures.Groups(), Precision: precision,
+		Shown: tally.shown(), Failures: tally.failures.Groups(), Precision: precision, Notes: q.Study.Remarks().Sentences(),
 	}}
 	conclusion.Notes = append(conclusion.Notes, tally.rareEvents().Sentences()...)
 	if q.Study.Common {
@@ -116,7 +116,7 @@ func (q Inquiry) conclude(ctx context.Context, r reader, writePoints func(func(i
 	for _, factor := range q.Study.Factors {
 		conclusion.Factors = append(conclusion.Factors, factor.Name)
 	}
-	if err := errors.Join(tally.concludeSeries(&conclusion.Outcome), q.rankFactors(tally, &conclusion.Outcome)); err != nil {
+	if err := errors.Join(tally.concludeSeries(&conclusion.Outcome), q.rankFactors(ctx, &r, tally, &conclusion.Outcome)); err != nil {
 		return nil, err
 	}
 	return conclusion, q.analyse(ctx, &r, tally, &conclusion.Outcome)

@@ -2,61 +2,135 @@ package inquiry
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
-	"github.com/expgrid/expgrid/coordinator/internal/search"
-	"github.com/expgrid/expgrid/doe/design"
+	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/doe/sensitivity"
 	"github.com/expgrid/expgrid/internal/analysis"
-	"github.com/expgrid/expgrid/internal/analysis/metamodel"
+	"github.com/expgrid/expgrid/internal/analysis/finding"
+	"github.com/expgrid/expgrid/internal/analysis/ranking"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/study"
 )
 
-const (
-	metamodelSamples = 1 << 14
-	// metamodelProducts bounds the work on one metamodel, in terms evaluated.
-	metamodelProducts = 1 << 28
-)
-
 // rankFactors adds the sensitivities of each shown response of a Morris or Saltelli design.
-func (q Inquiry) rankFactors(t *tally, outcome *results.Outcome) error {
-	if !q.Study.RanksFactors() {
+func (q Inquiry) rankFactors(ctx context.Context, r *reader, t *tally, outcome *results.Outcome) error {
+	if outcome.RanksFactors = q.Study.RanksFactors(); !outcome.RanksFactors {
 		return nil
 	}
-	plan, err := q.Study.Plan()
+	steps, notes, err := q.rankingDesign(r)
 	if err != nil {
 		return err
 	}
-	rank, replicated := q.sobol, false
-	if q.Study.DesignType.Ranking == study.ByElementaryEffects {
-		rank = q.morris
-	}
+	unvisited := slices.Clone(notes)
 	for _, name := range t.shown() {
 		m := t.byName[name]
 		if m == nil {
 			continue
 		}
-		ranked, err := rank(plan, m, t.random)
+		response, variance, err := m.toRank(name, rawData{ctx: ctx, reader: r, tally: t})
 		if err != nil {
-			outcome.Notes = append(outcome.Notes, fmt.Sprintf("The factors of %s could not be ranked: %v.", name, err))
+			return err
 		}
-		for _, s := range ranked {
-			s.Response, replicated = name, replicated || slices.Max(m.count) > 1
+		ranked, err := steps.Rank(response)
+		if err != nil {
+			return err
+		}
+		if notes = append(notes, ranked.Unranked...); ranked.Unranked != nil {
+			continue
+		}
+		for j := range q.Study.Factors {
+			s := sensitivityOf(ranked, j, variance)
+			s.Response, s.Factor, s.Spread = name, q.Study.Factors[j].Name, q.Study.Factors[j].Spread()
+			if s.Verdict == ranking.Negligible && slices.ContainsFunc(unvisited, func(f finding.Finding) bool { return f.Factors[0] == s.Factor }) {
+				s.Verdict = ranking.Unclear
+			}
 			outcome.Sensitivity = append(outcome.Sensitivity, s)
 		}
+		notes = noteNoise(notes, response, ranked, t)
 	}
-	switch {
-	case !t.random || outcome.Sensitivity == nil:
-	case q.Study.Common && q.Study.DesignType.Ranking == study.BySobolIndices:
-		outcome.Notes = append(outcome.Notes, "Under common streams the indices are those of the mean of these very replications, and the noise has no share of its own.")
-	case !replicated && !q.Study.Common:
-		outcome.Notes = append(outcome.Notes, "The model is random, and one replication a point cannot tell its noise from the factors, "+
-			"so every factor looks more important than it is. Set replications: 2 or more, or streams: common.")
-	}
+	outcome.Notes = append(outcome.Notes, notes.Sentences()...)
 	return nil
+}
+
+// noteNoise adds, once, what there is to say of noise that stays in the figures.
+func noteNoise(notes finding.List, response ranking.Response, ranked ranking.Ranking, t *tally) finding.List {
+	var note finding.Finding
+	switch {
+	case response.Exact, t.study.Common && ranked.Indices == nil, !t.study.Common && response.Noise != nil:
+		return notes
+	case t.study.Common:
+		note = finding.SharedStreams.With(nil)
+	case t.longest > 1:
+		return append(notes, finding.FigureNoise.With(finding.Figures{"response": response.Name}))
+	default:
+		note = finding.Unreplicated.With(nil)
+	}
+	if _, made := notes.Find(note.Kind); made {
+		return notes
+	}
+	return append(notes, note)
+}
+
+// rankingDesign returns the steps of the design, and names the factors that have levels which
+// it never visits. Morris steps are measured on the stored points, which may be those of an older release.
+func (q Inquiry) rankingDesign(r *reader) (_ *ranking.Design, unvisited finding.List, err error) {
+	plan, err := q.Study.Plan()
+	if err != nil {
+		return nil, nil, err
+	}
+	if q.Study.DesignType.Ranking == study.BySobolIndices {
+		return ranking.Saltelli(plan, q.Study.Seed), nil, nil
+	}
+	columns, err := q.factors(r)
+	if err != nil {
+		return nil, nil, err
+	}
+	for j := range q.Study.Factors {
+		f := &q.Study.Factors[j]
+		if levels := unvisitedLevels(f, columns[j]); levels != nil {
+			unvisited.Add(finding.UnvisitedLevels, finding.Figures{"levels": levels, "needed": len(f.Choices())}, f.Name)
+		}
+	}
+	return ranking.Morris(plan, q.Study.Seed, func(j, to int) float64 {
+		return q.Study.Factors[j].Step(columns[j].Values[to-1], columns[j].Values[to])
+	}), unvisited, nil
+}
+
+func unvisitedLevels(f *study.Factor, column analysis.Factor) (labels []string) {
+	choices := f.Choices()
+	visited := make([]bool, len(choices))
+	for _, x := range column.Values {
+		if i, found := slices.BinarySearch(choices, x); found {
+			visited[i] = true
+		}
+	}
+	for i, x := range choices {
+		if !visited[i] {
+			labels = append(labels, f.Label(x))
+		}
+	}
+	return labels
+}
+
+// toRank also returns the variance of one replication, or NaN if no index is corrected by it.
+func (m *measure) toRank(name string, data rawData) (_ ranking.Response, variance float64, _ error) {
+	s := data.tally.study
+	r := ranking.Response{Name: name, Mean: m.means(), Exact: !data.tally.random, RoughNoise: s.IsFigure(name)}
+	r.Noise, variance, r.DF = m.noise()
+	switch {
+	case r.Exact:
+		return r, 0, nil
+	case !s.Common || r.Noise == nil:
+		return r, variance, nil
+	}
+	parsed, err := formula.Parse(formula.Quote(name) + " ~ 1")
+	if err == nil {
+		data.side = parsed.Response()
+		r.Replications = data.replications
+	}
+	return r, math.NaN(), err
 }
 
 // means has NaN for a point without a value.
@@ -70,16 +144,16 @@ func (m *measure) means() []float64 {
 	return means
 }
 
-// noise returns the squared standard error of each mean, and the average variance
-// of one replication. Both are unknown, and noise nil, without replicates.
-func (m *measure) noise() (noise []float64, variance float64) {
+// noise returns the squared standard error of each mean, the average variance of one
+// replication, and its average degrees of freedom. Without replications, noise is nil.
+func (m *measure) noise() (noise []float64, variance, df float64) {
 	if slices.Max(m.count) < 2 {
-		return nil, math.NaN()
+		return nil, math.NaN(), 0
 	}
 	var known float64
 	for i, n := range m.count {
 		if n > 1 {
-			variance, known = variance+m.ss[i]/(n-1), known+1
+			variance, df, known = variance+m.ss[i]/(n-1), df+n-1, known+1
 		}
 	}
 	variance /= known
@@ -89,101 +163,39 @@ func (m *measure) noise() (noise []float64, variance float64) {
 			noise[i] = m.ss[i] / (n - 1) / n
 		}
 	}
-	return noise, variance
+	return noise, variance, df / float64(len(m.count))
 }
 
-func (q Inquiry) sobol(plan *design.Design, m *measure, random bool) ([]results.Sensitivity, error) {
-	noise, variance := m.noise()
-	if q.Study.Common {
-		noise, variance = nil, math.NaN()
-	}
-	if !random {
-		variance = 0
-	}
-	found, err := sensitivity.Sobol(plan, m.means(), noise, q.Study.Seed)
-	if err != nil {
-		return nil, err
-	}
-	return q.indices(found, variance, results.MethodSobol), nil
-}
-
-func (q Inquiry) indices(found *sensitivity.Indices, noiseVariance float64, method string) (all []results.Sensitivity) {
-	ofMeans := found.NoiseShare
-	if math.IsNaN(noiseVariance) {
-		ofMeans = math.NaN()
-	}
-	for j, factor := range q.Study.Factors {
-		s := &results.SobolIndices{
-			Variance: results.Number(found.Variance), NoiseShareOfMeans: results.Number(ofMeans),
-			NoiseShare: results.Number(noiseVariance / (noiseVariance + found.Variance)),
+// sensitivityOf returns the figures and the verdict of factor j.
+func sensitivityOf(ranked ranking.Ranking, j int, noiseVariance float64) (s results.Sensitivity) {
+	if found := ranked.Effects; found == nil {
+		s = indicesOf(ranked.Indices, j, noiseVariance)
+	} else {
+		s = results.Sensitivity{Method: results.MethodMorris, Used: found.Used, Dropped: found.Dropped}
+		s.MorrisEffects = &results.MorrisEffects{Mu: results.Number(found.Mu[j].Value)}
+		s.MuStar, s.MuStarLower95, s.MuStarUpper95 = numbers(found.MuStar[j])
+		s.Sigma, s.SigmaLower95, s.SigmaUpper95 = numbers(found.Sigma[j])
+		if ranked.Floors != nil {
+			s.NoiseFloor = results.Number(ranked.Floors[j])
 		}
-		s.FirstOrder, s.FirstOrderLower95, s.FirstOrderUpper95 = numbers(found.FirstOrder[j])
-		s.Total, s.TotalLower95, s.TotalUpper95 = numbers(found.Total[j])
-		all = append(all, results.Sensitivity{Factor: factor.Name, Method: method, SobolIndices: s, Used: found.Used, Dropped: found.Dropped})
 	}
-	return all
+	s.Verdict, s.RestsOn = ranked.Verdicts[j], ranked.RestsOn
+	return s
+}
+
+func indicesOf(found *sensitivity.Indices, j int, noiseVariance float64) results.Sensitivity {
+	s := &results.SobolIndices{
+		Variance: results.Number(found.Variance), NoiseShareOfMeans: results.Number(found.NoiseShare),
+		NoiseShare: results.Number(noiseVariance / (noiseVariance + found.Variance)),
+	}
+	if math.IsNaN(noiseVariance) {
+		s.NoiseShareOfMeans = s.NoiseShare
+	}
+	s.FirstOrder, s.FirstOrderLower95, s.FirstOrderUpper95 = numbers(found.FirstOrder[j])
+	s.Total, s.TotalLower95, s.TotalUpper95 = numbers(found.Total[j])
+	return results.Sensitivity{Method: results.MethodSobol, SobolIndices: s, Used: found.Used, Dropped: found.Dropped}
 }
 
 func numbers(e sensitivity.Estimate) (value, lower, upper results.Number) {
 	return results.Number(e.Value), results.Number(e.Lower95), results.Number(e.Upper95)
-}
-
-func (q Inquiry) morris(plan *design.Design, m *measure, _ bool) (all []results.Sensitivity, err error) {
-	found, err := sensitivity.Morris(plan, m.means(), q.Study.Seed)
-	if err != nil {
-		return nil, err
-	}
-	for j, factor := range q.Study.Factors {
-		s := &results.MorrisEffects{Mu: results.Number(found.Mu[j].Value)}
-		s.MuStar, s.MuStarLower95, s.MuStarUpper95 = numbers(found.MuStar[j])
-		s.Sigma, s.SigmaLower95, s.SigmaUpper95 = numbers(found.Sigma[j])
-		all = append(all, results.Sensitivity{Factor: factor.Name, Method: results.MethodMorris, MorrisEffects: s, Used: found.Used, Dropped: found.Dropped})
-	}
-	return all, nil
-}
-
-// rankByMetamodel adds the indices of a fitted metamodel, with each factor spread
-// as a sampling design would spread it.
-func (q Inquiry) rankByMetamodel(ctx context.Context, a *analysis.Analysis, outcome *results.Outcome) error {
-	if a.Metamodel == nil {
-		return nil
-	}
-	found, err := q.metamodelIndices(ctx, a.Metamodel)
-	if err != nil {
-		outcome.Notes = append(outcome.Notes, fmt.Sprintf("The factors of %s could not be ranked: %v.", a.Formula, err))
-		return ctx.Err()
-	}
-	for _, s := range q.indices(found, math.NaN(), results.MethodMetamodel) {
-		s.Response, s.Formula = a.Response, a.Formula
-		outcome.Sensitivity = append(outcome.Sensitivity, s)
-	}
-	return nil
-}
-
-func (q Inquiry) metamodelIndices(ctx context.Context, m *metamodel.Metamodel) (*sensitivity.Indices, error) {
-	factors, samples := q.Study.Factors, metamodelSamples
-	for samples > 256 && samples*(len(factors)+2) > metamodelProducts/m.Work() {
-		samples /= 2
-	}
-	plan, err := design.Saltelli(len(factors), samples, q.Study.Seed)
-	if err != nil {
-		return nil, err
-	}
-	predict, known := search.NewPredictor(m, factors), search.KnownLevels(m, factors)
-	y, setting := make([]float64, plan.Len()), make([]float64, len(factors))
-	var shares []float64
-	for point := range y {
-		shares = plan.Point(point, shares)
-		for j, share := range shares {
-			if known[j] != nil {
-				setting[j] = factors[j].Draw(study.Range{Levels: known[j]}, share)
-			} else {
-				setting[j] = factors[j].Quantile(share)
-			}
-		}
-		if y[point] = predict(setting); point%1024 == 0 && ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
-	}
-	return sensitivity.Sobol(plan, y, nil, q.Study.Seed)
 }

@@ -73,37 +73,49 @@ func withPresence(t *table.Table, name string, fitted []analysis.Column) ([]anal
 // splitRuns keeps apart runs that have one number but different settings, as when each setting
 // has its runs 1, 2 and 3. It names the columns that split runs, and those that just vary in them.
 func splitRuns(runOf []int32, columns []*analysis.Column, responses []string) (split []int32, within, varying []string) {
-	const mostSettings = 50
 	for _, c := range columns {
 		if slices.Contains(responses, c.Name) {
 			continue
 		}
-		codes, numbers := make([]int32, len(runOf)), map[uint64]int32{}
-		for row, v := range c.Values {
-			bits := math.Float64bits(v + 0)
-			if _, seen := numbers[bits]; !seen {
-				numbers[bits] = int32(len(numbers))
-			}
-			codes[row] = numbers[bits]
-		}
-		if constantWithin(codes, runOf) {
-			continue
-		}
-		parts, count := combine(runOf, codes)
-		sizes := make([]int, count)
-		for _, part := range parts {
-			sizes[part]++
-		}
-		// A measurement has values that occur once in a run. A setting lasts, unless each run is just a row.
-		_, runs := combine(runOf, runOf)
-		lasts := slices.Min(sizes) > 1 && (len(numbers) <= mostSettings || count == runs*len(numbers))
-		if c.Levels != nil || lasts || count == runs*len(numbers) && !slices.Contains(withinRunKeys, keyOf(c.Name)) && runs > 1 {
+		switch parts, varies, isSetting := partsOfRuns(runOf, *c); {
+		case !varies:
+		case isSetting:
 			runOf, within = parts, append(within, c.Name)
-		} else {
+		default:
 			varying = append(varying, c.Name)
 		}
 	}
 	return runOf, within, varying
+}
+
+// partsOfRuns divides runs by the values of a column, and tells a setting from a measurement.
+// Nearly every run has all values of a setting, or each lasts for some rows and never comes back.
+func partsOfRuns(runOf []int32, c analysis.Column) (partOf []int32, varies, isSetting bool) {
+	type part struct {
+		run   int32
+		value float64
+	}
+	numbers, values, latest := map[part]int32{}, map[float64]bool{}, map[int32]int32{}
+	partOf, comesBack := make([]int32, len(runOf)), false
+	var sizes []int
+	for row, v := range c.Values {
+		if math.IsNaN(v) { // the row will be left out, and stays with the part before it until then
+			partOf[row] = latest[runOf[row]]
+			continue
+		}
+		number, seen := numbers[part{runOf[row], v}]
+		if !seen {
+			number, sizes = int32(len(sizes)+1), append(sizes, 0)
+			numbers[part{runOf[row], v}], values[v] = number, true
+		}
+		comesBack = comesBack || seen && number != latest[runOf[row]]
+		partOf[row], latest[runOf[row]] = number, number
+		sizes[number-1]++
+	}
+	parts, runs := len(sizes), len(latest)
+	lasting := len(slices.DeleteFunc(sizes, func(size int) bool { return size == 1 }))
+	crossed := runs > 1 && 10*parts >= 9*runs*len(values) && !slices.Contains(withinRunKeys, keyOf(c.Name))
+	return partOf, parts > runs, c.Levels != nil || crossed || !comesBack && 4*lasting >= 3*parts
 }
 
 // keepLast leaves out all rows of a run but the one with the highest step, or else

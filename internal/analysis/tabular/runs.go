@@ -12,6 +12,7 @@ import (
 	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/internal/analysis/finding"
 	"github.com/expgrid/expgrid/internal/text/prose"
+	"github.com/expgrid/expgrid/internal/text/table"
 )
 
 var (
@@ -46,7 +47,7 @@ func (cs *columns) dependentRows(response func(row int) float64) finding.List {
 	}
 	slices.SortStableFunc(candidates, func(a, b *column) int { return cmp.Compare(runRank(b), runRank(a)) })
 	held := slices.DeleteFunc(slices.Clone(factors), func(c *column) bool { return c == step })
-	settingOf, _ := settingsOf(len(cs.file[0].head.Codes), held)
+	settingOf, _ := settingsOf(min(cs.table.Rows(), table.HeadRows), held)
 	for _, c := range candidates {
 		if doubt, ok := runsOf(c, step, factors, settingOf, response); ok {
 			return finding.List{doubt}
@@ -81,7 +82,7 @@ func runsOf(c, step *column, factors []*column, settingOf []int32, response func
 		return finding.Finding{}, false
 	}
 	runOf, runs := combine(settingOf, c.head.Codes)
-	repeats := 2*len(runOf) >= 3*runs
+	repeats := runs > 0 && 2*len(runOf) >= 3*runs
 	var strata []string
 	switch {
 	case repeats && step != nil && step.fitted && rank > 0:

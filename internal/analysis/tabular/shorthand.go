@@ -47,7 +47,8 @@ func labelsRows(h table.Head, hasRuns bool) bool {
 	case labelKey.MatchString(key) || h.Name == "[step]":
 		return true
 	case serialKey.MatchString(key):
-		return whole && (allDiffer(h) || countsUp(h) && len(h.Texts) >= 8)
+		restarts := key != "order" && countsUp(h) && len(h.Texts) >= 8 // as in joined files
+		return whole && (allDiffer(h) || restarts)
 	case unitKey.MatchString(key):
 		return countsUp(h) || whole && allDiffer(h) || key == "run" || key == "id"
 	case key == "step" || key == "tick":

@@ -107,3 +107,10 @@ func TestStepsWithoutRunsAreNoticed(t *testing.T) {
 		t.Errorf("got %v", doubt)
 	}
 }
+
+func TestRunsThatAreNumberedAfreshStayApartEvenIfRagged(t *testing.T) {
+	const text = "x,rep,y\n1,1,1\n1,1,3\n1,2,4\n1,2,6\n1,3,7\n2,1,10\nNA,1,99\n2,1,12\n2,2,20\n2,2,22\n"
+	if got := load(t, text, "y ~ x", Request{Per: []string{"rep"}}).values("y"); !slices.Equal(got, []float64{2, 5, 7, 11, 21}) {
+		t.Errorf("the means are %v", got)
+	}
+}

@@ -88,7 +88,7 @@ func (l *loader) startPart(written, names *record) error {
 		if len(l.columns) == maxColumns {
 			return l.errorAt(names.line, "the headers so far name more than the limit of %d columns", maxColumns)
 		}
-		column := &store{name: name, key: key, position: len(l.columns), named: len(cell) > 0, headRows: headCells / max(l.width, 64)}
+		column := &store{name: name, key: key, position: len(l.columns), named: len(cell) > 0, headRows: HeadRows * 64 / max(l.width, 64)}
 		column.unwanted = !column.named || l.options.Only != nil && !wanted[key] && !wanted[bare(key)]
 		if l.rows > 0 {
 			column.add(nil, l.rows)

@@ -5,6 +5,9 @@ import (
 	"slices"
 )
 
+// HeadRows is the most rows of a [Head]. A wide table has fewer.
+const HeadRows = 32 << 10
+
 // A Head is the start of a column, which is enough to judge what the column is for.
 // It has every row of a table of some thousand rows, and is there for unwanted columns too.
 type Head struct {

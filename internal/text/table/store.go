@@ -9,7 +9,6 @@ import (
 const (
 	maxCoded  = 4096 // distinct texts that a column gives codes to
 	blockSize = 64 << 10
-	headCells = 2 << 20 // of all columns together, that are kept even if unwanted
 )
 
 // Each entry of a store starts with a varint, which is four times a number plus one of these.

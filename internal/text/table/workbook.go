@@ -187,7 +187,7 @@ func (b *workbook) readContents() error {
 	}
 	for _, entry := range contents.Sheets {
 		l, ok := byID[entry.Link]
-		if !ok {
+		if !ok && entry.Link != "" { // a module of macros has no link
 			return fmt.Errorf("sheet %q has no content", entry.Name)
 		}
 		if entry.part = l.Target; l.Type == "worksheet" { // a chart has a sheet of its own

@@ -79,8 +79,10 @@ type Column struct {
 // At returns a row's value.
 func (c Column) At(row int) float64 { return c.Values[original(c.Of, row)] }
 
-// IsBlock reports whether the column holds a design's blocks, as an export names them.
-func (c Column) IsBlock() bool { return c.Levels != nil && strings.EqualFold(c.Name, "block") }
+// IsBlock reports whether the column holds a design's blocks, as an export or Minitab names them.
+func (c Column) IsBlock() bool {
+	return c.Levels != nil && (strings.EqualFold(c.Name, "block") || strings.EqualFold(c.Name, "blocks"))
+}
 
 func (c Column) rows() int {
 	if c.Of != nil {

@@ -124,8 +124,14 @@ func (p *predictor) settings(inputs []metamodel.Input) ([]map[string]any, error)
 		if err != nil {
 			return nil, err
 		}
+		texts, err := p.table.Texts(column)
+		if err != nil {
+			return nil, err
+		}
 		for row, value := range values {
-			if x, ok := value.(float64); ok && !analysis.Number(x).Defined() {
+			if value != nil && fmt.Sprint(value) != texts[row] && slices.Contains(in.Levels, texts[row]) { // the level 1.10 is not the level 1.1
+				value = texts[row]
+			} else if x, ok := value.(float64); ok && !analysis.Number(x).Defined() {
 				value = strings.ToLower(strings.TrimPrefix(fmt.Sprint(x), "+"))
 			}
 			if value != nil {

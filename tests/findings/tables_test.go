@@ -355,3 +355,26 @@ func TestBadSelectionsAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestATableOfSettingsKeepsLabelsApart(t *testing.T) {
+	shell := harness.New(t)
+	id := shell.Results("run", shell.Write("study.yaml", `
+model: {expressions: {time: 'version == "1.10" ? 20 : 10'}}
+factors: {version: ["1.1", "1.10"]}
+`)).ID
+	rows := harness.Decode[[]struct{ Predicted float64 }](t, shell.Must("predict", id, "--json", "--file", shell.Write("at.csv", "version\n1.10\n1.1\n")))
+	if len(rows) != 2 || math.Abs(rows[0].Predicted-20)+math.Abs(rows[1].Predicted-10) > 1e-9 {
+		t.Errorf("the predictions are %v", rows)
+	}
+}
+
+func TestMinitabsBlocksAreNotCrossedWithTheFactors(t *testing.T) {
+	text, err := os.ReadFile(tablePath(t, "numbered-levels-and-blocks/ccd.csv"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	r := analyzeText(t, strings.Replace(string(text), "block", "Blocks", 1), "y ~ quadratic", "--predict", "A=0.339,B=0.24,C=0.03")
+	if r.agrees("the maximum", r.Predictions[0].Predicted, 52.361); len(r.Coefficients) != 12 {
+		t.Errorf("there are %d coefficients", len(r.Coefficients))
+	}
+}

@@ -5,6 +5,7 @@ package events
 import (
 	"math"
 	"sort"
+	"sync"
 
 	"github.com/expgrid/expgrid/doe/stats"
 )
@@ -32,18 +33,26 @@ type Count struct {
 
 // Add skips NaN. It costs next to nothing for an ordinary response.
 func (c *Count) Add(values []float64) {
-	for _, x := range values {
-		switch {
-		case c.ordinary:
-			return
-		case x == 0:
-			c.Trials++
-		case !math.IsNaN(x):
-			c.Trials, c.Events, c.sized = c.Trials+1, c.Events+1, c.sized || x != 1
-			c.sum, c.squares, c.largest = c.sum+x, c.squares+float64(x*x), max(c.largest, x)
-			c.fractional, c.ordinary = c.fractional || x != math.Trunc(x), x < 0 || c.sized && c.Events >= fewEvents
+	var ones float64
+	for i := 0; i < len(values) && !c.ordinary; i++ {
+		// The product is 0 for both 0 and 1, which spares a branch that no CPU could predict.
+		if x := values[i]; x*(x-1) == 0 {
+			c.Trials, ones = c.Trials+1, ones+x
+		} else if !math.IsNaN(x) {
+			c.Trials, c.sized, c.fractional = c.Trials+1, true, c.fractional || x != math.Trunc(x)
+			c.addEvents(1, x)
+			c.ordinary = c.ordinary || x < 0
 		}
 	}
+	if ones > 0 {
+		c.addEvents(ones, 1)
+	}
+}
+
+func (c *Count) addEvents(n, size float64) {
+	c.Events, c.largest = c.Events+int64(n), max(c.largest, size)
+	c.sum, c.squares = c.sum+float64(n*size), c.squares+float64(n*size*size)
+	c.ordinary = c.ordinary || c.sized && c.Events >= fewEvents
 }
 
 // Method returns the kind of interval that suits the values, or "" for Student's t.
@@ -65,8 +74,25 @@ func (c Count) Interval(confidence float64) (lower, upper float64) {
 	if c.sized {
 		return c.GammaInterval(0, confidence)
 	}
-	return stats.ClopperPearson(c.Events, c.Trials, confidence)
+	if c.Trials > mostRemembered || confidence != 0.95 {
+		return stats.ClopperPearson(c.Events, c.Trials, confidence)
+	}
+	limits := remembered()[c.Trials][c.Events]
+	return limits[0], limits[1]
 }
+
+const mostRemembered = 20
+
+// remembered spares two root searches at each point of a large design, whose replications are few.
+var remembered = sync.OnceValue(func() (limits *[mostRemembered + 1][mostRemembered + 1][2]float64) {
+	limits = new([mostRemembered + 1][mostRemembered + 1][2]float64)
+	for trials := range limits {
+		for events := range trials + 1 {
+			limits[trials][events][0], limits[trials][events][1] = stats.ClopperPearson(int64(events), int64(trials), 0.95)
+		}
+	}
+	return limits
+})
 
 // GammaInterval is that of Fay and Feuer (1997) for a weighted sum of Poisson counts.
 // Its upper limit allows for one more event, which has the given size if none was seen.

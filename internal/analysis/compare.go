@@ -112,19 +112,26 @@ func compareInStudy(ctx context.Context, p *prepared, tests tTests) (all []Compa
 			return nil, err
 		}
 		var rows [2][]int
-		var sums [2]moments
+		var sums, values [2]moments
 		for row, v := range pick(p.study.Factors[i].Values, p.given) {
 			g := slices.Index(groups[:], v)
 			if g < 0 {
 				continue
 			}
+			values[g].add(p.sums.Count[row], p.sums.Mean[row], p.sums.SS[row])
 			if rows[g] = append(rows[g], row); p.onMeans() {
 				sums[g].add(1, p.sums.Mean[row], 0)
 			} else {
 				sums[g].add(p.sums.Count[row], p.sums.Mean[row], p.sums.SS[row])
 			}
 		}
+		binary := areProportions(values) && !p.options.OnMeans && !p.study.Deterministic
+		singlePoints := len(rows[0]) == 1 && len(rows[1]) == 1
+		tests := tests.quietIf(binary && (singlePoints || !p.study.Common))
 		if !p.study.Common { // or else the two samples are not independent
+			if binary {
+				result.Proportions = unpairedProportions(values)
+			}
 			tests.unpaired(&result, sums[0].sample(), sums[1].sample())
 		}
 		if (c.Paired || p.study.Common) && p.study.Replications != nil {
@@ -132,7 +139,9 @@ func compareInStudy(ctx context.Context, p *prepared, tests tTests) (all []Compa
 			if err != nil {
 				return nil, err
 			}
-			result.Paired = tests.convert(stats.PairedT(differences.sample()))
+			if result.Paired = tests.convert(stats.PairedT(differences.sample())); binary && singlePoints {
+				result.Proportions = pairedProportions(differences)
+			}
 		}
 		all = append(all, result)
 	}
@@ -169,22 +178,27 @@ func compareInTable(t *table, asked []Compare, tests tTests) (all []Comparison, 
 			return nil, err
 		}
 		var rows [2][]int
-		var sums [2]moments
+		var sums, values [2]moments
 		origin := slices.IndexFunc(t.y, finite)
 		for row, v := range by.Values {
 			if g := slices.Index(groups[:], v); g >= 0 {
 				if rows[g] = append(rows[g], row); finite(t.y[row]) {
 					sums[g].add(1, t.difference(row, origin), 0)
+					values[g].add(1, t.y[row], 0)
 				}
 			}
 		}
+		result.Proportions = unpairedProportions(values)
+		tests := tests.quietIf(result.Proportions != nil)
 		tests.unpaired(&result, sums[0].sample(), sums[1].sample())
 		if c.Paired || c.PairBy != "" {
 			differences, err := t.pair(rows, c.PairBy)
 			if err != nil {
 				return nil, err
 			}
-			result.Paired = tests.convert(stats.PairedT(differences.sample()))
+			if result.Paired = tests.convert(stats.PairedT(differences.sample())); result.Proportions != nil {
+				result.Proportions = pairedProportions(differences)
+			}
 		}
 		all = append(all, result)
 	}

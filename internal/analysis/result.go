@@ -270,6 +270,8 @@ type Comparison struct {
 	Welch         *TTest         `json:"welch,omitempty"`
 	Paired        *TTest         `json:"paired,omitempty"`
 	VarianceRatio *VarianceRatio `json:"variance_ratio,omitempty"`
+	// Proportions is the score test of a response that is 0 or 1, paired if the groups are. It has no SE, T or DF.
+	Proportions *TTest `json:"proportions,omitempty"`
 }
 
 // TTest is a two-sided test of a difference, with its 95% limits.

@@ -212,3 +212,23 @@ func TestAnIndicatorSeriesGetsExactIntervals(t *testing.T) {
 		}
 	}
 }
+
+func TestProportionsAreComparedByAScoreTest(t *testing.T) {
+	const study = "model: {expressions: {y: bernoulli(p)}}\nfactors: {p: [0, %v]}\nreplications: 20\nstreams: %s\nanalysis: [{formula: y ~ p, compare: p}]"
+	for _, streams := range []string{"independent", "common"} {
+		none := resultsOfText(t, fmt.Sprintf(study, 1e-9, streams)).Analyses[0].Comparisons[0].Proportions
+		if none == nil || none.P != 1 || math.Abs(float64(none.Upper)-0.163) > 0.003 {
+			t.Errorf("no events on %s streams give %+v, want ± 0.16", streams, none)
+		}
+		all := resultsOfText(t, fmt.Sprintf(study, 1, streams)).Analyses[0].Comparisons[0].Proportions
+		if all == nil || all.Lower != -1 || !(all.Upper > -0.9 && all.P < 1e-4) {
+			t.Errorf("none against all on %s streams gives %+v", streams, all)
+		}
+	}
+	shell := harness.New(t)
+	table := shell.Write("runs.csv", "kind,y\n"+strings.Repeat("a,1\n", 9)+"a,0\n"+strings.Repeat("b,1\n", 3)+strings.Repeat("b,0\n", 7))
+	// R's prop.test has the statistic 7.5, and 19/20 of that gives p = 0.0076.
+	if text := shell.Must("analyze", table, "-f", "y ~ kind", "--compare", "kind"); !strings.Contains(text, "score test") || !strings.Contains(text, "0.0076") {
+		t.Errorf("a table gives:\n%s", text)
+	}
+}

@@ -150,6 +150,10 @@ func comparisonTables(a *analysis.Analysis) []Table {
 				t.Add(name, Digits(test.Diff, 5), Digits(test.Lower, 5), Digits(test.Upper, 5), statistic(test.T), Digits(test.DF, 5), pValue(test.P))
 			}
 		}
+		if c.Proportions != nil { // Student's t can give proportions impossible limits
+			add("difference of proportions, score test", c.Proportions)
+			c = analysis.Comparison{}
+		}
 		add("difference, pooled t", c.Pooled)
 		add("difference, Welch's t", c.Welch)
 		add("difference, paired t", c.Paired)

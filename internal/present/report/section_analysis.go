@@ -174,6 +174,9 @@ func describeComparisons(a *analysis.Analysis) (sentences []string) {
 		if test == nil {
 			test, name = c.Welch, "Welch's t test"
 		}
+		if c.Proportions != nil {
+			test, name = c.Proportions, "score test"
+		}
 		if test == nil || !test.P.Defined() {
 			continue
 		}

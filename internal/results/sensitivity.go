@@ -7,6 +7,7 @@ import (
 
 	"github.com/expgrid/expgrid/internal/analysis/finding"
 	"github.com/expgrid/expgrid/internal/analysis/ranking"
+	"github.com/expgrid/expgrid/internal/analysis/verdict"
 )
 
 // The methods of a sensitivity analysis.
@@ -97,7 +98,7 @@ func (s Sensitivity) exceeds(other Sensitivity) bool {
 }
 
 // matters takes the word of 1.0.0, which gave no verdicts, for it.
-func (s Sensitivity) matters() bool { return s.Verdict == ranking.Matters || s.Verdict == "" }
+func (s Sensitivity) matters() bool { return s.Verdict == verdict.Matters || s.Verdict == "" }
 
 // IsSensitivityDesign tells that the points mean nothing one by one.
 func (f *Outcome) IsSensitivityDesign() bool {
@@ -140,11 +141,11 @@ func (r Ranking) Findings() finding.List {
 		})
 	}
 	isSlight := func(s Sensitivity) bool { _, upper := s.limits(); return upper < slight }
-	name(slightKind, func(s Sensitivity) bool { return isSlight(s) && (s.Verdict == ranking.Negligible || s.Verdict == "") })
+	name(slightKind, func(s Sensitivity) bool { return isSlight(s) && (s.Verdict == verdict.Negligible || s.Verdict == "") })
 	if top.Method != MethodMetamodel {
-		name(finding.NeverMoved, func(s Sensitivity) bool { return !isSlight(s) && s.Verdict == ranking.Negligible })
+		name(finding.NeverMoved, func(s Sensitivity) bool { return !isSlight(s) && s.Verdict == verdict.Negligible })
 	}
-	name(finding.UnclearRank, func(s Sensitivity) bool { return s.Verdict == ranking.Unclear })
+	name(finding.UnclearRank, func(s Sensitivity) bool { return s.Verdict == verdict.Unclear })
 	switch {
 	case top.MorrisEffects != nil && top.NoiseFloor > 0:
 		found.Add(finding.NoiseFloor, finding.Figures{"floor": top.NoiseFloor})

@@ -161,3 +161,29 @@ func TestIndicesOfRatiosAndPercentilesAllowForNoise(t *testing.T) {
 		}
 	}
 }
+func TestAMetamodelOfNoiseRanksNothing(t *testing.T) {
+	t.Parallel()
+	shell := harness.New(t)
+	_, found := ranked(t, shell.Results("run", shell.Write("study.yaml", `
+model: {expressions: {y: '0 * a * b + normal(0, 1)'}}
+factors: {a: [0, 1], b: [0, 1]}
+analysis: [{formula: y ~ a * b, sensitivity: true}]`)), "y")
+	rankedAs(t, found, finding.NoneRanked)
+}
+
+// The linear formula sees nothing of a or b.
+func TestAnAnalysisOfASaltelliDesignAgreesWithItsIndices(t *testing.T) {
+	t.Parallel()
+	shell := harness.New(t)
+	r := shell.Results("run", shell.Write("study.yaml", `
+model: {expressions: {y: 'sin(9 * a * b) + c + 0 * idle'}}
+factors: {a: &u {low: -1, high: 1}, b: *u, c: *u, idle: *u}
+design: {type: saltelli, samples: 64}
+analysis: [y ~ linear]`))
+	got, _ := ranked(t, r, "y")
+	for i, want := range []string{"matters", "matters", "matters", "negligible"} {
+		if v := r.Analyses[0].Verdicts[i]; v.Verdict != want || got[v.Factor].Verdict != want {
+			t.Errorf("%s is %s in the analysis and %s by its index, want %s", v.Factor, v.Verdict, got[v.Factor].Verdict, want)
+		}
+	}
+}

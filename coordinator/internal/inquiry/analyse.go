@@ -44,6 +44,7 @@ func (q Inquiry) analyse(ctx context.Context, r *reader, t *tally, outcome *resu
 		plan.OnMeans = plan.OnMeans || data.perPoint()
 		known := data.study(factors, measures[i])
 		known.Deterministic, known.Redesigns = !t.random, q.Study.Redesigns()
+		known.Settled = q.settled(plan.Response, outcome)
 		fitted, err := analysis.OfStudy(ctx, known, plan.Options)
 		_, badFormula := errors.AsType[*formula.Error](err)
 		_, badData := errors.AsType[*analysis.InputError](err)

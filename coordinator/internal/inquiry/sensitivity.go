@@ -10,6 +10,7 @@ import (
 	"github.com/expgrid/expgrid/internal/analysis"
 	"github.com/expgrid/expgrid/internal/analysis/finding"
 	"github.com/expgrid/expgrid/internal/analysis/ranking"
+	"github.com/expgrid/expgrid/internal/analysis/verdict"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/study"
 )
@@ -43,8 +44,8 @@ func (q Inquiry) rankFactors(ctx context.Context, r *reader, t *tally, outcome *
 		for j := range q.Study.Factors {
 			s := sensitivityOf(ranked, j, variance)
 			s.Response, s.Factor, s.Spread = name, q.Study.Factors[j].Name, q.Study.Factors[j].Spread()
-			if s.Verdict == ranking.Negligible && slices.ContainsFunc(unvisited, func(f finding.Finding) bool { return f.Factors[0] == s.Factor }) {
-				s.Verdict = ranking.Unclear
+			if s.Verdict == verdict.Negligible && slices.ContainsFunc(unvisited, func(f finding.Finding) bool { return f.Factors[0] == s.Factor }) {
+				s.Verdict = verdict.Unclear
 			}
 			outcome.Sensitivity = append(outcome.Sensitivity, s)
 		}
@@ -198,4 +199,25 @@ func indicesOf(found *sensitivity.Indices, j int, noiseVariance float64) results
 
 func numbers(e sensitivity.Estimate) (value, lower, upper results.Number) {
 	return results.Number(e.Value), results.Number(e.Lower95), results.Number(e.Upper95)
+}
+
+// settled returns the verdicts that a Morris or Saltelli design has given on the
+// response of a formula. The points of those designs come in clusters, which the
+// tests of an analysis would take for independent evidence.
+func (q Inquiry) settled(side *formula.Expr, outcome *results.Outcome) map[string]string {
+	names := side.Names()
+	if !q.Study.RanksFactors() || len(names) != 1 || !slices.Contains(outcome.Shown, names[0]) {
+		return nil
+	}
+	verdicts := map[string]string{}
+	for _, name := range q.Study.Factors.Names() {
+		verdicts[name] = verdict.Unclear
+	}
+	for _, s := range outcome.Sensitivity {
+		// A small effect on a response may be a large one on a function of it.
+		if s.Response == names[0] && s.Method != results.MethodMetamodel && (side.IsColumn() || s.Verdict == verdict.Matters || s.Size() == 0) {
+			verdicts[s.Factor] = s.Verdict
+		}
+	}
+	return verdicts
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/expgrid/expgrid/internal/analysis"
 	"github.com/expgrid/expgrid/internal/analysis/finding"
 	"github.com/expgrid/expgrid/internal/analysis/metamodel"
+	"github.com/expgrid/expgrid/internal/analysis/verdict"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/study"
 	"github.com/expgrid/expgrid/internal/text/prose"
@@ -46,7 +47,8 @@ func inputSpreadOf(f *study.Factor, known []float64) inputSpread {
 	return inputSpread{func(share float64) float64 { return f.Draw(study.Range{Levels: values}, share) }, text}
 }
 
-// rankByMetamodel adds the indices of a fitted metamodel.
+// rankByMetamodel adds the indices of a fitted metamodel. Any fit has some, even
+// one of pure noise, so the verdicts are those of its analysis.
 func (q Inquiry) rankByMetamodel(ctx context.Context, a *analysis.Analysis, outcome *results.Outcome) error {
 	if a.Metamodel == nil {
 		return nil
@@ -66,7 +68,10 @@ func (q Inquiry) rankByMetamodel(ctx context.Context, a *analysis.Analysis, outc
 	for j := range factors {
 		s := indicesOf(found, j, math.NaN())
 		s.Response, s.Factor, s.Method, s.Formula = a.Response, factors[j].Name, results.MethodMetamodel, a.Formula
-		s.Spread, s.PointsDependent = spreads[j].text, dependent
+		s.Spread, s.PointsDependent, s.Verdict = spreads[j].text, dependent, verdict.Unclear
+		if i := slices.IndexFunc(a.Verdicts, func(v analysis.Verdict) bool { return v.Factor == s.Factor }); i >= 0 {
+			s.Verdict = a.Verdicts[i].Verdict
+		}
 		outcome.Sensitivity = append(outcome.Sensitivity, s)
 	}
 	return nil

@@ -9,13 +9,7 @@ import (
 	"github.com/expgrid/expgrid/doe/sensitivity"
 	"github.com/expgrid/expgrid/doe/stats"
 	"github.com/expgrid/expgrid/internal/analysis/finding"
-)
-
-// The verdicts on a factor, as those of an analysis.
-const (
-	Matters    = "matters"
-	Negligible = "negligible"
-	Unclear    = "unclear"
+	"github.com/expgrid/expgrid/internal/analysis/verdict"
 )
 
 // A factor is negligible if the upper end of its interval is below these.
@@ -140,18 +134,18 @@ func (d *Design) unseen(changes [][]change) []float64 {
 	return bounds
 }
 
-// verdict judges a factor whose figure is at most upper, where one below slight is negligible.
-func verdict(changes []change, active bool, upper, slight float64, restsOn int) string {
+// judge gives the verdict on a factor whose figure is at most upper, where one below slight is negligible.
+func judge(changes []change, active bool, upper, slight float64, restsOn int) string {
 	count := changed(changes)
 	switch {
 	case 2*count <= len(changes) && len(changes) < handful: // so few steps could well miss a threshold
 	case count == 0 && upper < unmovedLeeway*slight, restsOn == 0 && upper < slight:
-		return Negligible
+		return verdict.Negligible
 	}
 	if active {
-		return Matters
+		return verdict.Matters
 	}
-	return Unclear
+	return verdict.Unclear
 }
 
 // screen gives the elementary effects. Noise adds to mu-star, so its interval is
@@ -184,7 +178,7 @@ func (d *Design) screen(_ Response, e evidence, active []bool, restsOn int) (Ran
 		}
 	}
 	for j, size := range found.MuStar {
-		ranking.Verdicts = append(ranking.Verdicts, verdict(e.changes[j], active[j], size.Upper95, SlightEffect*largest, restsOn))
+		ranking.Verdicts = append(ranking.Verdicts, judge(e.changes[j], active[j], size.Upper95, SlightEffect*largest, restsOn))
 	}
 	return ranking, nil
 }
@@ -247,7 +241,7 @@ func (d *Design) share(r Response, e evidence, active []bool, restsOn int) (Rank
 		if noise == nil || e.exact {
 			total.Upper95 = max(total.Upper95, min(unseen/found.Variance, 1))
 		}
-		ranking.Verdicts = append(ranking.Verdicts, verdict(e.changes[j], active[j], total.Upper95, slight, restsOn))
+		ranking.Verdicts = append(ranking.Verdicts, judge(e.changes[j], active[j], total.Upper95, slight, restsOn))
 	}
 	return ranking, nil
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/expgrid/expgrid/doe/design"
 	"github.com/expgrid/expgrid/internal/analysis/finding"
+	"github.com/expgrid/expgrid/internal/analysis/verdict"
 	"github.com/expgrid/expgrid/internal/testenv"
 )
 
@@ -114,9 +115,9 @@ func checkErrorRates(t *testing.T, studies int) {
 				}
 				large += f.large
 				if verdicts := f.run(t, morris, replications, uint64(i)).Verdicts; verdicts != nil {
-					blamed += int(event(slices.Contains(verdicts[f.large:], Matters)))
-					dismissed += int(event(slices.Contains(verdicts[:f.large], Negligible)))
-					named += len(slices.DeleteFunc(verdicts[:f.large], func(v string) bool { return v != Matters }))
+					blamed += int(event(slices.Contains(verdicts[f.large:], verdict.Matters)))
+					dismissed += int(event(slices.Contains(verdicts[:f.large], verdict.Negligible)))
+					named += len(slices.DeleteFunc(verdicts[:f.large], func(v string) bool { return v != verdict.Matters }))
 				}
 			}
 			row := fmt.Sprintf("%s, Morris %v: of %d studies %d blame and %d dismiss; %d of %d large effects named", f.name, morris, studies, blamed, dismissed, named, large)
@@ -149,7 +150,7 @@ func TestRoundingIsNotRanked(t *testing.T) {
 }
 
 func TestVerdictsDoNotDependOnTheUnit(t *testing.T) {
-	want := []string{Matters, Matters, Negligible, Negligible, Negligible}
+	want := []string{verdict.Matters, verdict.Matters, verdict.Negligible, verdict.Negligible, verdict.Negligible}
 	for _, unit := range []float64{1e-30, 1e-12, 1, 1e30} {
 		f := family{exact: true, model: func(x []float64, _ *rand.Rand) float64 { return unit * slopes(x) }}
 		for _, morris := range []bool{true, false} {
@@ -166,7 +167,7 @@ func TestOneReplicationFindsAnInteractionWithoutNoise(t *testing.T) {
 		a, b, c := math.Pi*(2*x[0]-1), math.Pi*(2*x[1]-1), math.Pi*(2*x[2]-1)
 		return math.Sin(a) + 7*math.Pow(math.Sin(b), 2) + 0.1*math.Pow(c, 4)*math.Sin(a)
 	}}
-	if got := ishigami.run(t, false, 1, 1).Verdicts; !slices.Equal(got, []string{Matters, Matters, Matters, Negligible, Negligible}) {
+	if got := ishigami.run(t, false, 1, 1).Verdicts; !slices.Equal(got, []string{verdict.Matters, verdict.Matters, verdict.Matters, verdict.Negligible, verdict.Negligible}) {
 		t.Errorf("got %v", got)
 	}
 }

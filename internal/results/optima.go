@@ -44,6 +44,7 @@ func (f *FollowUp) Caveats() (caveats finding.List) {
 	count(finding.SomeViolated, func(o *Optimum) bool { return o.Status == OptimumFound && o.HasVerdict(Violated) })
 	count(finding.SomeUnclear, func(o *Optimum) bool { return o.HasVerdict(Unclear) })
 	count(finding.SomeOnEdge, func(o *Optimum) bool { return o.OnEdge != nil })
+	count(finding.SomeLocal, func(o *Optimum) bool { return o.Local })
 	count(finding.SomeTied, func(o *Optimum) bool { return len(o.Ties) > 0 })
 	return caveats
 }

@@ -34,6 +34,8 @@ type Optimum struct {
 	Method    string `json:"method"`    // "metamodel", "points", "search" or "ascent"
 	Algorithm string `json:"algorithm"` // in words
 	Status    string `json:"status"`
+	// Local tells that the method moved from where it began, so a better setting may lie elsewhere.
+	Local bool `json:"local"`
 	// Findings say in sentences all that the other fields do.
 	Findings       []string     `json:"findings"`
 	FindingDetails finding.List `json:"finding_details,omitempty"`
@@ -87,6 +89,8 @@ type Constraint struct {
 	Limit    Number `json:"limit"`
 	Estimate        // of Quantity
 	Verdict  string `json:"verdict,omitempty"` // empty if it was not confirmed
+	// ReplicationsToDecide is about how many would settle an unclear verdict, or 0 if none would.
+	ReplicationsToDecide int64 `json:"replications_to_decide,omitempty"`
 }
 
 // A Rival is another setting. The limits of its Difference, rival less optimum,

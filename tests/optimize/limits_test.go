@@ -77,5 +77,5 @@ model: {expressions: {lost: bernoulli(1e-9 * x)}}
 factors: {x: [1, 2]}
 optimize: {maximize: x, subject_to: lost <= 0.001, method: points, confirm: 20}
 `)
-	says(t, text, "an event rarer than about 3 in 20 may have been missed")
+	says(t, text, "too few events were seen", "(confirm: 3700)")
 }

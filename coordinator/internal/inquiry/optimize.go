@@ -89,6 +89,12 @@ func (l *searchLab) eachSample(r *reader, first, end int64, visit func(*search.S
 			l.addFrame(sample, f)
 			return l.ctx.Err()
 		})
+		for response, name := range l.Study.Measured {
+			// A ratio of many events has the interval of its linearised values.
+			if e, ok := p.estimates[name]; ok && (e.Interval != "" || sourceOf(l.Study, name) != name) && e.Lower95.Defined() && e.Upper95.Defined() {
+				sample.SetLimits(response, search.Limits{Lower: float64(e.Lower95), Upper: float64(e.Upper95), Sparse: e.Interval != ""})
+			}
+		}
 		if err == nil {
 			visit(sample)
 		}
@@ -104,6 +110,8 @@ func (l *searchLab) addFrame(sample *search.Sample, f *frame) {
 		} else if figure, ok := f.figures[name]; ok {
 			sample.Set(response, figure)
 			continue
+		} else {
+			sample.Count(response, values)
 		}
 		for row, value := range values {
 			sample.Add(response, f.replications[row], value)

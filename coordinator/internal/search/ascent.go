@@ -58,7 +58,7 @@ func ascend(_ context.Context, p *problem, metamodels []*responseMetamodel, c *p
 	} else if best >= 0 {
 		c.remarks.Add(finding.BestStep, finding.Figures{"step": best, "steps": p.Steps})
 	}
-	c.expected = fitted.predict
+	c.expected, c.local = fitted.predict, true
 	return e.propose(c, err)
 }
 

@@ -21,12 +21,14 @@ const (
 
 // A confirmation is what fresh replications show of a proposal.
 type confirmation struct {
-	winner   *trial
-	fresh    *Sample // nil if the budget ran out
-	compared []results.Rival
-	fallen   []*trial // earlier winners, each beaten by a rival
-	safe     *trial   // the best rival that surely meets the constraints
-	beaten   *trial   // the best rival that is better than the winner
+	winner    *trial
+	fresh     *Sample // nil if it could not be had
+	notStored bool    // that is why, and not the budget
+	skipped   int     // rivals that are not stored
+	compared  []results.Rival
+	fallen    []*trial // earlier winners, each beaten by a rival
+	safe      *trial   // the best rival that surely meets the constraints
+	beaten    *trial   // the best rival that is better than the winner
 }
 
 func (p *problem) confirmations() int64 {
@@ -42,10 +44,15 @@ func confirm(p *problem, proposed *proposal) (confirmation, error) {
 	for round, purpose := 1, confirmPurpose; ; round++ {
 		c := confirmation{winner: winner, fallen: fallen}
 		samples, err := p.lab.Simulate(purpose, p.confirmations(), append([][]float64{winner.setting}, settingsOf(rivals)...))
-		if err != nil {
+		if c.notStored = err == nil && samples[0] == nil; err != nil || c.notStored {
 			return c, err
 		}
 		c.fresh = samples[0]
+		for i := len(rivals) - 1; i >= 0; i-- {
+			if samples[1+i] == nil {
+				samples, rivals, c.skipped = slices.Delete(samples, 1+i, 2+i), slices.Delete(rivals, i, i+1), c.skipped+1
+			}
+		}
 		better := c.compareRivals(p, samples[1:])
 		if better < 0 || proposed.method == study.ByMetamodel || round == mostConfirmations {
 			return c, nil
@@ -66,10 +73,12 @@ func (c *confirmation) compareRivals(p *problem, rivals []*Sample) (better int) 
 	for i, sample := range rivals {
 		t, e := p.assess(sample), p.objectiveOf(sample)
 		d := e.less(objective)
-		margin, verdict := at.margin(d), p.verdict(sample, at)
+		below, above := at.reach(d)
+		worse, improves := p.differs(d, at)
+		verdict := p.verdict(sample, at)
 		rival := results.Rival{
 			Factors: p.study.Named(sample.Setting), Confirmed: results.Number(e.value), Verdict: results.RivalClose,
-			Difference: results.Number(d.value), Lower: results.Number(d.value - margin), Upper: results.Number(d.value + margin),
+			Difference: results.Number(d.value), Lower: results.Number(d.value - below), Upper: results.Number(d.value + above),
 		}
 		for _, l := range p.limits {
 			rival.Constraints = append(rival.Constraints, results.Number(l.quantity(t.setting, t.means)))
@@ -80,13 +89,13 @@ func (c *confirmation) compareRivals(p *problem, rivals []*Sample) (better int) 
 		case failed && t.feasible():
 			rival.Verdict = results.RivalBetter
 		case failed:
-		case alike(e.value, objective.value) && alike(e.value, e.value+d.se()):
+		case alike(e.value, objective.value) && alike(e.value, e.value+d.se()) && d.sparse == nil:
 			if rival.Difference, rival.Lower, rival.Upper = 0, 0, 0; t.feasible() {
 				rival.Verdict = results.RivalTie
 			}
-		case p.sign*d.value > margin:
+		case worse:
 			rival.Verdict = results.RivalWorse
-		case -p.sign*d.value > margin && verdict == results.Held:
+		case improves && verdict == results.Held:
 			rival.Verdict = results.RivalBetter
 		}
 		if rival.Verdict == results.RivalBetter && bestOf(c.beaten, t) == t {

@@ -27,6 +27,9 @@ func (e *evaluator) try(settings ...[]float64) ([]*trial, error) {
 	if err != nil {
 		return nil, err
 	}
+	if slices.Contains(samples, nil) {
+		return nil, ErrNotStored
+	}
 	trials := make([]*trial, len(samples))
 	for i, sample := range samples {
 		key := Key(sample.Setting)
@@ -58,7 +61,7 @@ func (e *evaluator) improve(best *trial, settings ...[]float64) (*trial, error) 
 // propose puts forward the best of the trials, even if the budget is what ended the method.
 func (e *evaluator) propose(c *proposal, ending error) error {
 	if errors.Is(ending, ErrBudget) {
-		c.remarks.Add(finding.SearchCutShort, nil)
+		c.remarks.Add(finding.SearchCutShort, finding.Figures{"not_stored": errors.Is(ending, ErrNotStored)})
 	} else if ending != nil {
 		return ending
 	}

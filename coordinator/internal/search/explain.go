@@ -17,7 +17,7 @@ const mostNamed = 6
 func explain(s *solution, all []*solution) (found finding.List) {
 	answer := func(kind finding.Kind) finding.List {
 		setting := results.SettingsText(s.Varied, s.Setting())
-		return finding.List{kind.With(finding.Figures{"algorithm": s.Algorithm, "evaluated": s.Evaluated, "setting": setting})}
+		return finding.List{kind.With(finding.Figures{"algorithm": s.Algorithm, "evaluated": s.Evaluated, "setting": setting, "in_doubt": s.tooFewEvents})}
 	}
 	switch {
 	case s.Status == results.OptimumUnsolved:
@@ -38,6 +38,12 @@ func explain(s *solution, all []*solution) (found finding.List) {
 			found.Add(finding.OutsideDesign, nil, s.Outside...)
 		}
 		found = append(found, ofRivals(s)...)
+	}
+	if s.Local && s.method == study.BySearch && s.Setting() != nil {
+		found = slices.Insert(found, 1, finding.LocalOptimum.With(finding.Figures{"feasible": s.Factors != nil, "samples": 20 * len(s.Varied)}))
+	}
+	if s.skipped > 0 {
+		found.Add(finding.RivalsNotStored, finding.Figures{"count": s.skipped})
 	}
 	found = append(found, s.remarks...)
 	for _, t := range s.fallen {
@@ -68,7 +74,7 @@ func withMargin(e results.Estimate) string {
 func ofConfirmation(s *solution) (found finding.List) {
 	switch _, isFactor := s.Factors[s.Objective]; {
 	case s.fresh == nil:
-		return append(found, finding.Unconfirmed.With(finding.Figures{"objective": s.Objective, "predicted": s.Predicted}))
+		return append(found, finding.Unconfirmed.With(finding.Figures{"objective": s.Objective, "predicted": s.Predicted, "not_stored": s.notStored}))
 	case !s.Confirmed.Defined():
 		return append(found, finding.Unconfirmable.With(finding.Figures{"trouble": s.fresh.Trouble}))
 	case isFactor || s.problem.Objective.Reads == nil:
@@ -114,7 +120,10 @@ func ofConstraints(s *solution) (found finding.List) {
 			continue
 		}
 		exact := s.problem.limits[i].exact()
-		found.Add(kinds[c.Verdict], finding.Figures{"constraint": c.Text, "value": c.Confirmed, "estimate": withMargin(c.Estimate), "exact": exact})
+		found.Add(kinds[c.Verdict], finding.Figures{"constraint": c.Text, "value": c.Confirmed, "estimate": withMargin(c.Estimate), "exact": exact, "known": c.Lower95.Defined()})
+		if c.Verdict == results.Unclear && c.Lower95.Defined() {
+			found.Add(finding.ToDecide, finding.Figures{"needed": c.ReplicationsToDecide})
+		}
 		if c.Verdict == results.Held && c.SE == 0 && !exact && !s.fresh.Deterministic {
 			found.Add(finding.NeverVaried, finding.Figures{"replications": s.Replications})
 		}
@@ -152,12 +161,16 @@ func ofRivals(s *solution) (found finding.List) {
 		}
 	}
 	count(finding.TiedRivals, settings[results.RivalTie])
-	count(finding.CloseRivals, settings[results.RivalClose])
+	if slices.ContainsFunc(s.Ties, func(r results.Rival) bool { return !r.Lower.Defined() }) {
+		count(finding.UntestedRivals, settings[results.RivalClose])
+	} else {
+		count(finding.CloseRivals, settings[results.RivalClose])
+	}
 	sign := results.Number(s.problem.sign)
 	if slices.ContainsFunc(s.Ties, func(r results.Rival) bool { return sign*r.Lower < 0 && sign*r.Upper < 0 }) {
 		found.Add(finding.BolderRival, nil)
 	}
-	if s.stands() && s.beaten == nil && len(s.Ties) == 0 && s.problem.Rivals > 0 && len(s.Rivals)+s.Evaluated > 1 {
+	if s.stands() && s.beaten == nil && len(s.Ties)+s.skipped == 0 && s.problem.Rivals > 0 && len(s.Rivals)+s.Evaluated > 1 {
 		found.Add(finding.WorseRivals, finding.Figures{"constrained": len(s.Constraints) > 0})
 	}
 	return found

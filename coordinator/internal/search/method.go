@@ -31,6 +31,7 @@ type proposal struct {
 	space     *space // what the method chose from
 	algorithm string
 	evaluated int
+	local     bool // it moved from where it began, and so may have missed a better setting elsewhere
 	path      []results.Waypoint
 	cited     []results.Citation
 	remarks   finding.List

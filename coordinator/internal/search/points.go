@@ -23,14 +23,18 @@ type design struct {
 	typical      []*Sample
 	values       [][]float64 // of each factor, up to three different ones
 	spans        []study.Range
+	habits       []habit // by measured response
 }
 
-func surveyDesign(lab Lab, factors int) (*design, error) {
-	d := &design{replications: 1, values: make([][]float64, factors)}
+func surveyDesign(lab Lab, factors, responses int) (*design, error) {
+	d := &design{replications: 1, values: make([][]float64, factors), habits: make([]habit, responses)}
 	d.spans = slices.Repeat([]study.Range{{Low: math.Inf(1), High: math.Inf(-1)}}, factors)
 	return d, lab.Design(func(s *Sample) {
 		if d.replications = max(d.replications, s.Done); len(d.typical) < typicalPoints {
 			d.typical = append(d.typical, s)
+		}
+		for i := range s.responses {
+			d.habits[i].add(&s.responses[i])
 		}
 		for j, x := range s.Setting {
 			d.spans[j].Low, d.spans[j].High = min(d.spans[j].Low, x), max(d.spans[j].High, x)
@@ -132,7 +136,7 @@ func (c *screen) add(t *trial) {
 		return
 	}
 	d := c.objectiveOf(t.sample).less(c.objective)
-	if c.best.feasible() && c.sign*d.value > c.level.margin(d) && !alike(t.value, c.best.value) {
+	if worse, _ := c.differs(d, c.level); c.best.feasible() && worse && !alike(t.value, c.best.value) {
 		return
 	}
 	if !slices.ContainsFunc(c.kept, func(other *trial) bool { return !distinct(other) }) {

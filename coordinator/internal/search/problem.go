@@ -108,7 +108,19 @@ func (l *limit) gap(x float64) float64 {
 }
 
 func (l *limit) verdict(e estimate, at level) string {
-	gap, margin := l.gap(e.value), at.margin(e)
+	below, above := at.reach(e)
+	return l.judge(e.value, below, above)
+}
+
+// judge takes a value and the reach of its interval.
+func (l *limit) judge(value, below, above float64) string {
+	gap, margin := l.gap(value), below // the side of the interval that faces the limit
+	if value <= l.Limit {
+		margin = above
+	}
+	if value == l.Limit && l.Relation[0] == '>' {
+		margin = below
+	}
 	switch {
 	case gap > margin || math.IsNaN(gap):
 		return results.Violated
@@ -181,7 +193,16 @@ func among(best []*trial, t *trial, most int) []*trial {
 }
 
 func (p *problem) objectiveOf(s *Sample) estimate {
-	return s.estimate(p.objective, p.Objective.Reads)
+	return p.estimate(s, p.objective, p.Objective.Reads)
+}
+
+// differs reports whether a difference in the objective clearly shows a setting to be worse, or better.
+func (p *problem) differs(d estimate, at level) (worse, better bool) {
+	below, above := at.reach(d)
+	if p.Maximize {
+		return -d.value > above, d.value > below
+	}
+	return d.value > below, -d.value > above
 }
 
 // verdict is the worst of those on a sample's constraints.
@@ -189,7 +210,7 @@ func (p *problem) verdict(s *Sample, at level) string {
 	worst := results.Held
 	for i := range p.limits {
 		l := &p.limits[i]
-		switch l.verdict(s.estimate(l.quantity, l.Quantity.Reads), at) {
+		switch l.verdict(p.estimate(s, l.quantity, l.Quantity.Reads), at) {
 		case results.Violated:
 			return results.Violated
 		case results.Unclear:

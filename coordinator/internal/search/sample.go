@@ -3,8 +3,9 @@ package search
 import (
 	"encoding/binary"
 	"math"
+	"slices"
 
-	"github.com/expgrid/expgrid/doe/stats"
+	"github.com/expgrid/expgrid/internal/analysis/events"
 )
 
 // mostBatches bounds the memory of a sample, and costs its intervals under 1% in width.
@@ -29,6 +30,18 @@ type batches struct {
 	sums, sizes []float64
 	filled      int // how many of the sizes are above 0
 	perPoint    bool
+
+	events                events.Count
+	zeros                 float64
+	negative, otherThan01 bool
+	limits                *Limits
+}
+
+// Limits are the 95% interval of a figure, such as a percentile, that Student's t does not suit.
+type Limits struct {
+	Lower, Upper float64
+	// Sparse tells that it rests on so few events that its values understate its noise.
+	Sparse bool
 }
 
 // NewSample returns an empty sample of so many responses.
@@ -53,6 +66,23 @@ func (s *Sample) Add(response int, replication int64, value float64) {
 	b.sum, b.count = b.sum+(value-b.origin), b.count+1
 	b.sums[i], b.sizes[i] = b.sums[i]+(value-b.origin), b.sizes[i]+1
 }
+
+// Count notes the kind of values that a response takes. It is for those that a model
+// gave or that were computed from them, and not for the linearised values of a figure.
+func (s *Sample) Count(response int, values []float64) {
+	b := &s.responses[response]
+	b.events.Add(values)
+	for _, x := range values {
+		if x == 0 {
+			b.zeros++
+		} else if x != 1 && !math.IsNaN(x) {
+			b.negative, b.otherThan01 = b.negative || x < 0, true
+		}
+	}
+}
+
+// SetLimits gives a response an interval of its own.
+func (s *Sample) SetLimits(response int, limits Limits) { s.responses[response].limits = &limits }
 
 // Set records a response that has one value for the whole setting.
 func (s *Sample) Set(response int, value float64) {
@@ -84,6 +114,9 @@ type estimate struct {
 	without []float64
 	// filled is the fewest batches in which a response that it reads has values.
 	filled int
+
+	sole   reacher   // the interval of the only response that it reads, if that has its own
+	sparse []reacher // what the jackknife misses of responses with few events
 }
 
 var noEstimate = estimate{value: math.NaN()}
@@ -141,30 +174,14 @@ func (e estimate) less(other estimate) estimate {
 	for i := range max(len(e.without), len(other.without)) {
 		d.without = append(d.without, at(e, i)-at(other, i))
 	}
+	d.sparse = slices.Clone(e.sparse)
+	for _, part := range other.sparse {
+		d.sparse = append(d.sparse, part.negated())
+	}
 	if d.se() <= 1e-13*math.Abs(e.value) { // the noise cancels, but for rounding
 		d.exact = true
 	}
 	return d
-}
-
-// A level is the chance that one limit of an interval is wrong. It remembers its quantiles.
-type level struct {
-	tail      float64
-	quantiles map[int]float64
-}
-
-func newLevel(tail float64) level { return level{tail, map[int]float64{}} }
-
-// margin is the half-width of an estimate's interval, or NaN if it has none.
-func (l level) margin(e estimate) float64 {
-	se, df := e.se(), e.filled-1
-	if !(se > 0) {
-		return se
-	}
-	if _, ok := l.quantiles[df]; !ok {
-		l.quantiles[df] = -stats.TQuantile(l.tail, float64(df))
-	}
-	return l.quantiles[df] * se
 }
 
 // Key is equal for equal settings.

@@ -9,6 +9,7 @@ package search
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/expgrid/expgrid/internal/analysis"
@@ -20,11 +21,15 @@ import (
 // ErrBudget is how a Lab says that it will simulate no more.
 var ErrBudget = errors.New("the budget is used up")
 
+// ErrNotStored is the [ErrBudget] of a Lab that has only a finished study's results.
+var ErrNotStored = fmt.Errorf("the replications are not stored: %w", ErrBudget)
+
 // A Lab gives samples of the study's measured responses.
 type Lab interface {
 	// Design visits the points of the study's data set.
 	Design(visit func(*Sample)) error
 	// Simulate returns a sample for each setting. All calls with one purpose share their random numbers.
+	// A Lab that cannot simulate gives nil for a setting that it lacks.
 	Simulate(purpose string, replications int64, settings [][]float64) ([]*Sample, error)
 	// Choose returns the setting that fit finds, or nil. A replay reads it back instead.
 	// The next call must be to simulate that setting alone.
@@ -36,7 +41,7 @@ type Problems []*problem
 
 // Pose sets up the study's optimisations from the results of its design.
 func Pose(s *study.Study, lab Lab) (Problems, error) {
-	d, err := surveyDesign(lab, len(s.Factors))
+	d, err := surveyDesign(lab, len(s.Factors), len(s.Measured))
 	problems := make(Problems, len(s.Optimizations))
 	for i := 0; err == nil && i < len(problems); i++ {
 		problems[i], err = newProblem(s, &s.Optimizations[i], d, lab)

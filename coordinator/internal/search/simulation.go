@@ -18,6 +18,7 @@ const (
 	firstShare   = 0.25 // of each range, as the radius of the first stencil
 	polishPoints = 12
 
+	byListing  = "a simulation of every setting"
 	bySurfaces = "sequential response surfaces on the simulation"
 )
 
@@ -35,6 +36,7 @@ func onSimulation(ctx context.Context, p *problem, _ []*responseMetamodel, c *pr
 	if c.algorithm = s.algorithm; s.unsettled {
 		c.remarks = slices.Insert(c.remarks, 0, finding.StillMoving.With(nil))
 	}
+	c.local = s.algorithm != byListing
 	for _, t := range s.leaders {
 		c.path = append(c.path, p.waypoint(t, math.NaN()))
 	}
@@ -44,7 +46,7 @@ func onSimulation(ctx context.Context, p *problem, _ []*responseMetamodel, c *pr
 func (s *localSearch) search() error {
 	levelled, numeric := s.space.where(hasLevels), s.space.where(isNumeric)
 	if n := combinations(s.space.axes); n <= mostListed || numeric == nil && n <= 4*mostListed {
-		s.algorithm = "a simulation of every setting"
+		s.algorithm = byListing
 		_, err := s.try(grid(s.space.centre, s.space.axes, (*axis).settings)...)
 		return err
 	}

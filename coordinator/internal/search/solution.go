@@ -13,15 +13,16 @@ type solution struct {
 	*results.Optimum
 	*proposal
 	confirmation
-	problem *problem
-	edges   []string // in words, for each factor of OnEdge
+	problem      *problem
+	edges        []string // in words, for each factor of OnEdge
+	tooFewEvents bool     // some constraint is unclear for that reason
 }
 
 func newSolution(p *problem, c *proposal, confirmed confirmation) *solution {
 	none := p.report(math.NaN(), noEstimate)
 	s := &solution{problem: p, proposal: c, confirmation: confirmed, Optimum: &results.Optimum{
 		Name: p.Name, Goal: "minimize", Objective: p.Objective.Text, Method: string(c.method), Algorithm: c.algorithm, Status: results.OptimumUnsolved,
-		Varied: namesOf(p.space.axes), Estimate: none, Analyses: c.cited, Path: c.path, Evaluated: c.evaluated, Rivals: confirmed.compared,
+		Varied: namesOf(p.space.axes), Estimate: none, Analyses: c.cited, Path: c.path, Evaluated: c.evaluated, Local: c.local, Rivals: confirmed.compared,
 	}}
 	if p.Maximize {
 		s.Goal = "maximize"
@@ -53,7 +54,7 @@ func (s *solution) measure() {
 	measure := func(f function, reads []int) (results.Estimate, estimate) {
 		e := noEstimate
 		if s.fresh != nil && s.fresh.usable() {
-			e = s.fresh.estimate(f, reads)
+			e = p.estimate(s.fresh, f, reads)
 		}
 		return p.report(f(expected.setting, expected.means), e), e
 	}
@@ -68,6 +69,10 @@ func (s *solution) measure() {
 		var e estimate
 		if c.Estimate, e = measure(l.quantity, l.Quantity.Reads); !math.IsNaN(e.value) {
 			c.Verdict = l.verdict(e, p.usual)
+		}
+		if c.Verdict == results.Unclear {
+			c.ReplicationsToDecide = l.toDecide(e, p.usual, s.Replications)
+			s.tooFewEvents = s.tooFewEvents || e.sparse != nil
 		}
 		held = held && c.Verdict == results.Held
 	}
@@ -122,27 +127,31 @@ func (s *solution) measureLoss(all []*solution) error {
 		return nil
 	}
 	samples, err := p.lab.Simulate(confirmPurpose, max(p.confirmations(), all[i].problem.confirmations()), [][]float64{s.winner.setting, all[i].winner.setting})
-	if err != nil || !p.assess(samples[0]).usable() || !p.assess(samples[1]).usable() {
+	if err != nil || slices.Contains(samples, nil) || !p.assess(samples[0]).usable() || !p.assess(samples[1]).usable() {
 		return err
 	}
 	reference := p.objectiveOf(samples[1])
 	d := p.objectiveOf(samples[0]).less(reference)
-	loss, margin := p.sign*d.value, p.usual.margin(d)
+	loss := p.sign * d.value
+	below, above := p.usual.reach(d)
+	if p.Maximize {
+		below, above = above, below
+	}
 	if loss == 0 {
 		loss = 0 // not the negative one
 	}
 	s.Loss = &results.Loss{
-		Against: i, Value: results.Number(loss), Lower95: results.Number(loss - margin), Upper95: results.Number(loss + margin),
+		Against: i, Value: results.Number(loss), Lower95: results.Number(loss - below), Upper95: results.Number(loss + above),
 		Relative: results.Number(loss / math.Abs(reference.value)),
 	}
 	return nil
 }
 
 func (p *problem) report(predicted float64, e estimate) results.Estimate {
-	margin := p.usual.margin(e)
+	below, above := p.usual.reach(e)
 	return results.Estimate{
 		Predicted: results.Number(predicted), Confirmed: results.Number(e.value), SE: results.Number(e.se()),
-		Lower95: results.Number(e.value - margin), Upper95: results.Number(e.value + margin),
+		Lower95: results.Number(e.value - below), Upper95: results.Number(e.value + above),
 	}
 }
 

@@ -83,21 +83,26 @@ func (l *Ledger) Recall(label *Label) (settings [][]float64, refused int64, err 
 	return nil, 0, nil
 }
 
-// Claim returns a stage with these settings and streams, stored under the label.
-func (l *Ledger) Claim(label *Label, streams params.Streams, settings [][]float64, refused int64) (*Points, error) {
+// Find returns an unclaimed stage with just these settings and streams, or nil.
+func (l *Ledger) Find(streams params.Streams, settings [][]float64) (*Points, error) {
 	first, err := l.study.Prepare(settings[0])
 	if err != nil {
 		return nil, err
 	}
 	key := streams.Key(params.HashOf(first.Params), 0)
-	var found *Points
 	for _, p := range l.unclaimed {
-		if same, err := p.holds(key, settings); err != nil {
-			return nil, err
-		} else if same {
-			found = p
-			break
+		if same, err := p.holds(key, settings); err != nil || same {
+			return p, err
 		}
+	}
+	return nil, nil //nolint:nilnil // there being none is no fault
+}
+
+// Claim returns a stage with these settings and streams, stored under the label.
+func (l *Ledger) Claim(label *Label, streams params.Streams, settings [][]float64, refused int64) (*Points, error) {
+	found, err := l.Find(streams, settings)
+	if err != nil {
+		return nil, err
 	}
 	if found == nil || !proto.Equal(found.Label(), label) {
 		if found, err = l.relabel(found, label, streams, settings, refused); err != nil {

@@ -120,6 +120,12 @@ func (p *Points) Targets(replications int64) ([]int64, error) {
 	})
 }
 
+// Stored returns, for each point, the number after its last stored replication.
+func (p *Points) Stored() ([]int64, error) {
+	ends := make([]int64, p.Len())
+	return ends, p.store.Extents(p.ID, func(e store.Extent) { ends[e.Point] = e.End() })
+}
+
 // Blocks visits the stage's stored results.
 func (p *Points) Blocks(window store.Window, visit func(*pb.Block) error) error {
 	return p.store.Blocks(p.ID, window, visit)

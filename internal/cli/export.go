@@ -9,6 +9,7 @@ import (
 
 func exportCommand(env *environment) *cobra.Command {
 	var series string
+	var provenance bool
 	cmd := &cobra.Command{
 		Use:   "export ID",
 		Short: "Print a study's replications as CSV",
@@ -21,7 +22,7 @@ and fit that the study asks for.`,
 		Args: idArgument,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return env.withStudies(cmd.Context(), func(client pb.StudyServiceClient) error {
-				stream, err := client.ExportResults(cmd.Context(), &pb.ExportResultsRequest{StudyId: args[0], Series: series})
+				stream, err := client.ExportResults(cmd.Context(), &pb.ExportResultsRequest{StudyId: args[0], Series: series, Provenance: provenance})
 				if err != nil {
 					return err
 				}
@@ -30,5 +31,7 @@ and fit that the study asks for.`,
 		},
 	}
 	cmd.Flags().StringVar(&series, "series", "", "print this series `response` instead, with a row for each point and time")
+	cmd.Flags().BoolVar(&provenance, "provenance", false, "add the worker that ran each replication, and the seconds that it took")
+	cmd.MarkFlagsMutuallyExclusive("series", "provenance")
 	return cmd
 }

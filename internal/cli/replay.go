@@ -48,6 +48,11 @@ type rerun struct {
 
 	*pb.GetReplicationsResponse
 	model sim.Model
+
+	// These are for verify.
+	disputed      []*pb.Block
+	disputedBytes int
+	repeatedOne   bool
 }
 
 func (r *rerun) addFlags(cmd *cobra.Command) {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/spf13/cobra"
+	"google.golang.org/protobuf/proto"
 
 	"github.com/expgrid/expgrid/internal/text/prose"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
@@ -22,7 +24,11 @@ func verifyCommand(env *environment) *cobra.Command {
 		Short: "Run a sample of a study again, and report results that differ",
 		Long: `Run a sample of a study's replications again on this machine, and compare them with the
 stored results bit for bit. This catches a model that ignores its seed, or carries state
-from one replication to the next. The exit status is 1 if any differ.`,
+from one replication to the next. The exit status is 1 if any differ.
+
+If any do, the study is marked and none of its results are reused. On a server its workers
+then run them again, and the work of a worker that proves odd is redone. That takes the
+study's owner or an admin.`,
 		Args: idArgument,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if r.request.Sample < 1 {
@@ -37,7 +43,7 @@ from one replication to the next. The exit status is 1 if any differ.`,
 				err = v.print(cmd.OutOrStdout(), asJSON)
 			}
 			if err == nil && len(v.Differing) > 0 {
-				err = errors.New("the model does not repeat its results; take every random number from the seed, and keep nothing between replications")
+				err = errors.New("the model does not repeat its results here; take every random number from the seed, keep nothing between replications, and use the same software on every machine" + r.dispute(cmd.Context(), env))
 			}
 			return err
 		},
@@ -46,6 +52,38 @@ from one replication to the next. The exit status is 1 if any differ.`,
 	r.addFlags(cmd)
 	addJSONFlag(cmd, &asJSON)
 	return cmd
+}
+
+// dispute tells the coordinator of the results that differ, and returns a line on what follows.
+func (r *rerun) dispute(ctx context.Context, env *environment) string {
+	if r.disputed == nil {
+		return ""
+	}
+	var response *pb.RetryStudyResponse
+	err := env.withStudies(ctx, func(client pb.StudyServiceClient) (err error) {
+		response, err = client.RetryStudy(ctx, &pb.RetryStudyRequest{StudyId: r.Study.Id, Stage: r.request.Stage, Disputed: r.disputed})
+		return err
+	})
+	switch {
+	case err != nil:
+		return "\nThe study could not be marked, so its results may still be reused, unless with --fresh: " + messageOf(err)
+	case response.Study.State == pb.State_STATE_RUNNING:
+		return "\nIts workers are finding out why; see: expgrid wait " + r.Study.Id
+	case response.Study.Nondeterminism != "":
+		return "\nThe study is marked, and its results will not be reused."
+	}
+	return ""
+}
+
+// keepDisputed keeps successes for dispute, as many as go in a request.
+func (r *rerun) keepDisputed(point int64, runs ...*pb.Block) {
+	const mostBytes = 2 << 20
+	for _, b := range runs {
+		if len(b.Failures) == 0 && r.disputedBytes < mostBytes {
+			b.Point = point
+			r.disputed, r.disputedBytes = append(r.disputed, b), r.disputedBytes+proto.Size(b)
+		}
+	}
 }
 
 type verification struct {
@@ -83,6 +121,7 @@ func (r *rerun) verify(ctx context.Context) (verification, error) {
 }
 
 // check runs a replication with series twice, as there is no stored one to compare them with.
+// So it does the first that differs, to tell a model that does not repeat from an odd machine.
 func (r *rerun) check(ctx context.Context, stored *pb.StoredReplication) (found string, err error) {
 	point, err := r.point(stored.Piece)
 	if err != nil || stored.Result == nil {
@@ -92,14 +131,22 @@ func (r *rerun) check(ctx context.Context, stored *pb.StoredReplication) (found 
 	if err != nil {
 		return "", err
 	}
-	if found = differenceFromStored(stored.Result, first); found != "" || len(first.Series) == 0 {
+	found = differenceFromStored(stored.Result, first)
+	if len(first.Failures) > 0 || found == "" && len(first.Series) == 0 || found != "" && r.repeatedOne {
+		if found != "" {
+			r.keepDisputed(stored.Piece.Point, first)
+		}
 		return found, nil
 	}
 	second, err := runAlone(ctx, point, stored.Piece.First)
 	if err != nil {
 		return "", err
 	}
-	return difference(first, second), nil
+	if found = cmp.Or(found, difference(first, second)); found != "" {
+		r.keepDisputed(stored.Piece.Point, first, second)
+		r.repeatedOne = true
+	}
+	return found, nil
 }
 
 func isConstant(sample []*pb.StoredReplication) (constant bool) {

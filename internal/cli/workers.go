@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/text/prose"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
@@ -20,6 +21,22 @@ type workerStatus struct {
 	Connected    time.Time `json:"connected"`
 	Replications int64     `json:"replications"`
 	Leaving      bool      `json:"leaving"`
+
+	Failed  int64                 `json:"failed"`
+	Running []results.RunningTask `json:"running"`
+	Barred  []results.Bar         `json:"barred"`
+}
+
+func workerStatusOf(w *pb.Worker) workerStatus {
+	status := workerStatus{
+		Name: w.Name, Slots: w.Slots, BusySlots: w.BusySlots, Models: w.Models, AllowExec: w.AllowExec,
+		Connected: w.Connected.AsTime(), Replications: w.Replications, Leaving: w.Leaving,
+		Failed: w.Failed, Running: []results.RunningTask{}, Barred: append([]results.Bar{}, results.BarsOf(w.Barred)...),
+	}
+	for _, task := range w.Running {
+		status.Running = append(status.Running, results.RunningTaskOf(task))
+	}
+	return status
 }
 
 func workersCommand(env *environment) *cobra.Command {
@@ -36,7 +53,7 @@ func workersCommand(env *environment) *cobra.Command {
 				}
 				workers := []workerStatus{}
 				for _, w := range response.Workers {
-					workers = append(workers, workerStatus{w.Name, w.Slots, w.BusySlots, w.Models, w.AllowExec, w.Connected.AsTime(), w.Replications, w.Leaving})
+					workers = append(workers, workerStatusOf(w))
 				}
 				if asJSON {
 					return printJSON(cmd.OutOrStdout(), workers)
@@ -54,9 +71,12 @@ func printWorkers(cmd *cobra.Command, workers []workerStatus) error {
 		fmt.Fprintln(cmd.ErrOrStderr(), "No worker is connected.")
 		return nil
 	}
-	rows := [][]string{{"NAME", "BUSY SLOTS", "REPLICATIONS", "CONNECTED", "MODELS", "PROGRAMS", ""}}
+	rows := [][]string{{"NAME", "BUSY SLOTS", "REPLICATIONS", "FAILED", "OLDEST TASK", "CONNECTED", "MODELS", "PROGRAMS", ""}}
 	for _, w := range workers {
-		programs, leaving := "no", ""
+		programs, leaving, oldest := "no", "", ""
+		if len(w.Running) > 0 {
+			oldest = prose.Duration(time.Duration(w.Running[0].Seconds * float64(time.Second)))
+		}
 		if w.AllowExec {
 			programs = "yes"
 		}
@@ -64,11 +84,16 @@ func printWorkers(cmd *cobra.Command, workers []workerStatus) error {
 			leaving = "leaving"
 		}
 		rows = append(rows, []string{
-			w.Name, fmt.Sprintf("%d of %d", w.BusySlots, w.Slots), prose.Whole(w.Replications),
+			w.Name, fmt.Sprintf("%d of %d", w.BusySlots, w.Slots), prose.Whole(w.Replications), prose.Whole(w.Failed), oldest,
 			prose.Duration(max(time.Second, time.Since(w.Connected).Round(time.Second))), strconv.Itoa(len(w.Models)), programs, leaving,
 		})
 	}
 	var page prose.Page
 	page.List(rows)
+	for _, w := range workers {
+		for _, bar := range w.Barred {
+			page.Paragraph("", "  ", fmt.Sprintf("%s is barred from %s (%s), as %s", w.Name, bar.StudyName, bar.Study, bar.Reason))
+		}
+	}
 	return page.Print(cmd.OutOrStdout())
 }

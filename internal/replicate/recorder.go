@@ -3,6 +3,7 @@ package replicate
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -159,6 +160,7 @@ func (r *recorder) checkScalar(out *output) {
 
 func (r *recorder) addFailure(rep *replication) {
 	failure := &pb.Failure{Replication: rep.Number(), Message: head(rep.err.Error(), maxMessageBytes)}
+	_, failure.Passing = errors.AsType[PassingError](rep.err)
 	if len(r.failures) < loggedFailures {
 		failure.Log = tail(logOf(rep.err), maxLogBytes)
 	}

@@ -142,6 +142,12 @@ type LoggedError struct {
 func (e *LoggedError) Error() string { return e.Err.Error() }
 func (e *LoggedError) Unwrap() error { return e.Err }
 
+// A PassingError is a failure whose cause may pass, so that another attempt may succeed.
+type PassingError struct{ Err error }
+
+func (e PassingError) Error() string { return e.Err.Error() }
+func (e PassingError) Unwrap() error { return e.Err }
+
 func logOf(err error) string {
 	if logged, ok := errors.AsType[*LoggedError](err); ok {
 		return logged.Log

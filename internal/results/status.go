@@ -28,6 +28,10 @@ type Status struct {
 	SecondsLeft  Number    `json:"seconds_left"`
 
 	Nondeterminism string `json:"nondeterminism,omitempty"`
+	// Undecided says that the nondeterminism may be a worker's fault, and not the model's.
+	Undecided  bool         `json:"undecided,omitempty"`
+	Barred     []Bar        `json:"barred,omitempty"`
+	OldestTask *RunningTask `json:"oldest_task,omitempty"`
 }
 
 // Replications counts a study's work. Done includes Failed and Reused.
@@ -47,7 +51,11 @@ func StatusOf(study *pb.Study) Status {
 		PointCount:   study.Points, Owner: study.Owner, Priority: study.Priority,
 		Model: study.Model, ModelVersion: study.ModelVersion,
 		Submitted: study.Submitted.AsTime(), SlotSeconds: study.SlotTime.AsDuration().Seconds(),
-		Rate: Undefined(), SecondsLeft: Undefined(), Nondeterminism: study.Nondeterminism,
+		Rate: Undefined(), SecondsLeft: Undefined(), Nondeterminism: study.Nondeterminism, Undecided: study.Undecided,
+		Barred: BarsOf(study.Barred),
+	}
+	if study.OldestTask != nil {
+		status.OldestTask = new(RunningTaskOf(study.OldestTask))
 	}
 	if study.Finished != nil {
 		status.Finished = study.Finished.AsTime()

@@ -59,6 +59,9 @@ func WriteStatus(w io.Writer, s Status) error {
 	add("Study", fmt.Sprintf("%s (%s), of %s", s.Name, s.ID, s.Owner))
 	add("State", s.State)
 	add("Progress", s.Progress())
+	if s.OldestTask != nil {
+		add("Oldest task", s.OldestTask.String())
+	}
 	if s.State == "interrupted" {
 		add("To go on", "run the same command again, or: expgrid resume "+s.ID)
 	}
@@ -69,7 +72,14 @@ func WriteStatus(w io.Writer, s Status) error {
 	}
 	add("Slot time", prose.Duration(seconds(s.SlotSeconds)))
 	add("Digest", s.Digest)
-	add("Not deterministic", s.Nondeterminism)
+	if s.Undecided {
+		add("In doubt", s.Doubt())
+	} else {
+		add("Not deterministic", s.Nondeterminism)
+	}
+	for _, note := range s.BarNotes() {
+		add("Barred", note)
+	}
 	var page prose.Page
 	page.Definitions("", entries)
 	return page.Print(w)

@@ -21,6 +21,10 @@ const (
 	NoWorkers
 	NoCapableWorker
 	WorkersTooOld
+	Barred
+	Outage    // known replications fail too, so only probes are run
+	Retrying  // what is left has failed, and waits for its next attempt
+	Isolating // a worker runs a suspect alone
 	SlotsBusy
 	NotDelivered // its tasks are in the queue, but no worker takes them
 )
@@ -41,10 +45,24 @@ func (w *worker) admit(j *job) Wait {
 	if wait := w.refusal(j); wait != NotWaiting {
 		return wait
 	}
-	if !w.hasRoom() {
+	switch n := j.study.nodes[w.Node]; {
+	case w.leaving:
+		return NoWorkers
+	case !n.mayWork() && (!n.probeDue || n.errand != nil):
+		return n.standing()
+	case w.clearing > 0:
+		return Isolating
+	case !w.hasRoom():
 		return SlotsBusy
 	}
 	return NotWaiting
+}
+
+func (n *node) standing() Wait {
+	if n.barred() {
+		return Barred
+	}
+	return Outage
 }
 
 func (p *pool) suits(j *job) bool {
@@ -106,6 +124,7 @@ func (s *State) Waiting(id JobID, now time.Time) Wait {
 	wait := NoWorkers
 	for _, t := range j.tasks {
 		switch {
+		case t.errand != nil && t.node.ill:
 		case t.state != queued || t.worker.hungry() && !t.worker.stalled(now):
 			return NotWaiting
 		case t.worker.stalled(now):
@@ -114,10 +133,16 @@ func (s *State) Waiting(id JobID, now time.Time) Wait {
 	}
 	for _, w := range s.workers {
 		reason := w.admit(j)
-		if reason == NotWaiting && w.stalled(now) {
+		switch n := j.study.nodes[w.Node]; {
+		case reason != NotWaiting && reason != SlotsBusy:
+		case !n.mayWork():
+			reason = n.standing()
+		case len(j.setbacks) > 0 && !j.paused && !j.hasWorkFor(w):
+			reason = Retrying
+		case reason == SlotsBusy:
+		case w.stalled(now):
 			reason = NotDelivered
-		}
-		if reason == NotWaiting {
+		default:
 			return NotWaiting
 		}
 		wait = max(wait, reason)

@@ -11,6 +11,10 @@ type Piece struct{ Point, First, Count int64 }
 
 func (p Piece) end() int64 { return p.First + p.Count }
 
+func (p Piece) overlaps(q Piece) bool {
+	return p.Point == q.Point && p.First < q.end() && q.First < p.end()
+}
+
 // A span covers the replications from first up to end.
 type span struct{ first, end int64 }
 

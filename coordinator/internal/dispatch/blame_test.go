@@ -71,3 +71,45 @@ func TestAWorkerThatComesBackOrLeavesCastsNoBlame(t *testing.T) {
 		}
 	}
 }
+
+func TestLostNodesNeitherEmptyALargeWorkerNorConvictAProgram(t *testing.T) {
+	for _, job := range []Job{{User: "a"}, program(3)} {
+		g := newGrid(t, 1, 1, 16)
+		id := g.submit(job, steady(8*time.Second), 4)
+		for range 5 {
+			g.runFor(time.Second)
+			g.kill(g.hosts[0])
+		}
+		if g.runFor(time.Second); job.Program && len(g.hosts[0].running) != 4 {
+			t.Errorf("%d of the program's replications are running", len(g.hosts[0].running))
+		}
+		g.finish(g.submit(Job{User: "b"}, steady(time.Second), 48), 5*time.Second)
+		if g.finish(id, time.Minute); g.convicted != nil {
+			t.Errorf("%v are convicted", g.convicted)
+		}
+	}
+}
+
+func TestAProgramThatKillsWorkersIsConvictedInTheEnd(t *testing.T) {
+	g := newGrid(t, 1, 2, 16)
+	g.fatal = map[replication]bool{{0, 5}: true}
+	g.finish(g.submit(program(3), exponential(time.Hour), 40), 30*24*time.Hour)
+	if !slices.Equal(g.convicted, []replication{{0, 5}}) {
+		t.Errorf("%d deaths convicted %v", g.deaths, g.convicted)
+	}
+}
+
+func TestBlameFades(t *testing.T) {
+	g := newGrid(t, 1, 1, 1)
+	job := g.submit(Job{User: "a"}, steady(time.Hour), 1)
+	for range 20 {
+		g.runFor(time.Second)
+		g.SetPaused(job, true)
+		g.kill(g.hosts[0])
+		g.runFor(fadeTime)
+		g.SetPaused(job, false)
+	}
+	if g.convicted != nil {
+		t.Error("deaths that were far apart have convicted a replication")
+	}
+}

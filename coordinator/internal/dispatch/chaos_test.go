@@ -1,6 +1,8 @@
 package dispatch
 
 import (
+	"cmp"
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -8,6 +10,8 @@ import (
 	"time"
 
 	"pgregory.net/rapid"
+
+	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
 var chaosPools = []Pool{
@@ -27,13 +31,15 @@ type chaos struct {
 	writes []chaosWrite
 	lastID WorkerID
 	issued map[TaskID]bool
-	// overlap is set once a worker has come back with a task that was cut again.
+	// overlap is set once a worker has come back with a task that was cut again, or one is copied.
 	overlap bool
+	done    map[JobID]bool
 }
 
 // A chaosHost is a worker's process, which outlives its sessions.
 type chaosHost struct {
 	id    WorkerID
+	node  NodeID
 	pool  Pool
 	slots int
 	tasks []Task
@@ -47,11 +53,17 @@ type chaosWrite struct {
 
 var chaosTargets = []int64{3, 0, 70, 20}
 
+var chaosModels = []func(replication) result{
+	healthy, healthy, healthy, broken, skewed,
+	func(r replication) result { return []result{healthy(r), passing, lasting}[r[1]%3] },
+}
+
 func newChaos(t *rapid.T) *chaos {
-	c := &chaos{now: time.Unix(0, 0), disk: map[JobID]map[replication]bool{}, issued: map[TaskID]bool{}}
+	c := &chaos{now: time.Unix(0, 0), disk: map[JobID]map[replication]bool{}, issued: map[TaskID]bool{}, done: map[JobID]bool{}}
 	for i := range rapid.IntRange(1, 3).Draw(t, "jobs") {
 		job := Job{
-			ID: JobID{Stage: int32(i)}, User: oneOf(t, []string{"u1", "u2"}), Needs: oneOf(t, []string{"a", "b"}),
+			ID: JobID{Study: fmt.Sprint(i)}, Program: rapid.Bool().Draw(t, "program"), Attempts: rapid.IntRange(0, 2).Draw(t, "attempts"),
+			User: oneOf(t, []string{"u1", "u2"}), Needs: oneOf(t, []string{"a", "b"}),
 			Priority: rapid.Int64Range(0, 1).Draw(t, "priority"), MaxPieces: rapid.IntRange(1, 3).Draw(t, "pieces"),
 		}
 		c.jobs, c.disk[job.ID] = append(c.jobs, job), map[replication]bool{}
@@ -85,7 +97,9 @@ func (c *chaos) add(job Job) {
 	for r := range c.disk[job.ID] {
 		missing.Remove(Piece{r[0], r[1], 1})
 	}
-	c.s.AddJob(job, missing)
+	c.takeEffects()
+	c.done[job.ID] = false
+	c.s.AddJob(job, missing, c.now)
 }
 
 func (c *chaos) join(t *rapid.T) {
@@ -96,8 +110,8 @@ func (c *chaos) join(t *rapid.T) {
 
 func (c *chaos) connect(h *chaosHost) {
 	c.lastID++
-	h.id = c.lastID
-	c.s.Join(Worker{ID: h.id, Pool: h.pool, Slots: h.slots}, c.now)
+	h.id, h.node = c.lastID, cmp.Or(h.node, NodeID(c.lastID))
+	c.s.Join(Worker{ID: h.id, Node: h.node, Pool: h.pool, Slots: h.slots}, c.now)
 	for _, task := range h.tasks {
 		c.overlap = c.overlap || c.s.tasks[task.ID] == nil
 		c.s.Reclaim(h.id, task, c.now)
@@ -117,7 +131,12 @@ func (c *chaos) publish(t *rapid.T) {
 		if c.issued[task.ID] || len(task.Pieces) == 0 || len(task.Pieces) > j.MaxPieces {
 			t.Fatalf("a faulty task: %+v", task)
 		}
-		if slices.ContainsFunc(each(task.Pieces...), func(r replication) bool { return c.disk[task.Job][r] }) {
+		cut := c.s.tasks[task.ID]
+		if cut.node.odd() || cut.node.barred() && cut.errand == nil {
+			t.Fatalf("%+v goes to a barred node", task)
+		}
+		c.overlap = c.overlap || cut.race != nil
+		if cut.errand == nil && !c.overlap && len(cut.retries) == 0 && slices.ContainsFunc(each(task.Pieces...), func(r replication) bool { return c.disk[task.Job][r] }) {
 			t.Fatalf("%+v repeats what is on disk", task)
 		}
 		c.issued[task.ID], c.queue = true, append(c.queue, task)
@@ -135,22 +154,41 @@ func (c *chaos) take(h *chaosHost, task Task) {
 }
 
 // report ends a host's oldest task, of which it has run at most so much.
-func (c *chaos) report(h *chaosHost, most int64, each time.Duration) {
-	w := chaosWrite{task: h.tasks[0]}
-	for _, p := range w.task.Pieces {
+func (c *chaos) report(h *chaosHost, most int64, each time.Duration, model func(replication) result) {
+	task := h.tasks[0]
+	r := Report{Worker: h.id, Task: task.ID, Job: task.Job}
+	for _, p := range task.Pieces {
 		if p.Count = min(p.Count, most); p.Count > 0 {
-			w.pieces, most = append(w.pieces, p), most-p.Count
+			r.Blocks, most = append(r.Blocks, blockOf(p, h.node, model)), most-p.Count
+			r.SlotTime += time.Duration(p.Count) * each
 		}
 	}
-	n := replications(w.pieces)
-	w.held = c.s.Report(h.id, w.task.ID, Outcome{Replications: n, SlotTime: time.Duration(n) * each})
-	h.tasks, c.writes = h.tasks[1:], append(c.writes, w)
+	blocks, held := c.s.Report(r, c.now)
+	h.tasks, c.writes = h.tasks[1:], append(c.writes, chaosWrite{task, piecesOf(blocks), held})
+}
+
+func piecesOf(blocks []*pb.Block) (pieces []Piece) {
+	for _, b := range blocks {
+		pieces = append(pieces, pieceOf(b))
+	}
+	return pieces
+}
+
+func (c *chaos) takeEffects() {
+	effects := c.s.TakeEffects()
+	for _, task := range effects.Fatal {
+		c.writes = append(c.writes, chaosWrite{task, task.Pieces, true})
+	}
+	for _, failed := range effects.Failed {
+		c.writes = append(c.writes, chaosWrite{Task{ID: failed.Task, Job: failed.Job}, piecesOf(failed.Blocks), true})
+	}
+	for _, job := range effects.Done {
+		c.done[job] = true
+	}
 }
 
 func (c *chaos) flush() {
-	for _, task := range c.s.TakeEffects().Fatal {
-		c.writes = append(c.writes, chaosWrite{task, task.Pieces, true})
-	}
+	c.takeEffects()
 	for _, w := range c.writes {
 		for _, r := range each(w.pieces...) {
 			c.disk[w.task.Job][r] = true
@@ -186,7 +224,7 @@ func (c *chaos) actions() map[string]func(*rapid.T) {
 	}
 	report := func(t *rapid.T) {
 		h := oneOf(t, slices.DeleteFunc(slices.Clone(c.hosts), func(h *chaosHost) bool { return len(h.tasks) == 0 }))
-		c.report(h, oneOf(t, []int64{100, 0, 1, 5}), oneOf(t, []time.Duration{time.Microsecond, 10 * time.Millisecond, time.Hour}))
+		c.report(h, oneOf(t, []int64{100, 0, 1, 5}), oneOf(t, []time.Duration{time.Microsecond, 10 * time.Millisecond, time.Hour}), oneOf(t, chaosModels))
 	}
 	return map[string]func(*rapid.T){
 		"deliver": deliver, "deliver too": deliver, "deliver again": deliver, "report": report, "report too": report,
@@ -195,7 +233,7 @@ func (c *chaos) actions() map[string]func(*rapid.T) {
 		"lose queue":   func(*rapid.T) { c.queue = nil },
 		"doubt queue":  func(*rapid.T) { c.s.LoseQueue() },
 		"flush":        func(*rapid.T) { c.flush() },
-		"drop":         func(t *rapid.T) { c.s.Drop(oneOf(t, c.hosts).id) },
+		"drop":         func(t *rapid.T) { c.s.Drop(oneOf(t, c.hosts).id, c.now) },
 		"leave":        func(t *rapid.T) { c.s.Leaving(oneOf(t, c.hosts).id) },
 		"reconnect":    func(t *rapid.T) { c.connect(oneOf(t, c.hosts)) },
 		"pause":        func(t *rapid.T) { c.s.SetPaused(oneOf(t, c.jobs).ID, rapid.Bool().Draw(t, "paused")) },
@@ -215,10 +253,17 @@ func (c *chaos) check(t *rapid.T) {
 				t.Fatalf("%v of %v is on disk, and is to be cut again", r, id)
 			}
 		}
+		var held []Piece
 		for _, task := range j.tasks {
-			for _, r := range each(task.Pieces...) {
-				holders[r]++
+			if task.errand == nil {
+				held = append(held, task.Pieces...)
 			}
+		}
+		for _, b := range j.setbacks {
+			held = append(held, b.Piece)
+		}
+		for _, r := range each(held...) {
+			holders[r]++
 		}
 		missing := contents(j.missing)
 		for _, r := range missing {
@@ -265,7 +310,8 @@ func (c *chaos) checkPool(t *rapid.T, p *pool) {
 	}
 }
 
-// calm leaves one sound worker, which must be able to finish everything.
+// calm leaves one sound worker, which must be able to finish everything unless the
+// faults of others have made it look odd.
 func (c *chaos) calm(t *rapid.T) {
 	h := &chaosHost{pool: chaosPools[0], slots: 2}
 	c.connect(h)
@@ -273,17 +319,20 @@ func (c *chaos) calm(t *rapid.T) {
 	for _, job := range c.jobs {
 		c.s.SetPaused(job.ID, false)
 	}
-	deadline := c.now.Add(Silence + 2*patience)
-	for slices.ContainsFunc(c.jobs, func(job Job) bool { return c.s.Missing(job.ID) > 0 }) {
+	deadline := c.now.Add(Silence + 2*patience + longestProbePause)
+	for slices.ContainsFunc(c.jobs, func(job Job) bool { return !c.done[job.ID] || c.s.Missing(job.ID) > 0 }) {
 		c.flush()
 		c.publish(t)
 		tasks := slices.DeleteFunc(c.queue, func(task Task) bool { return task.Worker != h.id })
 		for _, task := range tasks {
 			c.take(h, task)
-			c.report(h, 100, time.Millisecond)
+			c.report(h, 100, time.Millisecond, healthy)
 		}
 		if c.queue = nil; len(tasks) == 0 {
 			c.pass(time.Second, h)
+		}
+		if slices.ContainsFunc(c.jobs, func(job Job) bool { bar, _ := c.s.Bar(job.ID.Study, h.node); return bar.Kind == Odd }) {
+			break
 		}
 		if c.now.After(deadline) {
 			t.Fatal("some work was never handed out again")

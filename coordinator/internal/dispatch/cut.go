@@ -48,18 +48,19 @@ func (s *State) taskSize(j *job, p *pool) (size int64, tentative bool) {
 	if s.options.TaskSize > 0 {
 		return s.options.TaskSize, false
 	}
-	if j.cost.largest == 0 {
+	cost := &j.study.cost
+	if cost.largest == 0 {
 		return 1, true
 	}
-	tail := max(j.unleased.Size()/int64(2*p.slots), j.cost.fitting(shortestTask))
-	size = max(1, min(j.cost.fitting(usualTask), tail))
-	limit := growth * j.cost.largest
+	tail := max(j.unleased.Size()/int64(2*p.slots), cost.fitting(shortestTask))
+	size = max(1, min(cost.fitting(usualTask), tail))
+	limit := growth * cost.largest
 	return min(size, limit), size > limit
 }
 
 // cut takes the pieces of one task. It goes round the points, and gives each at
 // most three times what it has had, so that all advance together.
-func (j *job) cut(size int64) (pieces []Piece, suspect bool) {
+func (j *job) cut(size int64, now time.Time) (pieces []Piece) {
 	points := int64(len(j.unleased.targets))
 	for visited := int64(0); visited < points && size > 0 && j.unleased.Size() > 0 && len(pieces) < max(1, j.MaxPieces); visited++ {
 		piece := j.unleased.firstRun(j.cursor)
@@ -71,20 +72,24 @@ func (j *job) cut(size int64) (pieces []Piece, suspect bool) {
 				}
 				piece.Count = wholeLanes(size)
 			}
-			piece, record := j.narrow(piece)
+			piece, record := j.narrow(piece, now)
 			if record.deaths > 0 && len(pieces) > 0 {
 				break
 			}
 			j.unleased.Remove(piece)
+			if j.suspects(record) {
+				j.setbacks = append(j.setbacks, &setback{Piece: piece, suspect: true, next: anyNode})
+				return nil
+			}
 			pieces, size = append(pieces, piece), size-piece.Count
 			if record.deaths > 0 {
 				// The cursor stays, so that what was lost is made up for first.
-				return pieces, record.deaths >= deathsToSuspect
+				return pieces
 			}
 		}
 		j.cursor = (j.cursor + 1) % points
 	}
-	return pieces, false
+	return pieces
 }
 
 func wholeLanes(n int64) int64 {

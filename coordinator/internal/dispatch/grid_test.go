@@ -1,17 +1,25 @@
 package dispatch
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
-	"testing"
 	"time"
+
+	"github.com/expgrid/expgrid/internal/replicate/block"
+	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
-// A grid simulates a coordinator with well-behaved workers of one pool, from
+type tester interface {
+	Helper()
+	Fatalf(string, ...any)
+}
+
+// A grid simulates a coordinator with workers of one pool, from
 // event to event.
 type grid struct {
 	*State
-	t        *testing.T
+	t        tester
 	random   *rand.Rand
 	now      time.Time
 	nextTick time.Time
@@ -25,6 +33,14 @@ type grid struct {
 	fatal     map[replication]bool
 	deaths    int
 	convicted []replication
+	done      map[JobID]bool
+
+	// These are only for programs.
+	gives            func(replication) result // on a healthy host, unless nil
+	outageEnd        time.Time
+	outageGives      result
+	disk             map[replication]*pb.Block
+	runs, failedRuns int
 }
 
 type taskCost func(random *rand.Rand, replications int64) time.Duration
@@ -40,23 +56,28 @@ func exponential(mean time.Duration) taskCost {
 }
 
 type host struct {
-	id      WorkerID
-	slots   int
-	queue   []Task
-	running []running
-	suspect *Task // waits for the other slots to clear
+	id       WorkerID
+	node     NodeID
+	gives    func(replication) result // in place of the grid's successes, unless nil
+	slowness time.Duration
+	slots    int
+	queue    []Task
+	running  []running
+	suspect  *Task // waits for the other slots to clear
 }
 
 type running struct {
 	Task
 	start, end time.Time
+	blocks     []*pb.Block
 }
 
 var gridPool = Pool{Name: "pool", Capabilities: []string{"model"}}
 
-func newGrid(t *testing.T, seed uint64, workers, slots int) *grid {
+func newGrid(t tester, seed uint64, workers, slots int) *grid {
 	g := &grid{
 		State: New(Options{}), t: t, random: rand.New(rand.NewPCG(seed, 0)), now: time.Unix(0, 0), tick: time.Second,
+		done: map[JobID]bool{}, disk: map[replication]*pb.Block{},
 		cost: map[JobID]taskCost{}, slotTime: map[string]time.Duration{}, started: map[JobID]time.Time{},
 	}
 	g.nextTick = g.now
@@ -68,8 +89,8 @@ func newGrid(t *testing.T, seed uint64, workers, slots int) *grid {
 
 func (g *grid) newHost(slots int) *host {
 	g.lastHost++
-	g.Join(Worker{ID: g.lastHost, Pool: gridPool, Slots: slots}, g.now)
-	return &host{id: g.lastHost, slots: slots}
+	g.Join(Worker{ID: g.lastHost, Node: NodeID(g.lastHost), Name: fmt.Sprint("n", g.lastHost), Pool: gridPool, Slots: slots}, g.now)
+	return &host{id: g.lastHost, node: NodeID(g.lastHost), slowness: 1, slots: slots}
 }
 
 const endless = 1 << 40
@@ -79,15 +100,17 @@ func (g *grid) submit(job Job, cost taskCost, targets ...int64) JobID {
 	if job.Needs == "" {
 		job.Needs = "model"
 	}
-	g.cost[job.ID] = cost
-	g.AddJob(job, NewBacklog(targets))
+	if g.cost[job.ID] = cost; job.Program {
+		g.tick = 250 * time.Millisecond
+	}
+	g.AddJob(job, NewBacklog(targets), g.now)
 	return job.ID
 }
 
 // kill ends a worker without a word, and starts another in its place.
 func (g *grid) kill(h *host) {
 	g.deaths++
-	g.Drop(h.id)
+	g.Drop(h.id, g.now)
 	*h = *g.newHost(h.slots)
 }
 
@@ -101,11 +124,46 @@ func (g *grid) publish() {
 	}
 }
 
-func (g *grid) dispatch() {
-	for _, task := range g.TakeEffects().Fatal {
+func (g *grid) outage(gives result, length time.Duration) {
+	g.outageGives, g.outageEnd = gives, g.now.Add(length)
+}
+
+// carryOut does what the coordinator would about the effects.
+func (g *grid) carryOut() {
+	effects := g.TakeEffects()
+	for _, task := range effects.Fatal {
 		g.convicted = append(g.convicted, each(task.Pieces...)...)
-		g.store(task)
+		g.store(task.Job, task.ID, blockOf(task.Pieces[0], 0, nil))
 	}
+	for _, failed := range effects.Failed {
+		g.store(failed.Job, failed.Task, failed.Blocks...)
+	}
+	for _, h := range g.hosts {
+		h.running = slices.DeleteFunc(h.running, func(r running) bool { return slices.Contains(effects.Revoked, Lease{h.id, r.ID}) })
+	}
+	for _, job := range effects.Done {
+		g.done[job] = true
+	}
+	for _, job := range effects.Learnt {
+		g.takeBack(job)
+	}
+}
+
+func (g *grid) takeBack(job JobID) {
+	for _, bar := range g.Evidence(job.Study).Bars {
+		for r, b := range g.disk {
+			unconfirmed := len(b.Failures) > 0 && len(slices.Compact(slices.Clone(b.Failures[0].Workers))) == 1
+			if NodeID(b.Node) == bar.Node && (bar.Kind == Odd || bar.Kind == Failing && unconfirmed) {
+				delete(g.disk, r)
+				g.Redo(job, Piece{r[0], r[1], 1})
+				g.done[job], g.jobs[job].done = false, false // as if it were added again
+			}
+		}
+	}
+}
+
+func (g *grid) dispatch() {
+	g.carryOut()
 	for _, h := range g.hosts {
 		for len(h.running) < h.slots && h.suspect == nil && (len(h.running) == 0 || !h.running[0].Suspect) {
 			if g.publish(); len(h.queue) == 0 {
@@ -134,14 +192,49 @@ func (g *grid) start(h *host, task Task) {
 	if _, ok := g.started[task.Job]; !ok {
 		g.started[task.Job] = g.now
 	}
-	h.running = append(h.running, running{task, g.now, g.now.Add(g.cost[task.Job](g.random, replications(task.Pieces)))})
+	var model func(replication) result
+	if g.jobs[task.Job].Program {
+		model = func(r replication) result { return g.run(h, r) }
+	}
+	r := running{Task: task, start: g.now}
+	for _, p := range task.Pieces {
+		r.blocks = append(r.blocks, blockOf(p, h.node, model))
+	}
+	if r.end = g.now.Add(h.slowness * g.cost[task.Job](g.random, replications(task.Pieces))); allFailed(r.blocks) {
+		r.end = g.now.Add(10 * time.Millisecond)
+	}
+	h.running = append(h.running, r)
 }
 
-func (g *grid) store(task Task) {
-	for _, p := range task.Pieces {
-		g.Stored(task.Job, p)
+func (g *grid) run(h *host, r replication) (y result) {
+	if y = healthy(r); g.gives != nil {
+		y = g.gives(r)
 	}
-	g.Settle(task.ID)
+	if h.gives != nil && y >= 0 {
+		y = h.gives(r)
+	}
+	if g.now.Before(g.outageEnd) {
+		y = g.outageGives
+	}
+	if g.runs++; y < 0 {
+		g.failedRuns++
+	}
+	return y
+}
+
+func (g *grid) store(job JobID, task TaskID, blocks ...*pb.Block) {
+	for _, b := range blocks {
+		for i := int64(0); g.jobs[job].Program && i < b.Count; i++ {
+			r := replication{b.Point, b.First + i}
+			if stored := g.disk[r]; stored == nil {
+				g.disk[r] = b
+			} else if d, differs := block.Compare(stored, b); differs {
+				g.Dispute(job, d.Replication, stored, b)
+			}
+		}
+		g.Stored(job, pieceOf(b))
+	}
+	g.Settle(task)
 }
 
 func (g *grid) isFatal(task Task) bool {
@@ -184,8 +277,8 @@ func (g *grid) step() {
 		return
 	}
 	first.running = slices.Delete(first.running, at, at+1)
-	g.Report(first.id, r.ID, Outcome{Replications: replications(r.Pieces), SlotTime: r.end.Sub(r.start)})
-	g.store(r.Task)
+	blocks, _ := g.Report(Report{first.id, r.ID, r.Job, r.blocks, r.end.Sub(r.start)}, g.now)
+	g.store(r.Job, r.ID, blocks...)
 }
 
 func (g *grid) runFor(d time.Duration) {
@@ -205,7 +298,7 @@ func (g *grid) runUntil(limit time.Duration, what string, holds func() bool) {
 
 func (g *grid) finish(job JobID, limit time.Duration) {
 	g.t.Helper()
-	g.runUntil(limit, "the job is done", func() bool { return g.Missing(job) == 0 })
+	g.runUntil(limit, "the job is done", func() bool { g.carryOut(); return g.done[job] })
 }
 
 // delayOf returns how long a job takes from now to start.

@@ -44,7 +44,7 @@ func TestASecondClaimIsRevoked(t *testing.T) {
 	if revoked := g.TakeEffects().Revoked; !slices.Equal(revoked, []Lease{{second, task.ID}}) {
 		t.Errorf("revoked %v", revoked)
 	}
-	if g.Start(second, task.ID) || g.Report(second, task.ID, Outcome{}) {
+	if _, held := g.Report(Report{Worker: second, Task: task.ID, Job: task.Job}, g.now); held || g.Start(second, task.ID) {
 		t.Error("the second worker is taken to hold the task")
 	}
 }
@@ -52,7 +52,7 @@ func TestASecondClaimIsRevoked(t *testing.T) {
 func TestAWorkerThatComesBackDisplacesOnlyAYoungStandIn(t *testing.T) {
 	for away, displaced := range map[time.Duration]bool{2 * time.Second: true, time.Minute: false} {
 		g, task := oneLongTask(t)
-		g.Drop(g.hosts[0].id)
+		g.Drop(g.hosts[0].id, g.now)
 		g.hosts = g.hosts[1:]
 		g.runFor(away)
 		standIn := []Lease{{g.hosts[0].id, g.hosts[0].running[0].ID}}

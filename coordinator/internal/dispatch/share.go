@@ -9,6 +9,10 @@ import (
 // each pool. A user's usage is slot time over weight, charged by estimate when a
 // task is cut and corrected as it runs. The user with the least goes next.
 
+// mostResidents is how many of a user's resident jobs take turns. A worker keeps few
+// processes, so more would have it start their programs again and again.
+const mostResidents = 4
+
 type user struct {
 	name   string
 	weight float64
@@ -51,8 +55,6 @@ func (p *pool) account(u *user) *account {
 // SetWeight sets a user's share, which is 1 at first. The weight is above 0.
 func (s *State) SetWeight(name string, weight float64) { s.user(name).weight = weight }
 
-func (j *job) hasWork() bool { return !j.paused && j.unleased.Size() > 0 }
-
 func (u *user) hasWorkFor(p *pool) bool {
 	return slices.ContainsFunc(u.jobs, func(j *job) bool { return j.hasWork() && p.suits(j) })
 }
@@ -72,9 +74,19 @@ func (s *State) hasWorkFor(p *pool) (found bool) {
 // nextJob returns the user's job that a worker should serve: the highest
 // priority, and within it the one that has waited longest.
 func (u *user) nextJob(w *worker) (best *job) {
+	residents := 0
 	for _, j := range u.jobs {
-		better := best == nil || j.Priority > best.Priority || j.Priority == best.Priority && j.served < best.served
-		if better && j.hasWork() && w.admit(j) == NotWaiting {
+		if best != nil && j.Priority < best.Priority || !j.hasWorkFor(w) || w.admit(j) != NotWaiting {
+			continue
+		}
+		higher := best == nil || j.Priority > best.Priority
+		if higher {
+			residents = 0
+		}
+		if j.Resident {
+			residents++
+		}
+		if higher || j.served < best.served && (!j.Resident || residents <= mostResidents) {
 			best = j
 		}
 	}

@@ -1,20 +1,29 @@
 // Package dispatch decides which replications run where and when: task sizes,
-// leases, retries and fair share. It is a state machine with no I/O, locks or
+// leases, fair share, and whether a fault is the model's or a node's.
+// It is a state machine with no I/O, locks or
 // goroutines, and time is an input.
 //
 // A task is queued by Next, claimed by a worker, reported, and settled once its
 // results are on disk. Whenever a task ends, settled or lost, those of its
 // replications that are still missing can be cut into a new one.
+//
+// admission.go says which worker may have a task, share.go whose job is next, and
+// offer.go what that job gives it. The faults of nodes are dealt with in setback.go
+// and health.go (failures), check.go and dispute.go (other results), copy.go
+// (slowness) and blame.go (deaths).
 package dispatch
 
 import (
 	"slices"
 	"time"
+
+	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
 // State is the dispatcher. One goroutine uses it at a time.
 type State struct {
 	options Options
+	studies map[string]*study
 	jobs    map[JobID]*job
 	users   map[string]*user
 	pools   map[string]*pool
@@ -45,6 +54,19 @@ type Effects struct {
 	// Fatal tasks hold one replication that keeps killing workers. The caller
 	// stores it as failed, and settles the task.
 	Fatal []Task
+	// Failed blocks have failures that count. The caller stores them, and settles their task.
+	Failed []Failed
+	// Learnt lists the jobs whose study has new [Evidence].
+	Learnt []JobID
+	// Done jobs lack nothing, and their nodes have been checked as far as they can be.
+	Done []JobID
+}
+
+// Failed is blocks that were withheld from the store.
+type Failed struct {
+	Task   TaskID
+	Job    JobID
+	Blocks []*pb.Block
 }
 
 // A Lease is a task held by a worker.
@@ -57,7 +79,8 @@ type Lease struct {
 func New(options Options) *State {
 	return &State{
 		options: options, lastID: options.FirstTaskID,
-		jobs: map[JobID]*job{}, users: map[string]*user{}, pools: map[string]*pool{},
+		studies: map[string]*study{},
+		jobs:    map[JobID]*job{}, users: map[string]*user{}, pools: map[string]*pool{},
 		workers: map[WorkerID]*worker{}, tasks: map[TaskID]*task{},
 	}
 }
@@ -84,30 +107,46 @@ type Job struct {
 	Needs string
 	// Protocol is the least that a worker must speak to understand the job.
 	Protocol int
+	// Program is set if the model is a user's program, which may differ between nodes.
+	Program bool
+	// Resident is set if the program keeps its processes between tasks.
+	Resident bool
+	// Attempts is how often a replication is run that fails for a passing cause. 0 is
+	// for a model that no node can make fail, whose failures count at once.
+	Attempts int
 	// MaxPieces bounds a task, so that it fits in a message.
 	MaxPieces int
 }
 
 type job struct {
 	Job
+	study    *study
 	user     *user
+	done     bool
 	paused   bool
 	missing  *Backlog // not on disk
-	unleased *Backlog // missing, and in no task
+	unleased *Backlog // missing, and in no task or setback
 	cursor   int64    // the point at which the next task starts
 	tasks    map[TaskID]*task
 	served   uint64
-	cost     costEstimate
 	strikes  map[int64][]strike // by point
+	setbacks []*setback
+
+	// These are as of the last review or tick.
+	hasErrands bool
+	overdue    []*task
+	longTasks  int
 }
 
 // AddJob starts on the missing replications of a job, and keeps the backlog.
-func (s *State) AddJob(spec Job, missing *Backlog) {
+func (s *State) AddJob(spec Job, missing *Backlog, now time.Time) {
 	s.RemoveJob(spec.ID)
 	j := &job{Job: spec, missing: missing, unleased: missing.clone(), tasks: map[TaskID]*task{}, strikes: map[int64][]strike{}}
-	s.jobs[spec.ID] = j
+	s.jobs[spec.ID], j.study = j, s.study(spec.ID.Study)
+	j.study.resigned = false
 	j.user = s.user(spec.User)
 	j.user.jobs = append(j.user.jobs, j)
+	s.review(j, now)
 }
 
 // RemoveJob forgets a job and revokes its tasks.
@@ -146,10 +185,13 @@ func (s *State) Uncut(id JobID) int64 {
 	return 0
 }
 
-// Wants reports whether a piece belongs to a current job.
-func (s *State) Wants(id JobID, p Piece) bool {
-	j := s.jobs[id]
-	return j != nil && j.missing.inRange(p)
+// JobOf returns the job that a task was cut for, which for a check may not be the one
+// that its report names.
+func (s *State) JobOf(task TaskID, named JobID) JobID {
+	if t := s.tasks[task]; t != nil {
+		return t.Job
+	}
+	return named
 }
 
 // LastTask returns the id of the latest task. Ids count up, and wrap around.

@@ -11,8 +11,10 @@ type TaskID uint64
 
 // A Task is some replications of one job.
 type Task struct {
-	ID     TaskID
-	Job    JobID
+	ID  TaskID
+	Job JobID
+	// Stage is that of the pieces. A check may run a replication of an earlier job.
+	Stage  int32
 	Worker WorkerID // whose queue it goes to
 	Pieces []Piece
 	// Expected is the slot time that it should take, or 0 if unknown.
@@ -33,27 +35,21 @@ type task struct {
 	Task
 	job       *job
 	worker    *worker // until it is reported
+	node      *node
 	state     taskState
+	turn      uint64        // in which it was cut
 	since     time.Time     // of being queued, then of being claimed
 	weight    time.Duration // in its worker's lookahead
 	account   *account
 	charged   usage
 	started   bool // has been granted leave to run
 	reclaimed bool // it began in an earlier session
-}
+	suspected bool // workers have died holding its replications
+	late      bool // it was overdue at the last tick
 
-// cutFor cuts a task of the job that is next for a worker, or returns nil.
-func (s *State) cutFor(w *worker, now time.Time) *task {
-	j := s.pick(w)
-	if j == nil {
-		return nil
-	}
-	size, tentative := s.taskSize(j, w.pool)
-	s.lastID++
-	t := Task{ID: s.lastID, Job: j.ID, Worker: w.ID}
-	t.Pieces, t.Suspect = j.cut(size)
-	t.Expected = j.cost.of(replications(t.Pieces))
-	return s.enqueue(t, j, w, tentative, now)
+	errand  *errand
+	retries []*setback // that its pieces were cut from
+	race    *race
 }
 
 func replications(pieces []Piece) (n int64) {
@@ -64,7 +60,12 @@ func replications(pieces []Piece) (n int64) {
 }
 
 func (s *State) enqueue(spec Task, j *job, w *worker, tentative bool, now time.Time) *task {
-	t := &task{Task: spec, job: j, worker: w, account: w.pool.account(j.user), since: now, weight: min(spec.Expected, lookahead)}
+	spec.Job, spec.Stage, spec.Worker = j.ID, j.ID.Stage, w.ID
+	t := &task{
+		Task: spec, job: j, worker: w, node: j.study.node(w.Node, w.Name), turn: s.turn,
+		account: w.pool.account(j.user), since: now, weight: min(spec.Expected, lookahead),
+	}
+	t.node.holding++
 	switch {
 	case spec.Expected == 0 || spec.Suspect:
 		t.weight = lookahead
@@ -75,6 +76,14 @@ func (s *State) enqueue(spec Task, j *job, w *worker, tentative bool, now time.T
 	w.load += t.weight
 	t.charge(0, cmp.Or(spec.Expected, usualTask))
 	return t
+}
+
+// placeholder returns a task that holds pieces while the caller stores their failures.
+func (s *State) placeholder(j *job, pieces []Piece) TaskID {
+	s.lastID++
+	t := &task{Task: Task{ID: s.lastID, Job: j.ID, Pieces: pieces}, job: j, state: reported, account: &account{}}
+	s.tasks[t.ID], j.tasks[t.ID] = t, t
+	return t.ID
 }
 
 // Claim gives a worker the task that it took from the queue, or else revokes it:
@@ -99,7 +108,7 @@ func (s *State) Reclaim(id WorkerID, spec Task, now time.Time) {
 	t := s.tasks[spec.ID]
 	outside := func(p Piece) bool { return !j.missing.inRange(p) }
 	switch {
-	case w != nil && t != nil && t.state != reported && w.refusal(t.job) == NotWaiting:
+	case w != nil && t != nil && t.state != reported && t.node.id == w.Node && w.refusal(t.job) == NotWaiting:
 		s.assign(t, w, now)
 	case w == nil || t != nil || j == nil || w.refusal(j) != NotWaiting || slices.ContainsFunc(spec.Pieces, outside) || !j.lacksAny(spec.Pieces):
 		s.effects.Revoked = append(s.effects.Revoked, Lease{id, spec.ID})
@@ -107,11 +116,11 @@ func (s *State) Reclaim(id WorkerID, spec Task, now time.Time) {
 		j.pardon(spec)
 		s.revokeStandIns(j, spec.Pieces, now)
 		for _, p := range spec.Pieces {
-			j.unleased.Remove(p)
+			j.withdraw(p)
 		}
-		spec.Worker, spec.Expected = id, j.cost.of(replications(spec.Pieces))
+		spec.Expected = j.study.cost.of(replications(spec.Pieces))
 		t = s.enqueue(spec, j, w, false, now)
-		t.reclaimed = true
+		t.reclaimed, t.turn = true, 0
 		s.assign(t, w, now)
 	}
 }
@@ -124,7 +133,7 @@ func (s *State) revokeStandIns(j *job, pieces []Piece, now time.Time) {
 	}
 	for _, t := range j.tasks {
 		young := t.state == queued || t.state == claimed && !t.reclaimed && now.Sub(t.since) < Silence
-		if young && slices.Equal(t.Pieces, pieces) {
+		if young && t.errand == nil && slices.Equal(t.Pieces, pieces) {
 			s.revoke(t)
 		}
 	}
@@ -136,11 +145,15 @@ func (j *job) lacksAny(pieces []Piece) bool {
 
 func (s *State) assign(t *task, w *worker, now time.Time) {
 	t.detach()
-	t.state, t.worker, t.since = claimed, w, now
-	w.tasks[t.ID], w.stalledSince = t, time.Time{}
+	t.state, t.worker, t.Worker, t.since = claimed, w, w.ID, now
+	w.tasks[t.ID], w.stalledSince, w.deaf = t, time.Time{}, false
 	w.load += t.weight
+	t.node.holding++
+	if t.suspected {
+		w.suspected++
+	}
 	if t.Suspect {
-		w.suspects++
+		w.clearing++
 	}
 }
 
@@ -150,8 +163,12 @@ func (t *task) detach() {
 		delete(w.queued, t.ID)
 		delete(w.tasks, t.ID)
 		w.load -= t.weight
+		t.node.holding--
+		if t.suspected {
+			w.suspected--
+		}
 		if t.Suspect && t.state == claimed {
-			w.suspects--
+			w.clearing--
 		}
 	}
 	t.state, t.worker = reported, nil
@@ -168,53 +185,15 @@ func (s *State) Start(id WorkerID, task TaskID) bool {
 	return true
 }
 
-// An Outcome is what a worker did of a task.
-type Outcome struct {
-	Replications, Failed int64
-	SlotTime             time.Duration
-}
-
-// Report frees a task's slot while its results are being stored. It reports
-// whether the worker held the task; only then should the task be settled.
-func (s *State) Report(id WorkerID, task TaskID, outcome Outcome) (held bool) {
-	t := s.tasks[task]
-	if t == nil || t.state == reported || t.worker.ID != id {
-		return false
-	}
-	t.worker.balked = outcome.Replications == 0
-	t.detach()
-	t.charge(outcome.SlotTime, 0)
-	// Until something has succeeded, tasks stay single and go round the points:
-	// a model that fails at once says nothing of what a real run costs.
-	if outcome.Replications > outcome.Failed || outcome.Replications > 0 && t.job.cost.largest > 0 {
-		t.job.cost.observe(outcome.Replications, outcome.SlotTime)
-	}
-	return true
-}
-
-// Stored records that a piece is on disk, whichever task it came from.
-func (s *State) Stored(id JobID, p Piece) {
-	if s.Wants(id, p) {
-		j := s.jobs[id]
-		j.missing.Remove(p)
-		j.unleased.Remove(p)
-		j.acquit(p.Point)
-	}
-}
-
-// Settle ends a reported task, after Stored has been called for its results.
-func (s *State) Settle(task TaskID) {
-	if t := s.tasks[task]; t != nil && t.state == reported {
-		s.end(t)
-	}
-}
-
-// lose ends a task that no report will come for.
-func (s *State) lose(t *task, blamed bool) {
-	if blamed && (t.started || !t.Suspect) && t.job.blame(t) {
-		t.detach()
-		s.effects.Fatal = append(s.effects.Fatal, t.Task)
-		return
+// lose ends a task whose worker has died, perhaps of it.
+func (s *State) lose(t *task, now time.Time) {
+	if t.errand == nil && t.race == nil && (t.started || !t.suspected) {
+		t.retries = nil // only fresh work is narrowed
+		if t.job.blame(t, now) {
+			t.detach()
+			s.effects.Fatal = append(s.effects.Fatal, t.Task)
+			return
+		}
 	}
 	s.end(t)
 }
@@ -232,9 +211,20 @@ func (s *State) end(t *task) {
 	j := t.job
 	delete(s.tasks, t.ID)
 	delete(j.tasks, t.ID)
+	if t.errand != nil {
+		t.finishErrand()
+		return
+	}
+	if t.race != nil {
+		if t.race.runners = slices.DeleteFunc(t.race.runners, func(other *task) bool { return other == t }); len(t.race.runners) > 0 {
+			return
+		}
+	}
 	for _, p := range t.Pieces {
-		for _, part := range j.missing.Within(p) {
-			j.unleased.add(part)
+		if tries := t.triesAt(p); tries == nil {
+			j.giveBack(p)
+		} else if len(j.missing.Within(p)) > 0 {
+			j.setbacks = append(j.setbacks, &setback{Piece: p, tries: slices.Clone(tries)})
 		}
 	}
 }

@@ -26,6 +26,8 @@ type WorkerID uint64
 // A Worker is what a session has to offer.
 type Worker struct {
 	ID    WorkerID
+	Node  NodeID
+	Name  string
 	Pool  Pool
 	Slots int
 	// Protocol says how new the worker is. See [Job.Protocol].
@@ -51,11 +53,14 @@ type pool struct {
 
 type worker struct {
 	Worker
-	pool     *pool
-	heard    time.Time
-	leaving  bool
-	suspects int  // among its claimed tasks
-	balked   bool // it ignored its latest task, or handed it back
+	pool      *pool
+	joined    time.Time
+	heard     time.Time
+	leaving   bool
+	suspected int  // of its tasks, queued or claimed
+	clearing  int  // of its claimed tasks, that must run alone
+	deaf      bool // it ignored its queue, and has claimed nothing since
+	balked    bool // it ignored its latest task, or handed it back
 
 	queued map[TaskID]*task
 	tasks  map[TaskID]*task // claimed
@@ -67,7 +72,7 @@ type worker struct {
 }
 
 // takesTasks is false for a worker that is leaving, or clearing its slots for a suspect.
-func (w *worker) takesTasks() bool { return !w.leaving && w.suspects == 0 }
+func (w *worker) takesTasks() bool { return !w.leaving && w.clearing == 0 }
 
 func (w *worker) hungry() bool { return w.takesTasks() && len(w.tasks) < w.Slots }
 
@@ -82,7 +87,7 @@ func (s *State) Join(spec Worker, now time.Time) {
 		p = &pool{Pool: spec.Pool, accounts: map[*user]*account{}}
 		s.pools[p.Name] = p
 	}
-	w := &worker{Worker: spec, pool: p, heard: now, queued: map[TaskID]*task{}, tasks: map[TaskID]*task{}}
+	w := &worker{Worker: spec, pool: p, joined: now, heard: now, queued: map[TaskID]*task{}, tasks: map[TaskID]*task{}}
 	s.workers[w.ID], p.workers = w, append(p.workers, w)
 	p.slots += w.Slots
 }
@@ -112,16 +117,20 @@ func (s *State) BusySlots(id WorkerID) int {
 
 // Drop removes a worker and frees its tasks. Unless it said that it was leaving,
 // it may have died of one of them.
-func (s *State) Drop(id WorkerID) {
+func (s *State) Drop(id WorkerID, now time.Time) {
 	w := s.workers[id]
 	if w == nil {
 		return
 	}
 	for _, t := range w.tasks {
-		s.lose(t, !w.leaving)
+		if w.leaving {
+			s.end(t)
+		} else {
+			s.lose(t, now)
+		}
 	}
 	for _, t := range w.queued { // it may have taken one, and died before its claim got out
-		s.lose(t, true)
+		s.lose(t, now)
 	}
 	delete(s.workers, id)
 	p := w.pool
@@ -141,11 +150,15 @@ func (s *State) Tick(now time.Time) {
 			w.heard, w.hungrySince = now, now
 		}
 		if now.Sub(w.heard) > Silence {
-			s.Drop(id)
+			s.Drop(id, now)
 			s.effects.Silent = append(s.effects.Silent, id)
 			continue
 		}
 		s.expireQueued(w, s.watchClaimed(w, now), now)
+	}
+	for _, j := range s.jobs {
+		j.findOverdue(now)
+		s.review(j, now)
 	}
 }
 
@@ -154,7 +167,7 @@ func (s *State) Tick(now time.Time) {
 func (s *State) watchClaimed(w *worker, now time.Time) (stuck bool) {
 	long := 0
 	for _, t := range w.tasks {
-		if !t.job.lacksAny(t.Pieces) {
+		if t.errand == nil && !t.job.lacksAny(t.Pieces) {
 			s.revoke(t)
 		} else if held := now.Sub(t.since); held > surelyRunning {
 			t.charge(held, max(0, t.Expected-held))
@@ -179,7 +192,8 @@ func (s *State) expireQueued(w *worker, stuck bool, now time.Time) {
 		}
 		ignored := w.hungry() && min(now.Sub(w.hungrySince), now.Sub(t.since)) > patience
 		overtaken := w.newestClaim.Sub(t.since) > patience
-		if w.balked = w.balked || ignored; ignored || overtaken || stuck || !w.takesTasks() {
+		w.balked, w.deaf = w.balked || ignored, w.deaf || ignored
+		if ignored || overtaken || stuck || !w.takesTasks() {
 			s.end(t)
 		}
 	}

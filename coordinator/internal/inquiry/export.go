@@ -68,7 +68,7 @@ func (r *reader) exportedResponses(c contents) (names []string, err error) {
 
 // Export writes a row of CSV for each stored replication of the data set. A failed
 // one has no values, and its message in a last column.
-func (q Inquiry) Export(ctx context.Context, w io.Writer) error {
+func (q Inquiry) Export(ctx context.Context, w io.Writer, provenance bool) error {
 	r := q.reader(q.Data, nil)
 	r.rowsOnly = true
 	c, err := r.contents(ctx)
@@ -80,6 +80,9 @@ func (q Inquiry) Export(ctx context.Context, w io.Writer) error {
 		return err
 	}
 	header := slices.Concat(q.settingHeader(), []string{"replication"}, names)
+	if provenance {
+		header = append(header, "worker", "seconds")
+	}
 	if c.failures {
 		header = append(header, "failure")
 	}
@@ -87,8 +90,14 @@ func (q Inquiry) Export(ctx context.Context, w io.Writer) error {
 	var buffers frame
 	err = r.eachPoint(ctx, 0, r.points.Len(), func(p *pointResults) error {
 		setting := q.settingCells(p.Point)
+		var from *origins
+		if provenance {
+			if from, err = r.origins(p.Point.Index); err != nil {
+				return err
+			}
+		}
 		return r.frames(p, &buffers, func(f *frame) error {
-			return errors.Join(exportFrame(out, setting, names, c.failures, f), ctx.Err())
+			return errors.Join(exportFrame(out, setting, names, c.failures, from, f), ctx.Err())
 		})
 	})
 	return errors.Join(err, out.Flush())
@@ -106,7 +115,7 @@ func distinct(header []string) []string {
 	return header
 }
 
-func exportFrame(out *table.CSVWriter, setting []any, names []string, failures bool, f *frame) error {
+func exportFrame(out *table.CSVWriter, setting []any, names []string, failures bool, from *origins, f *frame) error {
 	columns := make([][]float64, len(names))
 	for i, name := range names {
 		columns[i] = f.values(name)
@@ -128,6 +137,9 @@ func exportFrame(out *table.CSVWriter, setting []any, names []string, failures b
 			} else {
 				out.Missing()
 			}
+		}
+		if from != nil {
+			from.write(out, replication)
 		}
 		if failed {
 			out.Text(message)

@@ -102,7 +102,7 @@ func (l *lab) rerun(ctx context.Context, points *stage.Points, missing *dispatch
 	if missing.Size() == 0 {
 		return nil
 	}
-	return l.c.scheduler.simulate(ctx, l.newJob(points, noFailureLimit), missing)
+	return l.simulate(ctx, l.newJob(points, noFailureLimit), missing)
 }
 
 // enforce never splits a point over two commits, since a vote on what a crash

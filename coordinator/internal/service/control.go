@@ -147,6 +147,7 @@ func (c *Coordinator) deleteStudy(e *entry) error {
 			return err
 		}
 		c.studies.remove(e)
+		c.scheduler.release(e)
 		c.dropUnusedFiles()
 		return nil
 	})

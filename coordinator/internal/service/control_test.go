@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"github.com/expgrid/expgrid/coordinator/internal/dispatch"
 	"github.com/expgrid/expgrid/coordinator/internal/stage"
@@ -129,7 +130,7 @@ func TestAJobOutlastsTheReportsThatItAccepted(t *testing.T) {
 		synctest.Wait()
 		var accepted *commit
 		c.scheduler.change(func() {
-			accepted = c.scheduler.accept(&session{}, &pb.TaskReport{StudyId: e.id, Blocks: []*pb.Block{{Count: 3}}}, 0)
+			accepted = c.scheduler.accept(&session{}, &pb.TaskReport{StudyId: e.id, Blocks: []*pb.Block{{Count: 3}}}, 0, time.Now())
 		})
 		cancel()
 		if synctest.Wait(); len(ended) > 0 {

@@ -1,13 +1,18 @@
 package service
 
-import "github.com/expgrid/expgrid/internal/model/external"
+import (
+	"github.com/expgrid/expgrid/internal/model/external"
+	"github.com/expgrid/expgrid/internal/wire/descriptor"
+)
 
 // readDemands tells the dispatcher what the job's model asks of workers.
 func (j *job) readDemands() {
-	if j.study == nil {
-		return
+	if j.Needs != descriptor.Expressions { // which reach nothing of their node
+		j.Attempts = 1
 	}
 	if program, ok := j.study.Model.(*external.Model); ok {
-		j.Protocol = program.Demands().Protocol
+		demands := program.Demands()
+		j.Program, j.Resident = true, program.Streams()
+		j.Attempts, j.Protocol = demands.Attempts, demands.Protocol
 	}
 }

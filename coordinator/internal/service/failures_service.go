@@ -51,7 +51,7 @@ func (c *Coordinator) collectFailures(ctx context.Context, points *stage.Points,
 		if counts[i].failed > 0 {
 			err = points.Blocks(store.Window{FirstPoint: i, EndPoint: i + 1, End: counts[i].end, FailedOnly: true}, func(b *pb.Block) error {
 				for _, failure := range b.Failures {
-					collector.AddFailure(points.ID.Stage, i, failure)
+					collector.AddFailure(points.ID.Stage, i, failure, b.Worker)
 				}
 				return ctx.Err()
 			})

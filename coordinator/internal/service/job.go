@@ -3,11 +3,13 @@ package service
 import (
 	"maps"
 	"sync"
+	"time"
 
 	"google.golang.org/protobuf/types/known/durationpb"
 
 	"github.com/expgrid/expgrid/coordinator/internal/dispatch"
 	"github.com/expgrid/expgrid/coordinator/internal/stage"
+	"github.com/expgrid/expgrid/coordinator/internal/store"
 	"github.com/expgrid/expgrid/internal/replicate/params"
 	"github.com/expgrid/expgrid/internal/study"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
@@ -21,6 +23,11 @@ type job struct {
 	points *stage.Points
 	limit  failureLimit
 	ended  chan error
+	// learnt signals that the dispatcher has new evidence, for learn to deal with.
+	learnt chan struct{}
+	learn  func() error
+	// unbooked is the slot time of reports that had nothing to store. The scheduler's lock guards it.
+	unbooked time.Duration
 	// committing counts the reports that are accepted, and not yet with the store's writer.
 	committing sync.WaitGroup
 }
@@ -34,13 +41,19 @@ func (j *job) end(outcome error) {
 }
 
 // message returns a task as workers get it.
-func (j *job) message(task dispatch.Task) (*pb.Task, error) {
+func (j *job) message(task dispatch.Task, s *store.Store) (_ *pb.Task, err error) {
+	points := j.points
+	if task.Stage != task.Job.Stage {
+		if points, err = stage.Open(s, store.StageID{Serial: points.ID.Serial, Stage: task.Stage}); err != nil {
+			return nil, err
+		}
+	}
 	message := &pb.Task{
-		Id: uint64(task.ID), StudyId: task.Job.Study, Stage: task.Job.Stage,
+		Id: uint64(task.ID), StudyId: task.Job.Study, Stage: task.Stage,
 		ExpectedTime: durationpb.New(task.Expected), Suspect: task.Suspect,
 	}
 	for _, piece := range task.Pieces {
-		wire, err := wirePiece(j.study, j.points, piece)
+		wire, err := wirePiece(j.study, points, piece)
 		if err != nil {
 			return nil, err
 		}

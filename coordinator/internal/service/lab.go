@@ -42,6 +42,10 @@ type lab struct {
 	design   []int64
 	forecast int64
 
+	evidence dispatch.Evidence // as it was last stored
+	swept    []dispatch.Bar    // the bars under which no result is left
+	redo     bool              // results have been taken back
+
 	spent    time.Duration   // running time before this run
 	inTime   context.Context // ends when the budget of time does
 	cutShort string          // why a budget has ended the study, if one has
@@ -130,7 +134,7 @@ func (l *lab) fill(ctx context.Context, points *stage.Points, targets []int64, t
 	timed, cancel := context.WithCancel(ctx)
 	defer cancel()
 	defer context.AfterFunc(l.inTime, cancel)()
-	switch err = l.c.scheduler.simulate(timed, job, missing); {
+	switch err = l.simulate(timed, job, missing); {
 	case errors.Is(err, errTooManyFailures):
 		return fmt.Errorf("%w%s", err, firstFailure(points))
 	case errors.Is(err, context.Canceled) && ctx.Err() == nil:
@@ -160,7 +164,7 @@ func (l *lab) missing(points *stage.Points, targets []int64) (*dispatch.Backlog,
 }
 
 func (l *lab) newJob(points *stage.Points, limit failureLimit) *job {
-	return &job{
+	j := &job{
 		Job: dispatch.Job{
 			ID: dispatch.JobID{Study: l.run.id, Stage: points.ID.Stage}, User: l.run.owner,
 			Priority: int64(l.study.Priority), Needs: l.needs,
@@ -168,6 +172,8 @@ func (l *lab) newJob(points *stage.Points, limit failureLimit) *job {
 		},
 		run: l.run, study: l.study, points: points, limit: limit,
 	}
+	j.readDemands()
+	return j
 }
 
 // addToTotal keeps the study's total in step with what it has asked for, and

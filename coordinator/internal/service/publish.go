@@ -25,7 +25,7 @@ func (s *scheduler) publish(ctx context.Context, publisher *queue.Publisher) {
 	for ctx.Err() == nil {
 		tasks := s.cut()
 		for _, task := range tasks {
-			message, err := task.job.message(task.Task)
+			message, err := task.job.message(task.Task, s.store)
 			if err != nil {
 				task.job.end(err)
 				continue

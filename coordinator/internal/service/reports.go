@@ -3,6 +3,7 @@ package service
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"google.golang.org/grpc/codes"
@@ -19,7 +20,7 @@ import (
 type commit struct {
 	job     *job
 	task    dispatch.TaskID
-	from    *session // nil for a conviction
+	from    *session // nil for failures that the dispatcher has handed over
 	held    bool     // the task is to be settled
 	results store.Results
 	bytes   int
@@ -53,7 +54,7 @@ func (s *scheduler) receive(from *session, request *pb.WorkRequest) error {
 			}
 		}
 		for i, report := range request.Reports {
-			if c := s.accept(from, report, sizes[i]); c != nil {
+			if c := s.accept(from, report, sizes[i], now); c != nil {
 				commits = append(commits, c)
 			}
 		}
@@ -65,40 +66,50 @@ func (s *scheduler) receive(from *session, request *pb.WorkRequest) error {
 }
 
 // accept frees a report's slot, and returns what there is to store, or nil.
-func (s *scheduler) accept(from *session, report *pb.TaskReport, bytes int) *commit {
+func (s *scheduler) accept(from *session, report *pb.TaskReport, bytes int, now time.Time) *commit {
 	id := dispatch.JobID{Study: report.StudyId, Stage: report.Stage}
 	c := &commit{job: s.jobs[id], task: dispatch.TaskID(report.TaskId), from: from, bytes: bytes}
-	outcome := dispatch.Outcome{SlotTime: max(0, report.SlotTime.AsDuration())}
-	for _, b := range report.Blocks {
-		if s.state.Wants(id, pieceOf(store.NewExtent(b))) && !s.isOutdated(id, c.task) {
-			c.results.Blocks = append(c.results.Blocks, b)
-			outcome.Replications += b.Count
-			outcome.Failed += int64(len(b.Failures))
-		}
+	heard := dispatch.Report{Worker: from.id, Task: c.task, Job: id, SlotTime: max(0, report.SlotTime.AsDuration())}
+	owner := s.jobs[s.state.JobOf(c.task, id)]
+	if from.stamp(report, owner != nil && owner.Program, heard.SlotTime); !s.isOutdated(id, c.task) {
+		heard.Blocks = report.Blocks
 	}
-	c.held = s.state.Report(from.id, c.task, outcome)
+	c.results.Blocks, c.held = s.state.Report(heard, now)
 	if len(c.results.Blocks) == 0 {
+		if c.held && len(report.Blocks) > 0 {
+			owner.unbooked += heard.SlotTime
+		}
 		s.settle(c)
 		return nil
 	}
-	c.results.Stage, c.results.SlotTime = c.job.points.ID, outcome.SlotTime
-	c.results.Patient = outcome.Failed == 0 && s.state.Uncut(id) > 0 // failures may have to stop the study
-	from.replications += outcome.Replications
+	failed := slices.ContainsFunc(c.results.Blocks, func(b *pb.Block) bool { return len(b.Failures) > 0 })
+	c.results.SlotTime = heard.SlotTime
+	c.results.Patient = !failed && s.state.Uncut(id) > 0 // failures may have to stop the study
 	s.unwritten += bytes
-	c.job.committing.Add(1)
+	c.job.prepare(c)
+	return c
+}
+
+func (j *job) prepare(c *commit) {
+	c.results.Stage, c.results.Checked = j.points.ID, j.Program
+	c.results.SlotTime, j.unbooked = c.results.SlotTime+j.unbooked, 0
+	j.committing.Add(1)
+}
+
+func (j *job) commitFailures(task dispatch.TaskID, blocks ...*pb.Block) *commit {
+	c := &commit{job: j, task: task, held: true, results: store.Results{Blocks: blocks}}
+	j.prepare(c)
 	return c
 }
 
 // conviction records as failed a replication that keeps killing its workers.
-func conviction(j *job, task dispatch.Task) *commit {
+func conviction(task dispatch.Task) *pb.Block {
 	piece := task.Pieces[0]
 	failure := &pb.Failure{
 		Replication: piece.First,
-		Message:     "every worker that ran this replication died, even with nothing else running; it may crash the process or use up its memory",
+		Message:     "every worker that ran this replication died; it may crash the process or use up its memory",
 	}
-	b := &pb.Block{Point: piece.Point, First: piece.First, Count: 1, Failures: []*pb.Failure{failure}}
-	j.committing.Add(1)
-	return &commit{job: j, task: task.ID, held: true, results: store.Results{Stage: j.points.ID, Blocks: []*pb.Block{b}}}
+	return &pb.Block{Point: piece.Point, First: piece.First, Count: 1, Failures: []*pb.Failure{failure}}
 }
 
 // commit stores a report, and only then acknowledges it.
@@ -145,6 +156,9 @@ func (s *scheduler) stored(c *commit, receipt store.Receipt) {
 	j := c.job
 	current := s.jobs[j.ID] == j // a later job of that id may have dropped these results again
 	before := s.state.Missing(j.ID)
+	for _, d := range receipt.Disagreements {
+		s.state.Dispute(j.ID, d.Replication, d.Stored, d.Other)
+	}
 	for _, extent := range receipt.Covered {
 		if current {
 			s.state.Stored(j.ID, pieceOf(extent))
@@ -154,12 +168,9 @@ func (s *scheduler) stored(c *commit, receipt store.Receipt) {
 	if !current {
 		return
 	}
-	missing := s.state.Missing(j.ID)
-	j.run.pace.add(time.Now(), before-missing)
-	if err := j.limit.check(receipt.Done, receipt.Failed); err != nil { // first, so that the order of reports cannot matter
+	j.run.pace.add(time.Now(), before-s.state.Missing(j.ID))
+	if err := j.limit.check(receipt.Done, receipt.Failed); err != nil { // before the job is done, so that the order of reports cannot matter
 		j.end(err)
-	} else if missing == 0 {
-		j.end(nil)
 	}
 }
 

@@ -107,6 +107,6 @@ func (s *studyService) ExportResults(request *pb.ExportResultsRequest, stream pb
 		if request.Series != "" {
 			return q.ExportSeries(ctx, request.Series, w)
 		}
-		return q.Export(ctx, w)
+		return q.Export(ctx, w, request.Provenance)
 	}))
 }

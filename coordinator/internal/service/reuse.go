@@ -60,6 +60,7 @@ func (l *lab) copyFrom(ctx context.Context, donor *entry, c *copier, marks []uin
 		return err
 	}
 	c.reused = !own
+	c.accepts, err = l.vet(donor, c.to)
 	for i := 0; err == nil && i < len(stages) && c.missing.Size() > 0; i++ {
 		err = c.copyStage(ctx, store.StageID{Serial: donor.serial, Stage: stages[i]})
 	}
@@ -76,6 +77,7 @@ type copier struct {
 	wanted  map[params.Identity]int32 // the point that has each
 	traces  map[string]int64          // as in pb.Job
 
+	accepts func(*pb.Block) bool
 	reused  bool // the blocks come from another study
 	blocks  []*pb.Block
 	bytes   int
@@ -120,7 +122,7 @@ func (c *copier) copyBlock(b *pb.Block) error {
 	}
 	for _, success := range block.Successes(b) {
 		for _, piece := range c.missing.Within(pieceOf(store.NewExtent(success))) {
-			if part := block.Slice(success, piece.First, piece.First+piece.Count); part != nil {
+			if part := block.Slice(success, piece.First, piece.First+piece.Count); part != nil && c.accepts(part) {
 				c.missing.Remove(piece)
 				c.blocks, c.bytes = append(c.blocks, part), c.bytes+proto.Size(part)
 			}

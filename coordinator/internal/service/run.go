@@ -3,6 +3,7 @@ package service
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"runtime/debug"
@@ -50,6 +51,7 @@ func (c *Coordinator) start(e *entry) *run {
 	r.setUnderway = sync.OnceFunc(func() { close(r.underway) })
 	end := func() {
 		cancel()
+		c.scheduler.release(e)
 		e.run.Store(nil)
 		r.setUnderway()
 		close(r.ended)
@@ -73,6 +75,9 @@ func (c *Coordinator) halt(e *entry) {
 func (c *Coordinator) conductToEnd(ctx context.Context, r *run) {
 	for {
 		err := c.conduct(ctx, r)
+		if errors.Is(err, errRedo) && ctx.Err() == nil {
+			continue
+		}
 		if err != nil && ctx.Err() == nil && !store.IsWriteFault(err) {
 			c.log.Warn("study failed", "study", r.id, "error", err)
 			err = r.finish(c.store.NewBatch(), pb.State_STATE_FAILED, func(study *pb.Study) { study.Reason = err.Error() })
@@ -103,8 +108,14 @@ func (c *Coordinator) conduct(ctx context.Context, r *run) (err error) {
 	if err != nil {
 		return err
 	}
+	if err := l.begin(); err != nil {
+		return err
+	}
 	defer l.startClock(ctx, l.spent)()
 	conclusion, err := q.Conduct(ctx, l)
+	if err == nil {
+		err = l.checkWorkers(ctx, q.Data[0])
+	}
 	if err == nil {
 		err = l.Close()
 	}

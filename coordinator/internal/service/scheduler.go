@@ -64,14 +64,29 @@ func (s *scheduler) change(f func()) {
 			session.close(errSilent)
 		}
 	}
-	var convictions []*commit
+	var failures []*commit
 	for _, task := range effects.Fatal {
 		if j := s.jobs[task.Job]; j != nil {
-			convictions = append(convictions, conviction(j, task))
+			failures = append(failures, j.commitFailures(task.ID, conviction(task)))
+		}
+	}
+	for _, failed := range effects.Failed {
+		if j := s.jobs[failed.Job]; j != nil {
+			failures = append(failures, j.commitFailures(failed.Task, failed.Blocks...))
+		}
+	}
+	for _, id := range effects.Learnt {
+		if j := s.jobs[id]; j != nil && len(j.learnt) == 0 {
+			j.learnt <- struct{}{}
+		}
+	}
+	for _, id := range effects.Done {
+		if j := s.jobs[id]; j != nil {
+			j.end(nil)
 		}
 	}
 	s.mu.Unlock()
-	for _, c := range convictions {
+	for _, c := range failures {
 		s.commit(c)
 	}
 	select {
@@ -80,15 +95,14 @@ func (s *scheduler) change(f func()) {
 	}
 }
 
-// simulate returns once nothing is missing. However it ends, no result of the job
-// is stored after a write that is made later.
+// simulate returns once nothing is missing and the workers are checked. However it
+// ends, no result of the job is stored after a write that is made later.
 func (s *scheduler) simulate(ctx context.Context, j *job, missing *dispatch.Backlog) error {
-	j.ended = make(chan error, 1)
-	j.readDemands()
+	j.ended, j.learnt = make(chan error, 1), make(chan struct{}, 1)
 	s.change(func() {
 		s.jobs[j.ID], j.run.job = j, j.ID
 		j.run.pace.add(time.Now(), 0)
-		s.state.AddJob(j.Job, missing)
+		s.state.AddJob(j.Job, missing, time.Now())
 		s.state.SetPaused(j.ID, j.run.paused)
 	})
 	defer j.committing.Wait()
@@ -97,12 +111,32 @@ func (s *scheduler) simulate(ctx context.Context, j *job, missing *dispatch.Back
 		s.state.RemoveJob(j.ID)
 	})
 	j.run.setUnderway()
-	select {
-	case err := <-j.ended:
-		return err
-	case <-ctx.Done():
-		return ctx.Err()
+	for {
+		select {
+		case err := <-j.ended:
+			return err
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-j.learnt:
+			if err := j.learn(); err != nil {
+				return err
+			}
+		}
 	}
+}
+
+// release forgets a study that is no longer run. Workers go on showing its bars.
+func (s *scheduler) release(e *entry) {
+	const mostKept = 16
+	s.change(func() {
+		for _, session := range s.sessions {
+			session.dropBar(e.id)
+			if bar, barred := s.state.Bar(e.id, session.node); barred {
+				session.bars = append(session.bars[max(0, len(session.bars)+1-mostKept):], wireBar(e, bar))
+			}
+		}
+		s.state.Forget(e.id)
+	})
 }
 
 func (s *scheduler) setPaused(r *run, paused bool) {
@@ -141,7 +175,7 @@ func (s *scheduler) advance(now time.Time) {
 	s.state.Tick(now)
 	for id, j := range s.jobs {
 		// Time without workers says nothing of how fast a study runs.
-		if wait := s.state.Waiting(id, now); wait != dispatch.NotWaiting && wait < dispatch.SlotsBusy {
+		if wait := s.state.Waiting(id, now); wait != dispatch.NotWaiting && wait <= dispatch.Outage {
 			j.run.pace.restart(now)
 		}
 	}

@@ -20,7 +20,7 @@ func TestAReportFromBeforeARetryIsKeptOnlyForTheDesign(t *testing.T) {
 		s.jobs[j.ID] = j
 		s.state.Join(dispatch.Worker{ID: 1, Pool: dispatch.Pool{Capabilities: []string{j.Needs}}, Slots: 1}, time.Now())
 		cut := func() dispatch.TaskID {
-			s.state.AddJob(j.Job, dispatch.NewBacklog([]int64{1}))
+			s.state.AddJob(j.Job, dispatch.NewBacklog([]int64{1}), time.Now())
 			task, _ := s.state.Next(time.Now())
 			return task.ID
 		}
@@ -29,7 +29,7 @@ func TestAReportFromBeforeARetryIsKeptOnlyForTheDesign(t *testing.T) {
 		const ofAnotherCoordinator = 12345
 		for task, want := range map[dispatch.TaskID]bool{before: number == 0, ofAnotherCoordinator: number == 0, cut(): true} {
 			report := &pb.TaskReport{TaskId: uint64(task), StudyId: j.ID.Study, Stage: number, Blocks: []*pb.Block{{Count: 1}}}
-			if kept := s.accept(&session{id: 1}, report, 0) != nil; kept != want {
+			if kept := s.accept(&session{id: 1}, report, 0, time.Now()) != nil; kept != want {
 				t.Errorf("stage %d, task %d: kept is %v", number, task, kept)
 			}
 		}

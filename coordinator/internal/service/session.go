@@ -2,6 +2,7 @@ package service
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 	"sync"
@@ -9,6 +10,7 @@ import (
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/types/known/durationpb"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
 	"github.com/expgrid/expgrid/coordinator/internal/dispatch"
@@ -22,6 +24,8 @@ var errSilent = status.Errorf(codes.Unavailable, "the coordinator heard nothing 
 type session struct {
 	id        dispatch.WorkerID
 	hello     *pb.Hello
+	name      string // short enough to store with every block
+	node      dispatch.NodeID
 	queue     string
 	connected time.Time
 	close     context.CancelCauseFunc
@@ -29,6 +33,8 @@ type session struct {
 	// The scheduler's lock guards these.
 	leaving      bool
 	replications int64
+	failed       int64
+	bars         []*pb.Bar // from studies that are no longer run
 
 	mu     sync.Mutex
 	outbox *pb.WorkResponse
@@ -54,6 +60,10 @@ func (s *session) collect() *pb.WorkResponse {
 	response := s.outbox
 	s.outbox = nil
 	return response
+}
+
+func (s *session) dropBar(study string) {
+	s.bars = slices.DeleteFunc(s.bars, func(bar *pb.Bar) bool { return bar.StudyId == study })
 }
 
 func (s *session) grant(task dispatch.TaskID) {
@@ -90,10 +100,12 @@ func poolOf(hello *pb.Hello, caller string) dispatch.Pool {
 
 func (s *scheduler) join(joining *session, pool dispatch.Pool) {
 	s.change(func() {
+		joining.node, joining.name = nodeOf(joining.hello), fmt.Sprintf("%.100s", joining.hello.Name)
 		s.lastWorker++
 		joining.id, s.sessions[s.lastWorker] = s.lastWorker, joining
 		s.state.Join(dispatch.Worker{
-			ID: joining.id, Pool: pool, Slots: int(joining.hello.Slots), Protocol: int(joining.hello.Protocol),
+			ID: joining.id, Node: joining.node, Name: joining.name,
+			Pool: pool, Slots: int(joining.hello.Slots), Protocol: int(joining.hello.Protocol),
 		}, joining.connected)
 		for _, wire := range joining.hello.Tasks {
 			if task := taskOf(wire); s.isOutdated(task.Job, task.ID) {
@@ -116,8 +128,37 @@ func taskOf(wire *pb.Task) dispatch.Task {
 func (s *scheduler) leave(leaving *session) {
 	s.change(func() {
 		delete(s.sessions, leaving.id)
-		s.state.Drop(leaving.id)
+		s.state.Drop(leaving.id, time.Now())
 	})
+}
+
+func (s *scheduler) running(id dispatch.WorkerID) (tasks []*pb.RunningTask) {
+	for _, task := range s.state.Running(id) {
+		tasks = append(tasks, s.wireRunning(task))
+	}
+	return tasks
+}
+
+func (s *scheduler) wireRunning(task dispatch.Running) *pb.RunningTask {
+	wire := &pb.RunningTask{
+		StudyId: task.Job.Study, Worker: s.sessions[task.Worker].name, Stage: task.Stage,
+		Point: task.Pieces[0].Point, Replication: task.Pieces[0].First, Age: durationpb.New(time.Since(task.Since)),
+	}
+	for _, piece := range task.Pieces {
+		wire.Replications += piece.Count
+	}
+	return wire
+}
+
+func (s *scheduler) barsOf(worker *session) []*pb.Bar {
+	bars := slices.Clone(worker.bars)
+	for id, j := range s.jobs {
+		bars = slices.DeleteFunc(bars, func(bar *pb.Bar) bool { return bar.StudyId == id.Study })
+		if bar, barred := s.state.Bar(id.Study, worker.node); barred {
+			bars = append(bars, wireBar(j.run.entry, bar))
+		}
+	}
+	return bars
 }
 
 func (s *scheduler) workers() (workers []*pb.Worker) {
@@ -128,6 +169,7 @@ func (s *scheduler) workers() (workers []*pb.Worker) {
 			Name: session.hello.Name, Slots: session.hello.Slots, BusySlots: int32(s.state.BusySlots(id)),
 			Models: modelsOf(session.hello), AllowExec: session.hello.AllowExec,
 			Connected: timestamppb.New(session.connected), Replications: session.replications, Leaving: session.leaving,
+			Failed: session.failed, Running: s.running(id), Barred: s.barsOf(session),
 		})
 	}
 	slices.SortFunc(workers, func(a, b *pb.Worker) int { return strings.Compare(a.Name, b.Name) })

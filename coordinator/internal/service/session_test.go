@@ -4,6 +4,7 @@ import (
 	"log/slog"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/expgrid/expgrid/coordinator/internal/dispatch"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
@@ -14,7 +15,7 @@ func TestAfterARestartAWorkerKeepsOnlyItsTasksOfTheDesign(t *testing.T) {
 	s := newScheduler(nil, 1, slog.New(slog.DiscardHandler))
 	hello := &pb.Hello{Slots: 2}
 	for number := range int32(2) {
-		s.state.AddJob(dispatch.Job{ID: dispatch.JobID{Study: "study", Stage: number}, Needs: "model"}, dispatch.NewBacklog([]int64{1}))
+		s.state.AddJob(dispatch.Job{ID: dispatch.JobID{Study: "study", Stage: number}, Needs: "model"}, dispatch.NewBacklog([]int64{1}), time.Now())
 		hello.Tasks = append(hello.Tasks, &pb.Task{Id: uint64(number), StudyId: "study", Stage: number, Pieces: []*pb.Piece{{Count: 1}}})
 	}
 	worker := &session{hello: hello}

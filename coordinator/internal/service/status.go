@@ -40,6 +40,9 @@ func (s *scheduler) describe(r *run, study *pb.Study) {
 	if study.Reason = s.whyWaiting(r, study, now); s.jobs[r.job] == nil {
 		return
 	}
+	if oldest, found := s.state.Oldest(r.job); found {
+		study.OldestTask = s.wireRunning(oldest)
+	}
 	study.Rate = r.pace.rate(now)
 	const century = 100 * 365 * 24 * 3600
 	if left := float64(study.Replications.Total-study.Replications.Done) / study.Rate; left < century && study.Reason == "" {
@@ -53,6 +56,8 @@ func (s *scheduler) whyWaiting(r *run, study *pb.Study, now time.Time) string {
 	}
 	wait := s.state.Waiting(r.job, now)
 	switch {
+	case wait == dispatch.NotWaiting && s.jobs[r.job] != nil && s.state.Missing(r.job) == 0 && s.state.Checking(r.id):
+		return "checking that its workers give the same results"
 	case wait == dispatch.NotWaiting:
 		return ""
 	case wait == dispatch.WorkersTooOld:
@@ -63,6 +68,14 @@ func (s *scheduler) whyWaiting(r *run, study *pb.Study, now time.Time) string {
 		return "waiting for a worker; none is connected"
 	case wait == dispatch.NoCapableWorker:
 		return fmt.Sprintf("waiting for a worker that has version %s of the model %s", study.ModelVersion, study.Model)
+	case wait == dispatch.Barred:
+		return "waiting for another worker; those that could run it are barred from it"
+	case wait == dispatch.Outage:
+		return "waiting out an outage; replications that had succeeded fail too, and are being tried again: " + s.state.Outage(r.job)
+	case wait == dispatch.Retrying:
+		return "waiting to try failed replications again"
+	case wait == dispatch.Isolating:
+		return "waiting for its turn; a worker keeps its slots empty for a replication that may have killed others"
 	case s.queueFault != nil:
 		return "waiting for the queue: " + s.queueFault.Error()
 	case wait == dispatch.NotDelivered:

@@ -155,7 +155,11 @@ func (s *studyService) CancelStudy(ctx context.Context, request *pb.CancelStudyR
 }
 
 func (s *studyService) RetryStudy(ctx context.Context, request *pb.RetryStudyRequest) (*pb.RetryStudyResponse, error) {
-	study, err := s.change(ctx, request.StudyId, s.retry)
+	action := s.retry
+	if len(request.Disputed) > 0 {
+		action = func(e *entry) error { return s.dispute(e, request) }
+	}
+	study, err := s.change(ctx, request.StudyId, action)
 	return &pb.RetryStudyResponse{Study: study}, err
 }
 

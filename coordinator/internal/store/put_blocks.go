@@ -23,6 +23,8 @@ type Results struct {
 	SlotTime time.Duration
 	// Patient results may wait a moment for others to share their commit.
 	Patient bool
+	// Checked results have their disagreements in the receipt, and not in the record.
+	Checked bool
 }
 
 // A Receipt says what became of some results.
@@ -31,7 +33,14 @@ type Receipt struct {
 	// write or an earlier one.
 	Covered []Extent
 	// Done and Failed are the study's counts after the write.
-	Done, Failed int64
+	Done, Failed  int64
+	Disagreements []Disagreement
+}
+
+// A Disagreement is a replication for which a block has another result than the stored one.
+type Disagreement struct {
+	Replication   int64
+	Stored, Other *pb.Block
 }
 
 // PutResults stores results, and calls done from the writer's goroutine once
@@ -65,14 +74,14 @@ func (s *Store) PutResults(results Results, done func(Receipt, error)) {
 		if err != nil {
 			return err
 		}
-		w := blockWriter{bucket: bucket, record: record, reused: results.Reused}
+		w := blockWriter{bucket: bucket, record: record, reused: results.Reused, checked: results.Checked}
 		for i, b := range results.Blocks {
 			if err := w.put(b, values[i]); err != nil {
 				return err
 			}
 		}
 		record.Study.SlotTime = durationpb.New(record.Study.SlotTime.AsDuration() + results.SlotTime)
-		receipt = Receipt{Covered: w.covered, Done: record.Study.Replications.Done, Failed: record.Study.Replications.Failed}
+		receipt = Receipt{Covered: w.covered, Done: record.Study.Replications.Done, Failed: record.Study.Replications.Failed, Disagreements: w.disagreements}
 		return nil
 	}
 	s.writer.submit(write{apply: apply, bytes: bytes, patient: results.Patient, done: func(err error) {
@@ -87,7 +96,10 @@ type blockWriter struct {
 	bucket  *bolt.Bucket
 	record  *storepb.StudyRecord
 	reused  bool
+	checked bool
 	covered []Extent
+
+	disagreements []Disagreement
 }
 
 func (w *blockWriter) put(b *pb.Block, value sealed) error {
@@ -97,7 +109,9 @@ func (w *blockWriter) put(b *pb.Block, value sealed) error {
 		if err := getMessage(w.bucket, stored.key(), earlier); err != nil {
 			return err
 		}
-		if disagreement, found := block.Compare(earlier, b); found {
+		if disagreement, found := block.Compare(earlier, b); found && w.checked {
+			w.disagreements = append(w.disagreements, Disagreement{disagreement.Replication, earlier, b})
+		} else if found {
 			w.record.Study.Nondeterminism = disagreement.String()
 		}
 		if err := w.putPart(b, next, stored.First); err != nil {

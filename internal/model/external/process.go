@@ -144,7 +144,18 @@ func (p *process) exitError(suffix string) error {
 	if line := gist(p.log(&p.stderr)); line != "" {
 		suffix += ": " + line
 	}
+	if Passing(p.State().ExitCode()) {
+		return replicate.PassingError{Err: errors.New(message + suffix)}
+	}
 	return errors.New(message + suffix)
+}
+
+// Passing reports whether an exit status speaks of a cause that may pass. A death
+// by a signal has the status -1, and a shell passes it on as 128 plus the signal.
+func Passing(status int) bool {
+	const temporaryFailure = 75 // EX_TEMPFAIL of sysexits.h
+	const hangUp, interrupt, kill, terminate = 128 + 1, 128 + 2, 128 + 9, 128 + 15
+	return slices.Contains([]int{-1, temporaryFailure, hangUp, interrupt, kill, terminate}, status)
 }
 
 // log leaves out the scratch folder, whose name differs from run to run.

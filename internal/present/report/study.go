@@ -55,7 +55,7 @@ func (s *Study) addAlerts(r *Report) {
 		r.Alerts = append(r.Alerts, results.FailureWarning(failed, s.Replications.Done))
 	}
 	if s.Nondeterminism != "" {
-		r.Alerts = append(r.Alerts, "The model is not deterministic: "+s.Nondeterminism+".")
+		r.Alerts = append(r.Alerts, strings.ToUpper(s.Doubt()[:1])+s.Doubt()[1:]+".")
 	}
 }
 

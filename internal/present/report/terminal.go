@@ -79,7 +79,10 @@ func (s *Study) writeHeading(page *prose.Page) {
 		page.Paragraph("", "  ", "Interim: these figures are of the replications stored so far.")
 	}
 	if s.Nondeterminism != "" {
-		page.Paragraph("Warning: ", "  ", "the model is not deterministic: "+s.Nondeterminism+".")
+		page.Paragraph("Warning: ", "  ", s.Doubt()+".")
+	}
+	for _, note := range s.BarNotes() {
+		page.Paragraph("Note: ", "  ", note+".")
 	}
 }
 

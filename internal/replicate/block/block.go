@@ -105,6 +105,11 @@ func Slice(b *pb.Block, first, end int64) *pb.Block {
 	return part
 }
 
+// Failed reports whether a replication of a block has failed.
+func Failed(b *pb.Block, replication int64) bool {
+	return slices.ContainsFunc(b.Failures, func(f *pb.Failure) bool { return f.Replication == replication })
+}
+
 // NewTextColumn returns a column of the texts, or nil if all are missing.
 func NewTextColumn(name string, values []string) *pb.TextColumn {
 	if !slices.ContainsFunc(values, func(text string) bool { return text != "" }) {

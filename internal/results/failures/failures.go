@@ -4,11 +4,13 @@ package failures
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/study"
+	"github.com/expgrid/expgrid/internal/text/prose"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
@@ -26,6 +28,8 @@ type Report struct {
 	Groups       []Group `json:"failures"`
 	// Ungrouped counts the failures whose kind came after the limit on groups.
 	Ungrouped int64 `json:"ungrouped"`
+	// Barred workers have had their failures run again, so these are not counted.
+	Barred []results.Bar `json:"barred,omitempty"`
 }
 
 // A Group is the failures whose messages differ only in their numbers.
@@ -38,9 +42,23 @@ type Group struct {
 	Replication int64  `json:"replication"`
 	Log         string `json:"log"`
 
+	// Workers counts the failed attempts at the group's replications, by worker.
+	Workers map[string]int64 `json:"workers"`
+
 	Points   int64     `json:"point_count"` // that have any
 	Worst    []Point   `json:"worst_points"`
 	Clusters []Cluster `json:"clusters"`
+}
+
+// Attempts says where the group's replications were tried, such as "a (3) and b (2)".
+func (g Group) Attempts() string {
+	const mostShown = 6
+	names := slices.Sorted(maps.Keys(g.Workers))
+	slices.SortStableFunc(names, func(a, b string) int { return cmp.Compare(g.Workers[b], g.Workers[a]) })
+	for i, name := range names {
+		names[i] = fmt.Sprintf("%s (%s)", name, prose.Whole(g.Workers[name]))
+	}
+	return prose.List(names, mostShown)
 }
 
 // A Point counts a group's failures at one point.
@@ -79,7 +97,7 @@ func NewCollector(factors []study.Factor) *Collector {
 }
 
 // AddFailure counts a failure at the current point.
-func (c *Collector) AddFailure(stage int32, point int64, failure *pb.Failure) {
+func (c *Collector) AddFailure(stage int32, point int64, failure *pb.Failure, worker string) {
 	kind := results.FailureKind(failure.Message)
 	t := c.byKind[kind]
 	if t == nil && len(c.tallies) == mostGroups {
@@ -87,7 +105,7 @@ func (c *Collector) AddFailure(stage int32, point int64, failure *pb.Failure) {
 		return
 	}
 	if t == nil {
-		t = &tally{}
+		t = &tally{Group: Group{Workers: map[string]int64{}}}
 		for range c.axes {
 			t.failed = append(t.failed, map[int]int64{})
 		}
@@ -95,6 +113,12 @@ func (c *Collector) AddFailure(stage int32, point int64, failure *pb.Failure) {
 	}
 	if t.Count == 0 || t.Log == "" && failure.Log != "" {
 		t.Message, t.Log, t.Stage, t.Point, t.Replication = failure.Message, failure.Log, stage, point, failure.Replication
+	}
+	for _, name := range failure.Workers {
+		t.Workers[name]++
+	}
+	if len(failure.Workers) == 0 && worker != "" {
+		t.Workers[worker]++
 	}
 	t.Count++
 	c.here[t]++
@@ -121,7 +145,7 @@ func (c *Collector) EndPoint(stage int32, point int64, setting []float64, replic
 func (c *Collector) Report(s *pb.Study) Report {
 	report := Report{
 		ID: s.Id, Name: s.Name, Replications: s.Replications.Done, Failed: s.Replications.Failed,
-		Groups: []Group{}, Ungrouped: c.ungrouped,
+		Groups: []Group{}, Ungrouped: c.ungrouped, Barred: results.BarsOf(s.Barred),
 	}
 	for _, t := range c.tallies {
 		for i := range t.Worst {

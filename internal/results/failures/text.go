@@ -21,6 +21,9 @@ func WriteText(w io.Writer, r Report) error {
 		if g.Count < r.Replications {
 			g.writeWhere(&page)
 		}
+		if len(g.Workers) > 0 {
+			page.Paragraph("  ", "    ", "Failed attempts by worker: "+g.Attempts())
+		}
 		if g.Log != "" {
 			lines := strings.Split(strings.TrimRight(g.Log, "\n"), "\n")
 			page.Verbatim("  ", "The end of its output:")
@@ -34,6 +37,10 @@ func WriteText(w io.Writer, r Report) error {
 	}
 	if r.Ungrouped > 0 {
 		page.Verbatim("", "\nOf other kinds: "+prose.Counted(r.Ungrouped, "failure"))
+	}
+	for _, note := range (results.Status{ID: r.ID, Barred: r.Barred}).BarNotes() {
+		page.WriteString("\n")
+		page.Paragraph("", "  ", note)
 	}
 	return page.Print(w)
 }

@@ -95,7 +95,7 @@ type Block struct {
 	Worker string `protobuf:"bytes,8,opt,name=worker,proto3" json:"worker,omitempty"`
 	// The mean time that a replication took.
 	Seconds float32 `protobuf:"fixed32,9,opt,name=seconds,proto3" json:"seconds,omitempty"`
-	// As in Hello. It is kept only if the model is a program.
+	// As in Hello. It is kept only if the model is a program, or the block has failures.
 	Node          uint64 `protobuf:"fixed64,10,opt,name=node,proto3" json:"node,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -441,7 +441,8 @@ type Failure struct {
 	Log string `protobuf:"bytes,3,opt,name=log,proto3" json:"log,omitempty"`
 	// The cause may pass, so the replication is worth another attempt.
 	Passing bool `protobuf:"varint,4,opt,name=passing,proto3" json:"passing,omitempty"`
-	// The worker of each attempt that failed, this one last.
+	// The worker of each attempt that failed, this one last. If there are none, the
+	// block's worker made the only attempt.
 	Workers       []string `protobuf:"bytes,5,rep,name=workers,proto3" json:"workers,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache

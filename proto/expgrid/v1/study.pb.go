@@ -253,7 +253,9 @@ type Study struct {
 	// The workers that were found at fault.
 	Barred []*Bar `protobuf:"bytes,18,rep,name=barred,proto3" json:"barred,omitempty"`
 	// The task that has been running for longest, if any is.
-	OldestTask    *RunningTask `protobuf:"bytes,19,opt,name=oldest_task,json=oldestTask,proto3" json:"oldest_task,omitempty"`
+	OldestTask *RunningTask `protobuf:"bytes,19,opt,name=oldest_task,json=oldestTask,proto3" json:"oldest_task,omitempty"`
+	// The nondeterminism may be a worker's fault, and not the model's.
+	Undecided     bool `protobuf:"varint,20,opt,name=undecided,proto3" json:"undecided,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -419,6 +421,13 @@ func (x *Study) GetOldestTask() *RunningTask {
 		return x.OldestTask
 	}
 	return nil
+}
+
+func (x *Study) GetUndecided() bool {
+	if x != nil {
+		return x.Undecided
+	}
+	return false
 }
 
 // A Bar keeps a worker from a study.
@@ -683,7 +692,7 @@ const file_expgrid_v1_study_proto_rawDesc = "" +
 	"\x04hash\x18\x02 \x01(\tR\x04hash\x12\x1e\n" +
 	"\n" +
 	"executable\x18\x03 \x01(\bR\n" +
-	"executable\"\xc8\x05\n" +
+	"executable\"\xe6\x05\n" +
 	"\x05Study\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x14\n" +
@@ -705,7 +714,8 @@ const file_expgrid_v1_study_proto_rawDesc = "" +
 	"\x0enondeterminism\x18\x11 \x01(\tR\x0enondeterminism\x12'\n" +
 	"\x06barred\x18\x12 \x03(\v2\x0f.expgrid.v1.BarR\x06barred\x128\n" +
 	"\voldest_task\x18\x13 \x01(\v2\x17.expgrid.v1.RunningTaskR\n" +
-	"oldestTask\"\x83\x01\n" +
+	"oldestTask\x12\x1c\n" +
+	"\tundecided\x18\x14 \x01(\bR\tundecided\"\x83\x01\n" +
 	"\x03Bar\x12\x19\n" +
 	"\bstudy_id\x18\x01 \x01(\tR\astudyId\x12\x1d\n" +
 	"\n" +

@@ -8,8 +8,10 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/expgrid/expgrid/internal/analysis/finding"
 	"github.com/expgrid/expgrid/internal/study/yamlnode"
 	"github.com/expgrid/expgrid/internal/text/suggest"
+	"github.com/expgrid/expgrid/internal/text/table"
 )
 
 // A pointTable holds listed points as settings.
@@ -19,6 +21,7 @@ type pointTable struct {
 	block    []float64 // an index into blocks for each row, or nil
 	blocks   []string
 	fromFile bool
+	remarks  finding.List // on what reading the file dropped or pooled
 }
 
 // A listedColumn is one factor's values over the listed points.
@@ -37,7 +40,13 @@ func readPoints(f *yamlnode.Fields, in designInput) Layout {
 		t.rows = len(points.Items)
 		columns, err = listedColumns(points)
 	case t.fromFile:
-		columns, t.rows, err = fileColumns(f.Get("file"), in)
+		var file *table.Table
+		if columns, file, err = fileColumns(f.Get("file"), in); err == nil {
+			t.rows = file.Rows()
+			for _, what := range file.Cautions {
+				t.remarks.Add(finding.PointsReading, finding.Figures{"file": file.File(), "what": what})
+			}
+		}
 	default:
 		err = in.at.Errorf("a points design needs its points; give points, a list of maps, or file, a table")
 	}

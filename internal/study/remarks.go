@@ -15,7 +15,11 @@ const mostInexact = 3
 // Remarks names what the file allows, but its author may not expect.
 func (s *Study) Remarks() finding.List {
 	inexact := inexactIntegers(s.root, nil)
-	return append(inexact[:min(len(inexact), mostInexact)], s.axialRemarks()...)
+	remarks := append(inexact[:min(len(inexact), mostInexact)], s.axialRemarks()...)
+	if s.table != nil {
+		remarks = append(remarks, s.table.remarks...)
+	}
+	return remarks
 }
 
 // inexactIntegers adds the whole numbers that are written with more digits than are kept.

@@ -11,31 +11,31 @@ import (
 )
 
 // fileColumns reads the table of a points design.
-func fileColumns(file *Node, in designInput) (columns []listedColumn, rows int, err error) {
+func fileColumns(file *Node, in designInput) (columns []listedColumn, t *table.Table, err error) {
 	name, err := file.Text()
 	if err != nil {
-		return nil, 0, err
+		return nil, nil, err
 	}
 	data, ok := in.files[name]
 	switch {
 	case !ok:
-		return nil, 0, file.Errorf("the table %.60q did not come with the study", name)
+		return nil, nil, file.Errorf("the table %.60q did not come with the study", name)
 	case len(data) > maxTableSize:
-		return nil, 0, file.Errorf("the table %.60q is over the limit of %d MiB", name, maxTableSize>>20)
+		return nil, nil, file.Errorf("the table %.60q is over the limit of %d MiB", name, maxTableSize>>20)
 	}
 	// Headers may differ in letter case from these names.
 	names := slices.Concat(in.factors.Names(), in.parameters, []string{BlockName})
-	t, err := table.ReadBytes(data, name, table.Options{Expect: names, KeepCase: true})
+	t, err = table.ReadBytes(data, name, table.Options{Expect: names, KeepCase: true})
 	if err != nil {
-		return nil, 0, tableError(name, err)
+		return nil, nil, tableError(name, err)
 	}
 	switch {
 	case t.Rows() == 0:
-		return nil, 0, file.Errorf("the table %.60q has no points; put one on each line below the names of the factors", name)
+		return nil, nil, file.Errorf("the table %.60q has no points; put one on each line below the names of the factors", name)
 	case t.Rows() > MaxPoints:
-		return nil, 0, in.at.Errorf("%v", errTooManyPoints)
+		return nil, nil, in.at.Errorf("%v", errTooManyPoints)
 	case len(t.Names()) > MaxFactors+1:
-		return nil, 0, file.Errorf("the table %.60q has more than the limit of %d factors", name, MaxFactors)
+		return nil, nil, file.Errorf("the table %.60q has more than the limit of %d factors", name, MaxFactors)
 	}
 	spelling := map[string]string{}
 	for _, expected := range names {
@@ -46,11 +46,11 @@ func fileColumns(file *Node, in designInput) (columns []listedColumn, rows int, 
 	for _, header := range t.Names() {
 		column, err := fileColumn(t, name, header, cmp.Or(spelling[header], header), in.factors)
 		if err != nil {
-			return nil, 0, err
+			return nil, nil, err
 		}
 		columns = append(columns, column)
 	}
-	return columns, t.Rows(), nil
+	return columns, t, nil
 }
 
 func fileColumn(t *table.Table, file, header, name string, factors Factors) (listedColumn, error) {
@@ -83,7 +83,9 @@ func cells(t *table.Table, header string, asText bool) ([]any, error) {
 	if !asText {
 		return t.Values(header)
 	}
+	cautions := t.Cautions
 	column, err := t.Column(header, table.Categorical)
+	t.Cautions = cautions // the study has declared these levels, so none is a surprise
 	values := make([]any, len(column.Values))
 	for row, level := range column.Values {
 		if !math.IsNaN(level) {

@@ -378,3 +378,12 @@ func TestMinitabsBlocksAreNotCrossedWithTheFactors(t *testing.T) {
 		t.Errorf("there are %d coefficients", len(r.Coefficients))
 	}
 }
+
+func TestLabelsThatAStudyPoolsAreRemarkedOn(t *testing.T) {
+	shell := harness.New(t)
+	shell.Write("points.csv", "version\n1.1\n1.10\n1.2\n")
+	study := shell.Results("run", shell.Write("study.yaml", "model: {expressions: {y: version}}\ndesign: {file: points.csv}\nanalysis: none\n"))
+	if len(study.Notes) != 1 || !strings.Contains(study.Notes[0], `"1.10"`) {
+		t.Errorf("the notes are %q", study.Notes)
+	}
+}

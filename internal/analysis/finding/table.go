@@ -4,6 +4,8 @@ package finding
 var (
 	TableReading = define("table_reading", `In reading the file: {{.what}}.`)
 
+	PointsReading = define("points_reading", `In reading {{.file}}: {{.what}}.`)
+
 	IncompleteRows = define("incomplete_rows", `Left out for a missing value of {{list .factors 5}}: {{whole .missing}} of {{counted .of "row"}}.`)
 
 	LevelsLost = define("levels_lost", `No row is left at {{index .factors 0}} = {{list .levels 6}}, so nothing here holds there.`)

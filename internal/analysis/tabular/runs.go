@@ -27,40 +27,51 @@ var (
 
 // dependentRows looks for a column that shows several rows to be of one run.
 func (cs *columns) dependentRows(response func(row int) float64) finding.List {
+	step := cs.stepColumn()
 	var factors, candidates []*column
-	var step *column
 	for _, c := range cs.file {
-		key := keyOf(c.inFile)
-		isStep := slices.Contains(withinRunKeys, key) && !c.response && len(c.head.Texts) > 2 && 2*len(c.head.Texts) <= cs.table.Rows()
-		if isStep {
-			step = c
-		}
 		switch {
 		case c.response:
-		case c.named && (runKey.MatchString(key) || replicationKey.MatchString(key)) && (c.fitted || c.wanted || !c.inFormula):
+		case c.named && runRank(c) > 0 && (c.fitted || c.wanted || !c.inFormula):
 			return nil // the request accounts for the runs
+		case c == step:
 		case c.fitted:
 			factors = append(factors, c)
-		case !isStep && len(c.head.Texts) > 1:
+		case len(c.head.Texts) > 1:
 			candidates = append(candidates, c)
 		}
 	}
 	slices.SortStableFunc(candidates, func(a, b *column) int { return cmp.Compare(runRank(b), runRank(a)) })
-	held := slices.DeleteFunc(slices.Clone(factors), func(c *column) bool { return c == step })
-	settingOf, _ := settingsOf(min(cs.table.Rows(), table.HeadRows), held)
+	settingOf, _ := settingsOf(min(cs.table.Rows(), table.HeadRows), factors)
 	for _, c := range candidates {
-		if doubt, ok := runsOf(c, step, factors, settingOf, response); ok {
-			return finding.List{doubt}
+		if doubts := runsOf(c, step, factors, settingOf, response); doubts != nil {
+			return doubts
 		}
 	}
-	if step != nil && !step.fitted && slices.Contains(stepNames, keyOf(step.inFile)) && len(step.head.Texts) > 5 && !constantWithin(step.head.Codes, settingOf) &&
-		!slices.ContainsFunc(candidates, func(c *column) bool { return runRank(c) > 0 }) {
-		if _, last, whole := wholeRange(step.head); whole {
-			flag := "--where " + prose.ShellWord(fmt.Sprintf("%s == %.0f", formula.Quote(step.inFile), last))
-			return finding.List{finding.StepsOfOneRun.With(finding.Figures{"flag": flag}, step.inFile)}
+	if step == nil || len(candidates) > 0 && runRank(candidates[0]) > 0 {
+		return nil
+	}
+	return stepsOf(step, settingOf)
+}
+
+// stepColumn returns the column that may order the rows within runs, or nil.
+func (cs *columns) stepColumn() *column {
+	for _, c := range cs.file {
+		if slices.Contains(withinRunKeys, keyOf(c.inFile)) && !c.response && len(c.head.Texts) > 2 && 2*len(c.head.Texts) <= cs.table.Rows() {
+			return c
 		}
 	}
 	return nil
+}
+
+// stepsOf judges a table that has steps but does not number its runs.
+func stepsOf(step *column, settingOf []int32) finding.List {
+	_, last, whole := wholeRange(step.head)
+	if !whole || step.fitted || !slices.Contains(stepNames, keyOf(step.inFile)) || len(step.head.Texts) <= 5 || constantWithin(step.head.Codes, settingOf) {
+		return nil
+	}
+	flag := "--where " + prose.ShellWord(fmt.Sprintf("%s == %.0f", formula.Quote(step.inFile), last))
+	return finding.List{finding.StepsOfOneRun.With(finding.Figures{"flag": flag}, step.inFile)}
 }
 
 // runRank is 2 for a column that is named for runs, 1 for one named for replications, and otherwise 0.
@@ -76,31 +87,44 @@ func runRank(c *column) int {
 
 // runsOf judges one column. Where names and layout leave it open, as a factor
 // that the formula omits may, the response must show that rows of a run are alike.
-func runsOf(c, step *column, factors []*column, settingOf []int32, response func(row int) float64) (finding.Finding, bool) {
+func runsOf(c, step *column, factors []*column, settingOf []int32, response func(row int) float64) finding.List {
 	rank, nested := runRank(c), constantWithin(settingOf, c.head.Codes)
 	if rank == 0 && (!nested || !slices.Contains(settingOf, 1)) {
-		return finding.Finding{}, false
+		return nil
 	}
 	runOf, runs := combine(settingOf, c.head.Codes)
 	repeats := runs > 0 && 2*len(runOf) >= 3*runs
-	var strata []string
+	hasSteps := repeats && rank > 0 && step != nil
+	// An export's replications look like runs wherever the formula omits a factor.
+	mayBeRuns := repeats && (nested || c.inFile != "replication")
 	switch {
-	case repeats && step != nil && step.fitted && rank > 0:
-		for _, factor := range factors {
-			if factor != step && !nested {
-				strata = append(strata, formula.Quote(factor.name))
-			}
-		}
-	case repeats && (rank == 2 && nested || rank > 0 && step != nil || (nested || c.inFile != "replication") && runsDiffer(runOf, settingOf, response)):
-		return finding.RowsOfOneRun.With(finding.Figures{"flag": "--per " + prose.ShellWord(c.inFile), "term": ""}, c.inFile), true
-	case rank < 2 || allDiffer(c.head) || 2*len(c.head.Codes) < 3*len(c.head.Texts) || !slices.ContainsFunc(factors, func(factor *column) bool {
-		return slices.Contains(factor.head.Codes, 1) && constantWithin(factor.head.Codes, c.head.Codes)
-	}):
-		return finding.Finding{}, false
+	case hasSteps && step.fitted && !nested:
+		return needsStratum(c, factors)
+	case hasSteps && step.fitted:
+		return needsStratum(c, nil)
+	case hasSteps, mayBeRuns && (rank == 2 && nested || runsDiffer(runOf, settingOf, response)):
+		return finding.List{finding.RowsOfOneRun.With(finding.Figures{"flag": "--per " + prose.ShellWord(c.inFile), "term": ""}, c.inFile)}
+	case rank == 2 && isWholePlot(c, factors):
+		return needsStratum(c, nil)
 	}
-	// Some factors change within a run and others do not, as in a split plot.
-	term := "Error(" + strings.Join(append(strata, formula.Quote(c.inFile)), ":") + ")"
-	return finding.RowsOfOneRun.With(finding.Figures{"flag": "", "term": term}, c.inFile), true
+	return nil
+}
+
+// isWholePlot reports whether some factor changes between a column's groups of rows, but never within one.
+func isWholePlot(c *column, factors []*column) bool {
+	return !allDiffer(c.head) && 2*len(c.head.Codes) >= 3*len(c.head.Texts) && slices.ContainsFunc(factors, func(factor *column) bool {
+		return slices.Contains(factor.head.Codes, 1) && constantWithin(factor.head.Codes, c.head.Codes)
+	})
+}
+
+// needsStratum is for runs within which a factor changes, so that one value a run will not do.
+// The runs are numbered afresh at each setting of the columns within.
+func needsStratum(run *column, within []*column) finding.List {
+	var names []string
+	for _, c := range append(slices.Clone(within), run) {
+		names = append(names, formula.Quote(c.name))
+	}
+	return finding.List{finding.RowsOfOneRun.With(finding.Figures{"flag": "", "term": "Error(" + strings.Join(names, ":") + ")"}, run.inFile)}
 }
 
 // runsDiffer tests whether the runs of one setting differ by more than their rows do.

@@ -47,14 +47,7 @@ func (t *Table) column(s, cells *store, kind Kind) (Column, error) {
 		}
 	}
 	if kind == Categorical || kind == Auto && found.texts > found.numbers {
-		switch {
-		case kind == Auto && found.numbers > 0:
-			t.caution("column %q is mostly text, so its numbers are levels too", s.name)
-		case found.texts > 0 && found.numbers > found.texts:
-			t.caution("column %q is mostly numbers, but its text counts as a level too", s.name)
-		case found.numbers > 0 && found.blankWords > 0:
-			t.note("in column %q, %q is a level; if it means no value, add --missing %[2]q", s.name, found.blankWord)
-		}
+		t.noteMixedLevels(s.name, found, kind)
 		return t.categorical(s, cells, found), nil
 	}
 	if kind == Auto && found.numbers == 0 && found.blankWords > 0 {
@@ -73,6 +66,18 @@ func (t *Table) column(s, cells *store, kind Kind) (Column, error) {
 	return t.numeric(s, cells, found, kind)
 }
 
+func (t *Table) noteMixedLevels(name string, found survey, kind Kind) {
+	switch {
+	case found.numbers == 0:
+	case kind == Auto:
+		t.caution("column %q is mostly text, so its numbers are levels too", name)
+	case found.texts > 0 && found.numbers > found.texts:
+		t.caution("column %q is mostly numbers, but its text counts as a level too", name)
+	case found.blankWords > 0:
+		t.note("in column %q, %q is a level; if it means no value, add --missing %[2]q", name, found.blankWord)
+	}
+}
+
 // Values returns the named column cell by cell: a float64, a string, or nil
 // where the value is missing. Numbers and text may mix, and no spellings are merged.
 func (t *Table) Values(name string) ([]any, error) {
@@ -85,7 +90,7 @@ func (t *Table) Values(name string) ([]any, error) {
 		return nil, err
 	}
 	if a, b := s.twinLabels(); a != "" {
-		t.caution("in column %q, read %q and %q as one number", s.name, a, b)
+		t.caution("in column %q, read %q and %q as one number; if they are labels, declare them as levels", s.name, a, b)
 	}
 	values, seen := make([]any, t.rows), newSpellings(s)
 	mapCells(s, func(cell []byte) any {

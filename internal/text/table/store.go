@@ -128,9 +128,9 @@ func (s *store) addCode(code, rows int) {
 		}
 		rows = min(rows, s.headRows-s.rows)
 	}
-	switch {
-	case rows == 0:
-	case rows == 1:
+	switch rows {
+	case 0:
+	case 1:
 		s.addEntry(oneCode, code, 1)
 	default:
 		s.addEntry(codeRun, code, rows)

@@ -127,11 +127,12 @@ func (t *Table) find(name string) (*store, error) {
 	key := fold(name)
 	var exact, loose, unmarked []*store
 	for _, c := range t.columns {
-		if c.name == name {
+		switch {
+		case c.name == name:
 			exact = append(exact, c)
-		} else if c.key == key {
+		case c.key == key:
 			loose = append(loose, c)
-		} else if bare(c.key) == key {
+		case bare(c.key) == key:
 			unmarked = append(unmarked, c)
 		}
 	}

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/expgrid/expgrid/internal/results"
@@ -54,7 +55,7 @@ func captioned(page *prose.Page, s Section) {
 		page.WriteString("\n")
 		page.Table(t.Title, t.Header, t.Rows)
 	}
-	if caption := append(s.Remarks, s.Findings.Sentences()...); len(caption) > 0 {
+	if caption := slices.Concat(s.Remarks, s.Findings.Sentences()); len(caption) > 0 {
 		page.Paragraph("  ", "  ", strings.Join(caption, " "))
 	}
 }

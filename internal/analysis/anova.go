@@ -166,7 +166,9 @@ func effects(f *fitted, hypotheses []linear.Hypothesis) (all []Effect) {
 		switch t := f.model.Basis().Terms()[i]; {
 		case kind(t) == "linear":
 			e.Change = change(f, soleColumn(t), beta)
-		case kind(t) == "blocks" && len(t.Categorical) == 1 && h.DF == t.Width:
+		case kind(t) == "blocks" && len(t.Categorical) == 1 && !f.fullRank():
+			e.Change = estimableRange(f, i)
+		case kind(t) == "blocks" && len(t.Categorical) == 1:
 			e.Change = levelRange(f, t, beta)
 		}
 		all = append(all, e)

@@ -17,13 +17,15 @@ func uncheckedLevels(basis *linear.Basis, c int, values []float64) []float64 {
 		if slices.Contains(t.Categorical, c) {
 			return nil
 		}
-		if t.Powers[c] > 0 {
+		switch {
+		case !slices.Contains(t.Columns, c):
+		case t.Powers[c] > 0:
 			shapes[t.Powers[c]] = true
-		} else if len(t.Columns)-len(t.Categorical)-len(t.Powers) == 1 && slices.Contains(t.Columns, c) {
+		case len(t.Columns)-len(t.Categorical)-len(t.Powers) == 1:
 			for _, function := range t.Functions {
 				shapes[function] = true
 			}
-		} else if slices.Contains(t.Columns, c) {
+		default:
 			shapes["a function of several columns"] = true
 		}
 	}

@@ -126,3 +126,24 @@ func notesOnTukey(f *fitted, a *Analysis) (notes finding.List) {
 	}
 	return notes
 }
+
+// estimableRange is the range of a term's marginal means, if the data decide all their differences.
+func estimableRange(f *fitted, term int) Number {
+	if f.model.Basis().Terms()[term].Width >= mostCells {
+		return undefined
+	}
+	cells, err := f.model.Cells(term)
+	if err != nil {
+		return undefined
+	}
+	var low, high float64
+	for _, cell := range cells {
+		weights := floats.SubTo(make([]float64, len(cell.Weights)), cell.Weights, cells[0].Weights)
+		if !f.model.Estimable(weights) {
+			return undefined
+		}
+		difference := floats.Dot(weights, f.model.Coefficients())
+		low, high = min(low, difference), max(high, difference)
+	}
+	return Number(high - low)
+}

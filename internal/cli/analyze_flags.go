@@ -36,6 +36,7 @@ func (f *analyzeFlags) register(cmd *cobra.Command) {
 	set.BoolVar(&f.asked.Coded, "coded", false, "code each numeric column from -1 to +1 over its range")
 	set.StringArrayVar(&f.ranges, "range", nil, "code a column over `name=low:high`; implies --coded")
 	set.StringVar(&f.asked.CommonStreams, "common-streams", "", "rows that agree in this `column` share their random numbers; implies --coded")
+	set.StringVar(&f.asked.WeightColumn, "weights", "", "weigh each row by this `column`, such as the number of values behind it")
 	set.StringVar(&f.method, "method", "", "test by this `method`: "+strings.Join(analysis.Methods(), ", ")+" (default: from the data)")
 	set.StringVar(&f.on, "on", "rows", "fit to `rows`, or to the means of equal settings")
 	set.Float64Var(&f.asked.Eliminate, "eliminate", 0, "drop terms one by one while a p-value exceeds `p`")

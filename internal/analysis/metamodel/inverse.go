@@ -78,10 +78,10 @@ func peel(t formula.Tree) (inner formula.Tree, undo func(float64) float64) {
 
 // lineOf gives a tree as a multiple of the response plus a constant. The slope is NaN if it is not that.
 func lineOf(t formula.Tree) (slope, constant float64) {
-	switch {
-	case t.Op == "number":
+	switch t.Op {
+	case "number":
 		return 0, t.Value
-	case t.Op == "column":
+	case "column":
 		return 1, 0
 	}
 	a, b := lineOf(t.Args[0])

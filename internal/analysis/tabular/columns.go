@@ -132,6 +132,9 @@ func (cs *columns) markFormula(f *formula.Formula) error {
 			mark(v.Expr.Names(), asNumber)
 		}
 	}
+	for _, s := range f.Strata() {
+		mark(s.Columns, func(c *column) { c.fitted, c.inFactor = true, c.inFactor || !c.fitted })
+	}
 	return nil
 }
 

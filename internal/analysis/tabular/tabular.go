@@ -24,6 +24,7 @@ type Request struct {
 	File          table.Options
 	Categorical   []string // columns to read as levels even if they hold numbers
 	CommonStreams string   // rows that agree in this column share their random numbers
+	WeightColumn  string   // holds each row's weight
 
 	Where *Condition // the rows to take; nil for all
 	Pivot Pivot
@@ -100,6 +101,12 @@ func (d *Data) load(t *table.Table, r Request, f *formula.Formula) error {
 		fitted = append(fitted, d.replication)
 	} else if c := cs.keyed([]string{"replication"}); c != nil && !c.wanted {
 		t.Notes = append(t.Notes, "rows are taken as independent; if the study had common streams, add --common-streams "+c.inFile)
+	}
+	if weights := d.options.Weights; weights != nil {
+		if err := rows.leaveOutWeightless(*weights); err != nil {
+			return err
+		}
+		fitted = append(fitted, *weights)
 	}
 	d.doubts = cs.mixedQuantities(d.response)
 	if len(r.Per) > 0 {
@@ -196,7 +203,7 @@ func (r Request) namedColumns(f *formula.Formula) []string {
 
 // flaggedColumns are those that the options analyse, whatever the formula says.
 func (r Request) flaggedColumns() []string {
-	names := slices.AppendSeq([]string{r.CommonStreams}, maps.Keys(r.Ranges))
+	names := slices.AppendSeq([]string{r.CommonStreams, r.WeightColumn}, maps.Keys(r.Ranges))
 	for _, c := range r.Compare {
 		names = append(names, c.By, c.PairBy)
 	}
@@ -221,6 +228,9 @@ func (r Request) chooseColumns(t *table.Table, f *formula.Formula, d *Data) (cs 
 		if d.replication, err = cs.remove(r.CommonStreams); err != nil {
 			return nil, err
 		}
+	}
+	if d.options.Weights, err = r.readWeights(cs); err != nil {
+		return nil, err
 	}
 	for _, name := range r.Categorical {
 		c, err := cs.find(strings.TrimSpace(name))

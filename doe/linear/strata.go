@@ -294,6 +294,25 @@ func lendToMean(layers []*layer) []*layer {
 	return strata
 }
 
+// WithReplications returns Errors plus those across replications of the model that was stratified. Noise that
+// rows share may move an effect as a whole, and then shows in no stratum. The rest counts twice, so tests are conservative.
+func (s *Stratified) WithReplications(across *Inference) *Inference {
+	e, total := *s.Errors, 0.0
+	for k, row := range across.covariance {
+		total += row[k]
+	}
+	if total == 0 || len(across.covariance) != len(e.covariance) {
+		return s.Errors
+	}
+	shared := &layer{Stratum: Stratum{ResidualDF: across.df, ResidualSS: across.df * total}, unit: matrix(len(e.covariance), len(e.covariance))}
+	e.covariance, e.strata = matrix(len(e.covariance), len(e.covariance)), append(slices.Clip(e.strata), shared)
+	for k, row := range across.covariance {
+		floats.ScaleTo(shared.unit[k], 1/total, row)
+		floats.AddTo(e.covariance[k], s.Errors.covariance[k], row)
+	}
+	return &e
+}
+
 // withEffects returns the model with other estimates than those of least squares.
 func (m *Model) withEffects(ctx context.Context, effects []float64) (*Model, error) {
 	other := *m

@@ -85,12 +85,6 @@ func errorsBy(ctx context.Context, method Method, p *prepared, model *linear.Mod
 		errs, err = model.Welch(ctx)
 	case MethodHC3:
 		errs, err = model.HC3(ctx)
-	case MethodStrata:
-		strata, err := model.Stratify(ctx, p.formula.Strata())
-		if err != nil {
-			return nil, asInput(err)
-		}
-		return strata.Errors, nil
 	case MethodReplications:
 		if p.study == nil || p.study.Replications == nil {
 			return nil, inputError("testing across replications needs the replications of a study")

@@ -29,6 +29,13 @@ func fitInStrata(ctx context.Context, p prepared, model *linear.Model) (*fitted,
 		predicting: strata.Errors, classical: strata.Model.Classical(), inference: Inference{MethodStrata, "each term is set against the units that it varies among"}}
 	if model.Summary().Exact {
 		f.inference = chooseMethod(ctx, &p, model)
+	} else if p.commonNoise() && p.study.Replications != nil {
+		across, err := errorsBy(ctx, MethodReplications, &p, model)
+		if err != nil {
+			return nil, err
+		}
+		f.chosen = strata.WithReplications(across)
+		f.reported, f.predicting, f.inference.Reason = f.chosen, f.chosen, f.inference.Reason+", and in the first table against the shared noise too"
 	}
 	return f, nil
 }

@@ -109,18 +109,21 @@ func TestAStudyFileTakesError(t *testing.T) {
 	t.Parallel()
 	sh := harness.New(t)
 	for _, streams := range []string{"independent", "common"} {
-		a := sh.Results("run", sh.Write("study.yaml", `
-model: {expressions: {y: "5 * sin(7 * layout * crew) + speed + normal(0, 0.1) * speed"}}
+		both := sh.Results("run", sh.Write("study.yaml", `
+model: {expressions: {y: "5 * sin(7 * layout * crew) + speed + normal(0, 0.1) * speed",
+  z: "5 * sin(7 * layout * crew) + normal(0, 1) * speed + 0.001 * sin(layout * crew * speed * 9)"}}
 factors: {crew: [1, 2], layout: [1, 2, 3, 4], speed: [1, 2]}
 replications: 10
 streams: `+streams+`
-analysis: ["y ~ crew * speed + Error(crew:layout)"]
-`)).Analyses[0]
+analysis: ["y ~ crew * speed + Error(crew:layout)", "z ~ crew * speed + Error(crew:layout)"]
+`)).Analyses
+		a := both[0]
 		if residuals := a.ANOVA.Strata[0].Rows[1]; residuals.DF != 6 || !(a.Effects[0].P > 0.05) {
 			t.Errorf("%s: the strata are %+v", streams, a.ANOVA.Strata)
 		}
 		methodVerdict(t, a, "crew", false)
 		methodVerdict(t, a, "speed", true)
+		methodVerdict(t, both[1], "speed", false) // it only scales the noise
 	}
 }
 

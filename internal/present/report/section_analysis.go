@@ -114,6 +114,7 @@ func inferenceSentence(a *analysis.Analysis) string {
 		analysis.MethodHC3:          "Tests with HC3 errors",
 		analysis.MethodReplications: "Tests across replications",
 		analysis.MethodPureError:    "Tests against the noise alone",
+		analysis.MethodStrata:       "Tests in strata",
 		analysis.MethodNone:         "No tests",
 	}[a.Inference.Method]
 	text := how + ": " + a.Inference.Reason + "."

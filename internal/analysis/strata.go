@@ -35,7 +35,7 @@ func fitInStrata(ctx context.Context, p prepared, model *linear.Model) (*fitted,
 			return nil, err
 		}
 		f.chosen = strata.WithReplications(across)
-		f.reported, f.predicting, f.inference.Reason = f.chosen, f.chosen, f.inference.Reason+", and in the first table against the shared noise too"
+		f.reported, f.predicting = f.chosen, f.chosen
 	}
 	return f, nil
 }
@@ -70,6 +70,9 @@ func notesOnStrata(f *fitted, a *Analysis) (notes finding.List) {
 	}
 	if f.inference.Method == MethodNone {
 		return nil
+	}
+	if f.commonNoise() {
+		notes.Add(finding.SharedNoiseInStrata, nil)
 	}
 	if !f.strata.Balanced {
 		notes.Add(finding.UnbalancedStrata, nil)

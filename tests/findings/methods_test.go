@@ -123,7 +123,9 @@ analysis: ["y ~ crew * speed + Error(crew:layout)", "z ~ crew * speed + Error(cr
 		}
 		methodVerdict(t, a, "crew", false)
 		methodVerdict(t, a, "speed", true)
-		methodVerdict(t, both[1], "speed", false) // it only scales the noise
+		if slope := both[1].Coefficients[2]; !(slope.SE > 0.1) { // speed only scales the noise of z, which on common streams moves the slope itself
+			t.Errorf("%s: the slope of z is %+v", streams, slope)
+		}
 	}
 }
 

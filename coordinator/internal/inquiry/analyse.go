@@ -43,6 +43,7 @@ func (q Inquiry) analyse(ctx context.Context, r *reader, t *tally, outcome *resu
 		data := rawData{ctx: ctx, reader: r, tally: t, side: plan.Response}
 		plan.OnMeans = plan.OnMeans || data.perPoint()
 		known := data.study(factors, measures[i])
+		known.Validated = q.Study.Validation != nil
 		known.Deterministic, known.Redesigns = !t.random, q.Study.Redesigns()
 		known.Settled = q.settled(plan.Response, outcome)
 		fitted, err := analysis.OfStudy(ctx, known, plan.Options)

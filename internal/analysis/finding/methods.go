@@ -8,6 +8,8 @@ var (
 
 	UnbalancedStrata = define("unbalanced_strata", `The random units are not balanced, so a term may show in several strata, whose tests are rough.
 		The first table, the comparisons and the intervals take each effect from the lowest stratum that holds it, and count its units equally.`)
+	SharedNoiseInStrata = define("shared_noise_in_strata", `The tables of the strata miss noise that all points share, so their p-values may be far too small.
+		The first table, the comparisons and the intervals allow for it.`)
 	NoStratumError = define("no_stratum_error", `No test or interval for {{list .factors 8}}: the stratum {{.stratum}} has
 		{{if .df}}no residual variation{{else}}no units to spare; add more of them{{end}}.`)
 	SharedUnits = define("shared_units", `The labels of {{.unit}} recur at several levels of {{index .factors 0}}, and are taken for the same units.

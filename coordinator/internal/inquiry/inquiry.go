@@ -84,7 +84,7 @@ func (q Inquiry) Interim(ctx context.Context, points io.Writer) (*Conclusion, er
 
 func (q Inquiry) conclude(ctx context.Context, r reader, writePoints func(func(io.Writer) error) error) (*Conclusion, error) {
 	r.withCurves, r.withDigests = true, true
-	tally, err := q.newTally(&r, q.Study.Analyses)
+	tally, err := q.newTally(&r, q.firstBatch(r.points.Len()))
 	if err != nil {
 		return nil, err
 	}
@@ -119,7 +119,7 @@ func (q Inquiry) conclude(ctx context.Context, r reader, writePoints func(func(i
 	if err := errors.Join(tally.concludeSeries(&conclusion.Outcome), q.rankFactors(ctx, &r, tally, &conclusion.Outcome)); err != nil {
 		return nil, err
 	}
-	return conclusion, q.analyse(ctx, &r, tally, &conclusion.Outcome)
+	return conclusion, q.analyseInBatches(ctx, r, tally, &conclusion.Outcome)
 }
 
 func (q Inquiry) describe(p *pointSummary, t *tally, habits func() (map[string]habit, error)) (results.Point, error) {

@@ -108,19 +108,22 @@ func (g *gate) noteRefusal(what, from string, err error) {
 
 func (g *gate) unary(ctx context.Context, request any, info *grpc.UnaryServerInfo, handle grpc.UnaryHandler) (response any, err error) {
 	start := time.Now()
-	noteTaken(ctx, request)
+	defer noteTaken(ctx, request) // it stays in memory while it waits for its turn
 	if info.FullMethod == pb.StudyService_SubmitStudy_FullMethodName {
 		err = g.allowances.submit(ctx, auth.FromContext(ctx))
 	}
 	if err == nil {
-		response, err = handle(ctx, request)
+		err = g.allowances.inTurn(ctx, info.FullMethod, func() (err error) {
+			response, err = handle(ctx, request)
+			return err
+		})
 	}
 	g.metrics.seconds.WithLabelValues(info.FullMethod).Observe(time.Since(start).Seconds())
 	return response, g.finish(ctx, info.FullMethod, err)
 }
 
 func (g *gate) stream(service any, stream grpc.ServerStream, info *grpc.StreamServerInfo, handle grpc.StreamHandler) error {
-	err := handle(service, meteredStream{stream})
+	err := g.allowances.inTurn(stream.Context(), info.FullMethod, func() error { return handle(service, meteredStream{stream}) })
 	if err == nil && revoked(stream.Context()) {
 		err = auth.ErrBadToken // a stream that was cut short must not pass for a whole one
 	}

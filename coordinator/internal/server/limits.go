@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"golang.org/x/sync/semaphore"
 	"golang.org/x/time/rate"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/encoding"
@@ -33,6 +34,9 @@ const (
 	// A fleet shares one token, and each worker has two calls open.
 	fleetCalls = 1 << 16
 
+	// costlyCalls is for each token, so that a client that reads slowly holds up only itself.
+	costlyCalls = 16
+
 	submitBurst = 1000
 	submitRate  = 20 // a second
 	// submitDelay lets a script that submits in turn be slowed down rather than fail.
@@ -47,6 +51,7 @@ type allowance struct {
 
 	calls, connections, unread atomic.Int64
 	submits                    *rate.Limiter
+	costly                     *semaphore.Weighted
 }
 
 type allowances struct{ byCaller sync.Map }
@@ -54,7 +59,7 @@ type allowances struct{ byCaller sync.Map }
 func (a *allowances) of(caller auth.Caller) *allowance {
 	found, ok := a.byCaller.Load(caller)
 	if !ok {
-		made := &allowance{Caller: caller, mostOpen: fleetCalls, submits: rate.NewLimiter(submitRate, submitBurst)}
+		made := &allowance{Caller: caller, mostOpen: fleetCalls, submits: rate.NewLimiter(submitRate, submitBurst), costly: semaphore.NewWeighted(costlyCalls)}
 		if caller.Role == auth.User {
 			made.mostOpen, made.mostUnread = userCalls, userUnread
 		}
@@ -80,6 +85,26 @@ func (a *allowance) open(count *atomic.Int64, what string) error {
 		return status.Errorf(codes.ResourceExhausted, "%s has %d %s open, which is the limit; let some end", a.Name, a.mostOpen, what)
 	}
 	return nil
+}
+
+// costly are the calls that read or write much, or keep it in memory.
+var costly = map[string]bool{
+	pb.StudyService_SubmitStudy_FullMethodName: true, pb.StudyService_PutFile_FullMethodName: true,
+	pb.StudyService_GetResults_FullMethodName: true, pb.StudyService_ExportResults_FullMethodName: true,
+	pb.StudyService_GetFailures_FullMethodName: true, pb.StudyService_GetReplications_FullMethodName: true,
+	pb.AdminService_BackUpStore_FullMethodName: true, pb.AdminService_CheckStore_FullMethodName: true,
+}
+
+// inTurn makes a costly call wait until few enough of its token's are under way.
+func (a *allowances) inTurn(ctx context.Context, method string, handle func() error) error {
+	if costly[method] {
+		turns := a.of(auth.FromContext(ctx)).costly
+		if err := turns.Acquire(ctx, 1); err != nil {
+			return status.FromContextError(err).Err()
+		}
+		defer turns.Release(1)
+	}
+	return handle()
 }
 
 func (a *allowances) submit(ctx context.Context, caller auth.Caller) error {

@@ -148,6 +148,9 @@ func (c *Coordinator) deleteStudy(e *entry) error {
 		}
 		c.studies.remove(e)
 		c.scheduler.release(e)
+		c.interims.forget(e)
+		c.crashes.clear(e.id)
+		c.crashes.clear(e.id + interimSuffix)
 		c.dropUnusedFiles()
 		return nil
 	})

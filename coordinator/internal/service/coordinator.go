@@ -8,6 +8,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -15,13 +16,14 @@ import (
 	"os"
 	"path/filepath"
 	"sync"
-	"time"
 
+	"golang.org/x/sync/semaphore"
 	"golang.org/x/sync/singleflight"
 	"google.golang.org/grpc"
 
 	"github.com/expgrid/expgrid/coordinator/internal/store"
 	"github.com/expgrid/expgrid/coordinator/internal/store/storepb"
+	"github.com/expgrid/expgrid/internal/machine"
 	"github.com/expgrid/expgrid/internal/study"
 	"github.com/expgrid/expgrid/internal/wire/auth"
 	"github.com/expgrid/expgrid/internal/wire/queue"
@@ -30,9 +32,6 @@ import (
 
 // StoreFile is the name of the store within a data folder.
 const StoreFile = "expgrid.db"
-
-// replayTime bounds the wait, after a restart, for studies to find their place.
-const replayTime = 5 * time.Second
 
 // Config describes a coordinator.
 type Config struct {
@@ -45,6 +44,8 @@ type Config struct {
 	Resume bool
 	// TaskSize fixes the replications of a task. 0 sizes tasks by measured cost.
 	TaskSize int64
+	// Memory is how many bytes the coordinator may take. 0 means as many as its process may.
+	Memory int64
 	// NATS, if set, replaces the embedded server.
 	NATS *queue.External
 	Log  *slog.Logger
@@ -61,6 +62,10 @@ type Coordinator struct {
 	scheduler  *scheduler
 	keyring    *auth.Keyring
 
+	analyses, requests *room
+	interims           interims
+	crashes            *crashLog // nil unless the coordinator resumes studies
+
 	submitting singleflight.Group
 	identityMu sync.Mutex
 
@@ -68,8 +73,6 @@ type Coordinator struct {
 	cancel  context.CancelFunc
 	mu      sync.Mutex // orders the start of goroutines against Stop
 	running sync.WaitGroup
-	// replayed is closed once resumed studies can take the reports of workers that outlived a restart.
-	replayed chan struct{}
 
 	queueMu sync.Mutex
 	queue   *queue.Publisher
@@ -89,7 +92,10 @@ func Open(config Config) (*Coordinator, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Coordinator{config: config, log: config.Log, store: s, reuseIndex: &reuseIndex{bySerial: map[uint64]*studyIndex{}}, replayed: make(chan struct{})}
+	c := &Coordinator{config: config, log: config.Log, store: s, reuseIndex: &reuseIndex{bySerial: map[uint64]*studyIndex{}}}
+	c.config.Memory = cmp.Or(config.Memory, machine.ProcessMemory())
+	c.analyses, c.requests = newRooms(c.config.Memory)
+	c.interims.making = semaphore.NewWeighted(interimsAtOnce)
 	c.ctx, c.cancel = context.WithCancel(context.Background())
 	c.scheduler = newScheduler(s, config.TaskSize, config.Log)
 	c.models = &catalog{builtIn: config.Catalog, learned: s.Table("models")}
@@ -103,29 +109,22 @@ func Open(config Config) (*Coordinator, error) {
 	if err != nil {
 		return nil, errors.Join(err, c.Close())
 	}
+	if config.Resume {
+		c.reviewCrashes(records)
+	}
 	c.studies = newRegistry(records)
-	c.resume(records)
+	if config.Resume {
+		c.resume(records)
+	}
 	return c, nil
 }
 
 func (c *Coordinator) resume(records []*storepb.StudyRecord) {
-	var runs []*run
 	for _, record := range records {
-		if c.config.Resume && record.Study.State == pb.State_STATE_RUNNING {
-			runs = append(runs, c.start(c.studies.byID(record.Study.Id)))
+		if record.Study.State == pb.State_STATE_RUNNING {
+			c.start(c.studies.byID(record.Study.Id))
 		}
 	}
-	c.spawn(func() {
-		defer close(c.replayed)
-		ctx, cancel := context.WithTimeout(c.ctx, replayTime)
-		defer cancel()
-		for _, r := range runs {
-			select {
-			case <-r.underway:
-			case <-ctx.Done():
-			}
-		}
-	})
 }
 
 // Register adds the coordinator's services to a server, whose interceptors must

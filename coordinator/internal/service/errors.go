@@ -23,7 +23,7 @@ func (c *Coordinator) rpcError(err error) error {
 	_, badStudy := errors.AsType[*study.Error](err)
 	code := codes.Internal
 	switch {
-	case badStudy || errors.Is(err, inquiry.ErrNoSuchSeries) || errors.Is(err, stage.ErrTooLarge):
+	case badStudy || errors.Is(err, inquiry.ErrNoSuchSeries) || errors.Is(err, stage.ErrTooLarge) || errors.Is(err, errTooLarge):
 		code = codes.InvalidArgument
 	case errors.Is(err, store.ErrDamaged):
 		code = codes.DataLoss

@@ -155,7 +155,7 @@ func (l *lab) takeBack(bars []dispatch.Bar) (taken map[store.StageID][]store.Ext
 // simulate has the scheduler run a job, and then sees to what it has found.
 func (l *lab) simulate(ctx context.Context, j *job, missing *dispatch.Backlog) error {
 	j.learn = func() error { return l.learn(j) }
-	outcome := l.c.scheduler.simulate(ctx, j, missing)
+	outcome := l.desk.await(func() error { return l.c.scheduler.simulate(ctx, j, missing) })
 	var err error
 	if len(j.learnt) > 0 {
 		err = l.learn(j)

@@ -32,7 +32,8 @@ func (c *Coordinator) failuresOf(ctx context.Context, e *entry) ([]byte, error) 
 	later, err := stage.Later(c.store, e.serial)
 	stages := append(stage.Set{q.Data[0]}, later...)
 	for i := 0; err == nil && study.Replications.Failed > 0 && i < len(stages); i++ {
-		err = c.collectFailures(ctx, stages[i], collector)
+		const pointBytes = 24
+		err = c.requests.within(ctx, pointBytes*stages[i].Len(), func() error { return c.collectFailures(ctx, stages[i], collector) })
 	}
 	if err != nil {
 		return nil, err

@@ -30,6 +30,8 @@ type job struct {
 	unbooked time.Duration
 	// committing counts the reports that are accepted, and not yet with the store's writer.
 	committing sync.WaitGroup
+	// adopted holds the ids of tasks from before the job that are known to be for its points.
+	adopted sync.Map
 }
 
 // end wakes whoever waits for the job. The first outcome stands.

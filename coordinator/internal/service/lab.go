@@ -29,6 +29,7 @@ type lab struct {
 	*stage.Ledger
 	c         *Coordinator
 	run       *run
+	desk      *desk
 	study     *study.Study
 	needs     string
 	fresh     bool

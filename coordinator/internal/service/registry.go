@@ -6,6 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"golang.org/x/sync/semaphore"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
@@ -22,6 +23,8 @@ type entry struct {
 
 	control sync.Mutex // held while the study is started, stopped or deleted
 	run     atomic.Pointer[run]
+	// interimTurn is held while an interim analysis is made.
+	interimTurn *semaphore.Weighted
 	// over spares the list of unfinished studies a read of each record. It may lag behind a study's end.
 	over atomic.Bool
 }
@@ -44,7 +47,7 @@ func newRegistry(records []*storepb.StudyRecord) *registry {
 func (r *registry) add(record *storepb.StudyRecord) *entry {
 	e := &entry{
 		serial: record.Serial, id: record.Study.Id, name: record.Study.Name, owner: record.Study.Owner,
-		fingerprint: record.Fingerprint, family: record.Family,
+		fingerprint: record.Fingerprint, family: record.Family, interimTurn: semaphore.NewWeighted(1),
 	}
 	e.over.Store(results.Ended(record.Study.State))
 	r.mu.Lock()

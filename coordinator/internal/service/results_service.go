@@ -2,11 +2,8 @@ package service
 
 import (
 	"bufio"
-	"bytes"
-	"compress/gzip"
 	"context"
 	"encoding/json"
-	"errors"
 	"io"
 
 	"github.com/expgrid/expgrid/internal/results"
@@ -23,57 +20,54 @@ func (s *studyService) GetResults(request *pb.GetResultsRequest, stream pb.Study
 	if err != nil {
 		return s.rpcError(err)
 	}
-	head := results.Results{Status: results.StatusOf(study), Interim: study.State != pb.State_STATE_DONE}
-	var points io.Reader
+	ctx, head := stream.Context(), results.Results{Status: results.StatusOf(study), Interim: study.State != pb.State_STATE_DONE}
+	open := func(name string) (io.Reader, error) { return s.store.ReadDocument(e.serial, name) }
 	if head.Interim {
-		points, err = s.interim(stream.Context(), e, &head.Outcome)
-	} else {
-		points, err = s.final(e, &head.Outcome)
+		shared, err := s.interim(ctx, e)
+		if err != nil {
+			return s.rpcError(err)
+		}
+		open = shared.open
 	}
+	text, err := s.encodeHead(ctx, head, open)
+	if err != nil {
+		return s.rpcError(err)
+	}
+	points, err := open(pointsDocument)
 	if err != nil {
 		return s.rpcError(err)
 	}
 	send := func(chunk []byte) error { return stream.Send(&pb.GetResultsResponse{Chunk: chunk}) }
-	return s.rpcError(rpc.WriteChunks(send, func(w io.Writer) error { return writeResults(w, head, points, request.MaxPoints) }))
+	return s.rpcError(rpc.WriteChunks(send, func(w io.Writer) error { return writeResults(w, text, points, request.MaxPoints) }))
 }
 
-func (c *Coordinator) final(e *entry, outcome *results.Outcome) (points io.Reader, err error) {
-	document, err := c.store.ReadDocument(e.serial, findingsDocument)
+// encodeHead returns the JSON of the results with their findings, which may be large, but no points.
+func (c *Coordinator) encodeHead(ctx context.Context, head results.Results, open func(name string) (io.Reader, error)) (text []byte, err error) {
+	const bytesInUse = 8 // for each byte of JSON, while it is decoded and encoded again
+	var size int64
+	findings, err := open(findingsDocument)
 	if err == nil {
-		err = json.NewDecoder(document).Decode(outcome)
+		size, err = io.Copy(io.Discard, findings)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return c.store.ReadDocument(e.serial, pointsDocument)
-}
-
-func (c *Coordinator) interim(ctx context.Context, e *entry, outcome *results.Outcome) (points io.Reader, err error) {
-	q, _, err := c.inquiryOf(e)
-	if err != nil {
-		return nil, err
-	}
-	var buffer bytes.Buffer
-	packed, err := gzip.NewWriterLevel(&buffer, gzip.BestSpeed)
-	if err != nil {
-		return nil, err
-	}
-	conclusion, err := q.Interim(ctx, packed)
-	if err = errors.Join(err, packed.Close()); err != nil {
-		return nil, err
-	}
-	*outcome = conclusion.Outcome
-	return gzip.NewReader(&buffer)
+	err = c.requests.within(ctx, bytesInUse*size, func() error {
+		if findings, err = open(findingsDocument); err == nil {
+			err = json.NewDecoder(findings).Decode(&head.Outcome)
+		}
+		if err == nil {
+			text, err = json.Marshal(head)
+		}
+		return err
+	})
+	return text, err
 }
 
 // writeResults splices the points, a line of JSON each, into the document, so
 // that they need never be in memory together.
-func writeResults(w io.Writer, head results.Results, points io.Reader, most int64) error {
-	text, err := json.Marshal(head)
-	if err != nil {
-		return err
-	}
-	if _, err := w.Write(append(text[:len(text)-1], ",\n\"points\":["...)); err != nil {
+func writeResults(w io.Writer, head []byte, points io.Reader, most int64) error {
+	if _, err := w.Write(append(head[:len(head)-1], ",\n\"points\":["...)); err != nil {
 		return err
 	}
 	lines := bufio.NewScanner(points)
@@ -88,7 +82,7 @@ func writeResults(w io.Writer, head results.Results, points io.Reader, most int6
 	if lines.Err() != nil {
 		return lines.Err()
 	}
-	_, err = io.WriteString(w, "\n]}\n")
+	_, err := io.WriteString(w, "\n]}\n")
 	return err
 }
 

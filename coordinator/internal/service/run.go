@@ -8,6 +8,7 @@ import (
 	"io"
 	"runtime/debug"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"google.golang.org/protobuf/types/known/timestamppb"
@@ -35,6 +36,9 @@ type run struct {
 	underway    chan struct{}
 	setUnderway func()
 
+	// crowdedOut is set while it waits for room to be analysed in.
+	crowdedOut atomic.Bool
+
 	wireMu sync.Mutex
 	wire   *pb.Job // once a worker has asked for it
 
@@ -45,9 +49,11 @@ type run struct {
 }
 
 // start conducts a study in a goroutine of its own.
-func (c *Coordinator) start(e *entry) *run {
+func (c *Coordinator) start(e *entry) *run { return c.startRun(e, false) }
+
+func (c *Coordinator) startRun(e *entry, paused bool) *run {
 	ctx, cancel := context.WithCancel(c.ctx)
-	r := &run{entry: e, cancel: cancel, ended: make(chan struct{}), underway: make(chan struct{})}
+	r := &run{entry: e, paused: paused, cancel: cancel, ended: make(chan struct{}), underway: make(chan struct{})}
 	r.setUnderway = sync.OnceFunc(func() { close(r.underway) })
 	end := func() {
 		cancel()
@@ -108,6 +114,14 @@ func (c *Coordinator) conduct(ctx context.Context, r *run) (err error) {
 	if err != nil {
 		return err
 	}
+	if l.desk, err = c.newDesk(ctx, r.id, q); err != nil {
+		return err
+	}
+	l.desk.waiting = r.crowdedOut.Store
+	if err := l.desk.sit(); err != nil {
+		return err
+	}
+	defer l.desk.rise()
 	if err := l.begin(); err != nil {
 		return err
 	}
@@ -128,6 +142,8 @@ func (c *Coordinator) conduct(ctx context.Context, r *run) (err error) {
 	if err != nil {
 		return err
 	}
+	c.crashes.clear(r.id)
+	c.interims.forget(r.entry)
 	c.log.Info("study done", "study", r.id, "digest", conclusion.Digest)
 	return r.finish(l.documents, pb.State_STATE_DONE, func(study *pb.Study) {
 		study.Digest, study.Reason = conclusion.Digest, l.cutShort
@@ -158,7 +174,11 @@ func (c *Coordinator) inquiryOf(e *entry) (inquiry.Inquiry, *storepb.Definition,
 		return inquiry.Inquiry{}, nil, err
 	}
 	q := inquiry.Inquiry{BlockNames: definition.Blocks}
-	if q.Study, err = c.models.compile(definition); err != nil {
+	err = c.requests.within(context.Background(), compileMemory(definition.Source), func() (err error) {
+		q.Study, err = c.models.compile(definition)
+		return err
+	})
+	if err != nil {
 		return q, nil, err
 	}
 	q.Data, err = stage.DataSet(c.store, e.serial)

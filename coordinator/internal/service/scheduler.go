@@ -164,7 +164,7 @@ func (s *scheduler) isOutdated(id dispatch.JobID, task dispatch.TaskID) bool {
 	if !ok {
 		last = s.firstTask // an earlier coordinator may have dropped the stage
 	}
-	return id.Stage > 0 && task-last-1 >= s.state.LastTask()-last // ids wrap around
+	return id.Stage > 0 && task-last-1 >= s.state.LastTask()-last && !s.jobs[id].hasAdopted(task) // ids wrap around
 }
 
 func (s *scheduler) keepTime(ctx context.Context) {

@@ -22,6 +22,8 @@ func (c *Coordinator) status(e *entry) (*pb.Study, error) {
 	study := record.Study
 	switch {
 	case study.State != pb.State_STATE_RUNNING:
+	case r != nil && r.crowdedOut.Load():
+		study.Reason = "waiting for the coordinator's memory, which other studies' analyses are using"
 	case r != nil:
 		c.scheduler.describe(r, study)
 	case !c.config.Resume && e.control.TryLock():

@@ -37,7 +37,11 @@ func (c *Coordinator) submit(ctx context.Context, request *pb.SubmitStudyRequest
 			}
 		}()
 	}
-	compiled, err := study.Compile(sourceOf(request.Source), custom.With(c.models.current(), request.Source.Files))
+	var compiled *study.Study
+	err = c.requests.within(ctx, compileMemory(request.Source), func() (err error) {
+		compiled, err = study.Compile(sourceOf(request.Source), custom.With(c.models.current(), request.Source.Files))
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -113,6 +117,9 @@ func (c *Coordinator) existing(record *storepb.StudyRecord) (*entry, error) {
 func (c *Coordinator) storeNew(ctx context.Context, compiled *study.Study, source *pb.Source, record *storepb.StudyRecord) (err error) {
 	design, err := compiled.Design()
 	if err != nil {
+		return err
+	}
+	if err := checkMemory(inquiry.Memory(compiled, int64(design.Len())), c.config.Memory); err != nil {
 		return err
 	}
 	definition := &storepb.Definition{Source: source, Model: descriptor.ToProto(compiled.Descriptor), Blocks: design.Blocks(), Draws: int32(study.LatestDraws)}

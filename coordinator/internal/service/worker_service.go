@@ -37,10 +37,8 @@ func (s *workerService) Work(stream pb.WorkerService_WorkServer) error {
 	if err != nil {
 		return status.Errorf(codes.Unavailable, "the queue: %v", err)
 	}
-	select {
-	case <-s.replayed:
-	case <-ctx.Done():
-		return context.Cause(ctx)
+	if err := s.takeOver(ctx, hello.Tasks); err != nil {
+		return err
 	}
 	queue := rand.Text()[:16]
 	welcome, gone := publisher.Admit(ctx, queue)

@@ -111,6 +111,7 @@ func (d *database) mend(id int, cause error) error {
 	switch {
 	case err != nil:
 		fault := writeFault{error: cause, unmapped: true}
+		d.trim(id - 1)
 		if err := d.reopen(id - 1); err != nil {
 			return d.lose(fmt.Errorf("%w, and then %w; %s", cause, err, Remedy(fault)))
 		}
@@ -127,6 +128,18 @@ func (d *database) mend(id int, cause error) error {
 		return d.lose(fmt.Errorf("a commit could not be synced (%w), and then %w; look at the disk", cause, err))
 	}
 	return nil
+}
+
+// trim cuts off what the file has grown by ahead of need. bbolt maps all of a file
+// that it opens, and that little more may be what it has just been refused.
+func (d *database) trim(id int) {
+	first, err := readMeta(d.file, 0, 0)
+	if err != nil {
+		return
+	}
+	if last, err := readMeta(d.file, int64(id%2), first.pageSize); err == nil && last.commit == uint64(id) {
+		_ = d.file.Truncate(int64(last.pages) * last.pageSize)
+	}
 }
 
 // syncMeta writes a commit's meta page again, since a system whose sync has failed

@@ -66,14 +66,15 @@ type writer struct {
 	reserve reserve
 	size    int64 // of the store
 
-	mu      sync.Mutex
-	wake    *sync.Cond
-	waiting []write
-	bytes   int         // of those waiting
-	due     bool        // one of them should wait no longer
-	timer   *time.Timer // of the first, if it is patient
-	closed  bool
-	running sync.WaitGroup
+	mu        sync.Mutex
+	wake      *sync.Cond
+	waiting   []write
+	bytes     int         // of those waiting
+	due       bool        // one of them should wait no longer
+	timer     *time.Timer // of the first, if it is patient
+	closed    bool
+	revisions map[uint64]uint64 // by study
+	running   sync.WaitGroup
 }
 
 func (w *writer) start(db *database) {
@@ -81,7 +82,7 @@ func (w *writer) start(db *database) {
 	if info, err := os.Stat(db.Path()); err == nil {
 		w.size = info.Size()
 	}
-	w.db, w.wake = db, sync.NewCond(&w.mu)
+	w.db, w.wake, w.revisions = db, sync.NewCond(&w.mu), map[uint64]uint64{}
 	w.timer = time.AfterFunc(linger, w.hurry)
 	w.running.Go(func() {
 		defer w.timer.Stop()
@@ -180,10 +181,11 @@ func (w *writer) keepReserve(group []write) error {
 }
 
 func (w *writer) apply(group []write) error {
+	t := &transaction{records: map[uint64]*storepb.StudyRecord{}}
+	defer w.revise(t.records)
 	return guard(func() error {
 		return w.db.Update(func(tx *bolt.Tx) error {
-			w.size = max(w.size, tx.Size())
-			t := &transaction{Tx: tx, records: map[uint64]*storepb.StudyRecord{}}
+			t.Tx, w.size = tx, max(w.size, tx.Size())
 			for _, change := range group {
 				if err := change.apply(t); err != nil {
 					return err
@@ -192,6 +194,22 @@ func (w *writer) apply(group []write) error {
 			return t.flush()
 		})
 	})
+}
+
+func (w *writer) revise(records map[uint64]*storepb.StudyRecord) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	for serial := range records {
+		w.revisions[serial]++
+	}
+}
+
+// Revision rises after each commit that changes a study's record, as all its results do.
+// It starts from 0 whenever the store is opened.
+func (s *Store) Revision(serial uint64) uint64 {
+	s.writer.mu.Lock()
+	defer s.writer.mu.Unlock()
+	return s.writer.revisions[serial]
 }
 
 func (t *transaction) flush() error {

@@ -7,6 +7,8 @@ import (
 	"runtime/debug"
 	"runtime/metrics"
 	"sync"
+
+	"github.com/expgrid/expgrid/internal/machine"
 )
 
 const (
@@ -21,8 +23,11 @@ const (
 	leastGrowth, usualGrowth, mostGrowth = 40, 100, 600 // percent between collections
 )
 
-// Pace lasts as long as the process, and leaves a user's GOGC alone.
+// Pace lasts as long as the process, and leaves a user's GOGC and GOMEMLIMIT alone.
 var Pace = sync.OnceFunc(func() {
+	if memory := machine.ProcessMemory(); os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(memory / 4 * 3) // near the end of memory, collect rather than grow
+	}
 	if os.Getenv("GOGC") == "" {
 		paceAfterCollection()
 	}

@@ -54,7 +54,7 @@ func (q Inquiry) analyseInBatches(ctx context.Context, r reader, t *tally, outco
 func Memory(s *study.Study, points int64) int64 {
 	const (
 		base       = 8 << 20
-		pointBytes = 48  // targets and backlog
+		pointBytes = 64  // targets and backlog
 		fitBytes   = 128 // at each point: residuals, leverages, weights and the like
 		// A square matrix of the coefficients is kept several times during a fit,
 		// and half of one stays with each metamodel and in its JSON.

@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -102,7 +103,7 @@ func (a *Analysis) StandsOut(e Effect) bool {
 func (j *judgement) with(word string) []verdict.Verdict {
 	chosen := slices.DeleteFunc(slices.Clone(j.Verdicts), func(v verdict.Verdict) bool { return v.Verdict != word })
 	if word == verdict.Matters {
-		slices.SortStableFunc(chosen, func(a, b verdict.Verdict) int { return cmp.Compare(math.Round(1e9*b.Share), math.Round(1e9*a.Share)) })
+		slices.SortStableFunc(chosen, func(a, b verdict.Verdict) int { return largerFirst(a.Share, b.Share) })
 	}
 	return chosen
 }
@@ -137,13 +138,7 @@ func answer(f *fitted, j judgement, a *Analysis) (list finding.List) {
 		}
 		list.Add(finding.Next, finding.Figures{"shares": shares}, f.namesOf(matter[1:])...)
 	}
-	var terms []string
-	var shares []float64
-	for _, e := range j.Effects {
-		if len(e.Factors) > 1 && e.Share >= notable {
-			terms, shares = append(terms, e.Name), append(shares, e.Share)
-		}
-	}
+	terms, shares := interactions(f, j)
 	if terms != nil && len(matter) > 0 {
 		list.Add(finding.Interactions, finding.Figures{"shares": shares}, terms...)
 	}
@@ -155,6 +150,25 @@ func answer(f *fitted, j judgement, a *Analysis) (list finding.List) {
 	}
 	return list
 }
+
+// interactions sums the effects of each set of factors, and returns those worth a mention.
+func interactions(f *fitted, j judgement) (terms []string, shares []float64) {
+	sums := map[string]float64{}
+	for _, e := range j.Effects {
+		if len(e.Factors) > 1 {
+			sums[strings.Join(pickNames(f, slices.Sorted(slices.Values(e.Factors))), ":")] += e.Share
+		}
+	}
+	maps.DeleteFunc(sums, func(_ string, share float64) bool { return share < notable })
+	terms = slices.SortedFunc(maps.Keys(sums), func(a, b string) int { return cmp.Or(largerFirst(sums[a], sums[b]), strings.Compare(a, b)) })
+	for _, term := range terms {
+		shares = append(shares, sums[term])
+	}
+	return terms, shares
+}
+
+// largerFirst takes shares that differ only by rounding as equal.
+func largerFirst(a, b float64) int { return cmp.Compare(math.Round(1e9*b), math.Round(1e9*a)) }
 
 func leading(f *fitted, j judgement, a *Analysis, matter []verdict.Verdict) finding.Finding {
 	top, rival := matter[0], 0.0

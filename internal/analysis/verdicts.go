@@ -249,6 +249,9 @@ func markEffects(f *fitted, j judgement, effects []Effect) {
 		acts := func(c int) bool { return f.sums.Columns[c].Block || j.of(c).Verdict == verdict.Matters }
 		found := slices.ContainsFunc(j.Effects, func(found verdict.Effect) bool { return isTerm(found, t) })
 		passes := float64(e.P) < verdict.FalseAlarms/float64(len(effects)) || len(t.Columns) == 1 && len(effects) == 1
+		if kind(t) == "square" && slices.ContainsFunc(j.Effects, func(e verdict.Effect) bool { return e.Shape == verdict.Curvature }) {
+			passes = false // it has the curvature of all the factors
+		}
 		effects[i].Clear = new((found || passes) && !slices.ContainsFunc(t.Columns, func(c int) bool { return !acts(c) }))
 	}
 }

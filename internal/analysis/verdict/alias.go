@@ -16,6 +16,7 @@ func (p *problem) aliases(t *term, own [][]float64, passed test, m *model, gains
 	effect := floats.Norm(direction, 2)
 	floats.Scale(1/effect, direction)
 	needed := float64(len(own))*passed.variance*stats.FQuantile(1-FalseAlarms, passed.df1, passed.df2) + 1e-7*effect*effect
+	doubted := p.doubts(m)
 	for i, rival := range p.terms {
 		overlap := project(rival.columns, direction)
 		if rival == t || floats.Norm(overlap, 2) < 1e-4 {
@@ -24,7 +25,7 @@ func (p *problem) aliases(t *term, own [][]float64, passed test, m *model, gains
 		instead := gains[i].clone()
 		instead.shift(overlap, effect, 1)
 		squaredCorrelation := gain{instead.gram, overlap}.ss()
-		if left := effect*effect + gains[i].ss() - instead.ss(); left < needed && squaredCorrelation > 0.1 {
+		if left := effect*effect + gains[i].ss() - instead.ss(); left < needed && squaredCorrelation > 0.1 || doubted && rival.shape == Interaction {
 			aliases = append(aliases, Alias{rival.name, rival.factors, floats.Norm(overlap, 2) > 1-1e-6})
 		}
 	}
@@ -36,8 +37,8 @@ func (p *problem) aliases(t *term, own [][]float64, passed test, m *model, gains
 	})
 }
 
-// partlyAliased looks at one slope only, since the designs that have such aliasing treat all factors alike.
-func (p *problem) partlyAliased() bool {
+// isPartlyAliased looks at one slope only, since the designs that have such aliasing treat all factors alike.
+func (p *problem) isPartlyAliased() bool {
 	i := slices.IndexFunc(p.terms, func(t *term) bool { return t.shape == Slope })
 	return i >= 0 && len(p.Factors) > 3 && slices.ContainsFunc(p.terms, func(t *term) bool {
 		if t.shape != Interaction || t.has(p.terms[i].factors[0]) {
@@ -46,6 +47,21 @@ func (p *problem) partlyAliased() bool {
 		squared := explained(t.columns, p.terms[i].columns[0])
 		return squared > 0.035 && squared < 0.9
 	})
+}
+
+// doubts reports whether, among partly aliased terms, quite another model might fit as well:
+// this one is nearly saturated, or has many factors that act without a slope.
+func (p *problem) doubts(m *model) bool {
+	return p.partlyAliased && (m.df() < 3 || p.withoutSlopes(m) > 2)
+}
+
+func (p *problem) withoutSlopes(m *model) (count int) {
+	for j, slope := range p.slopes {
+		if m.has(j) && !slices.Contains(m.terms, slope) {
+			count++
+		}
+	}
+	return count
 }
 
 func (m *model) has(factor int) bool {

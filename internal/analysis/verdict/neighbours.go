@@ -2,20 +2,24 @@ package verdict
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
 
+// groups divides the means.
+type groups struct {
+	root    []float64 // of each mean's weight
+	groupOf []int
+	weights []float64 // per group
+}
+
 // neighbours are groups of means whose settings differ in one factor only.
 // Whatever differs within a group is that factor's doing or noise, with no model assumed.
 type neighbours struct {
-	*problem
-	factor   int
-	groupOf  []int
-	weights  []float64 // per group
-	complete bool      // every group has every level, as in a full factorial
-
-	ss, df, expected float64 // within the groups; expected is the part of ss that noise would cause
+	groups
+	complete     bool    // every group has every level, as in a full factorial
+	ss, expected float64 // within the groups; expected is the part that noise would cause
 }
 
 func hashOf(factor int, value float64) uint64 {
@@ -35,17 +39,28 @@ func hashSettings(factors []Factor, rows int) []uint64 {
 	return hashes
 }
 
-func (p *problem) neighboursOf(j int) neighbours {
-	near, numbers := neighbours{problem: p, factor: j}, map[uint64]int{}
-	for i, v := range p.Factors[j].Values {
-		key := p.hashes[i] - hashOf(j, v)
-		if _, seen := numbers[key]; !seen {
-			numbers[key], near.weights = len(numbers), append(near.weights, 0)
+func (p *problem) groupsBy(keys []uint64) groups {
+	g, numbers := groups{root: p.root, groupOf: make([]int, len(keys))}, map[uint64]int{}
+	for i, key := range keys {
+		number, seen := numbers[key]
+		if !seen {
+			number, numbers[key], g.weights = len(g.weights), len(g.weights), append(g.weights, 0)
 		}
-		near.groupOf = append(near.groupOf, numbers[key])
-		near.weights[numbers[key]] += p.Weight[i]
+		g.groupOf[i] = number
+		g.weights[number] += p.Weight[i]
 	}
-	near.df, near.complete = float64(len(p.y)-len(numbers)), len(numbers)*p.levels[j] == len(p.y)
+	return g
+}
+
+func (g groups) df() float64 { return float64(len(g.groupOf) - len(g.weights)) }
+
+func (p *problem) neighboursOf(j int) neighbours {
+	keys := slices.Clone(p.hashes)
+	for i, v := range p.Factors[j].Values {
+		keys[i] -= hashOf(j, v)
+	}
+	near := neighbours{groups: p.groupsBy(keys)}
+	near.complete = len(near.weights)*p.levels[j] == len(p.y)
 	near.ss = near.squares(p.y)
 	for _, batch := range p.noise.Batches {
 		near.expected += near.squares(batch)
@@ -57,39 +72,38 @@ func (p *problem) neighboursOf(j int) neighbours {
 }
 
 // within takes each group's mean off a weighted column.
-func (n neighbours) within(column []float64) []float64 {
-	sums, rest := make([]float64, len(n.weights)), make([]float64, len(column))
-	for i, g := range n.groupOf {
-		sums[g] += n.root[i] * column[i]
+func (g groups) within(column []float64) []float64 {
+	sums, rest := make([]float64, len(g.weights)), make([]float64, len(column))
+	for i, k := range g.groupOf {
+		sums[k] += g.root[i] * column[i]
 	}
-	for i, g := range n.groupOf {
-		rest[i] = column[i] - n.root[i]*sums[g]/n.weights[g]
+	for i, k := range g.groupOf {
+		rest[i] = column[i] - g.root[i]*sums[k]/g.weights[k]
 	}
 	return rest
 }
 
-func (n neighbours) squares(column []float64) float64 {
-	rest := n.within(column)
+func (g groups) squares(column []float64) float64 {
+	rest := g.within(column)
 	return floats.Dot(rest, rest)
 }
 
 // differ reports whether neighbours differ by more than noise, along the factor's slope or in any way.
-func (n neighbours) differ() bool {
-	if n.df == 0 {
+func (p *problem) differ(near neighbours, slope *term) bool {
+	if near.df() == 0 {
 		return false
 	}
-	slope := n.slopes[n.factor]
 	var directions [][]float64
 	for _, column := range slope.columns {
-		directions = extend(directions, n.within(column))
+		directions = extend(directions, near.within(column))
 	}
-	if len(directions) > 0 && n.testByNoise(directions, explained(directions, n.y)/float64(len(directions))).p < slope.level {
+	if len(directions) > 0 && p.testByNoise(directions, explained(directions, p.y)/float64(len(directions))).p < slope.level {
 		return true
 	}
 	// These degrees of freedom are few enough for unequal or correlated noise.
-	y := yardstick{n.expected / n.df, max(1, n.df/4), max(1, n.noise.df/4)}
-	if batches := n.noise.Batches; batches != nil {
+	y := yardstick{near.expected / near.df(), max(1, near.df()/4), max(1, p.noise.df/4)}
+	if batches := p.noise.Batches; batches != nil {
 		y.df1, y.df2 = 1, float64(len(batches)-1)
 	}
-	return n.testBy(y, n.ss/n.df).p < slope.level/20
+	return p.testBy(y, near.ss/near.df()).p < slope.level/20
 }

@@ -16,11 +16,24 @@ const (
 
 // search returns the terms that the data call for.
 func (p *problem) search(ctx context.Context) ([]*term, error) {
-	terms, err := p.forward(ctx, p.clearSlopes())
+	best, err := p.forward(ctx, p.terms, p.clearSlopes())
 	if err != nil {
 		return nil, err
 	}
-	return p.plainest(p.prune(terms)), nil
+	if best = p.prune(best); len(best) < 2 {
+		return p.plainest(best), nil
+	}
+	for _, set := range p.projections() {
+		outside := func(j int) bool { return !slices.Contains(set, j) }
+		terms, err := p.forward(ctx, slices.DeleteFunc(slices.Clone(p.terms), func(t *term) bool { return slices.ContainsFunc(t.factors, outside) }), nil)
+		if err != nil {
+			return nil, err
+		}
+		if terms = p.prune(terms); p.cost(terms) < p.cost(best)-1e-6 {
+			best = terms
+		}
+	}
+	return p.plainest(best), nil
 }
 
 // clearSlopes returns the slopes that stand out when all are fitted, however many they are.
@@ -44,20 +57,21 @@ func (p *problem) trustsNoise() bool { return p.noise.wellKnown() && p.listsAlia
 func (p *problem) listsAliases() bool { return p.balanced || len(p.y) <= len(p.Factors)+3 }
 
 // forward adds the best term again and again, and keeps all up to the last that stood out.
-func (p *problem) forward(ctx context.Context, start []*term) ([]*term, error) {
+func (p *problem) forward(ctx context.Context, candidates, start []*term) ([]*term, error) {
 	m := p.fit(start)
-	gains, kept := m.gains(p.terms), len(start)
+	gains, kept := m.gains(candidates), len(start)
 	for len(m.terms) < min(kept+lookAhead, mostTerms) && m.rss > p.noise.rounding {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		t := p.best(m, gains)
+		t := p.best(m, candidates, gains)
 		if t == nil {
 			break
 		}
 		level := t.level
 		if !p.trustsNoise() { // each further look at a shrinking residual is another chance of a false alarm
-			level /= float64(1 + 3*(len(m.terms)-kept))
+			looks := float64(len(m.terms) - kept)
+			level /= 1 + 3*looks + looks*looks/2
 		}
 		directions := m.add(t)
 		if p.test(directions, m, true).p < level {
@@ -65,7 +79,7 @@ func (p *problem) forward(ctx context.Context, start []*term) ([]*term, error) {
 		}
 		for _, q := range directions {
 			effect := project([][]float64{q}, m.y)[0]
-			for i, other := range p.terms {
+			for i, other := range candidates {
 				gains[i].shift(project(other.columns, q), effect, -1)
 			}
 		}
@@ -74,13 +88,13 @@ func (p *problem) forward(ctx context.Context, start []*term) ([]*term, error) {
 }
 
 // best returns the term that explains most, less a price for its columns and for being one of many.
-func (p *problem) best(m *model, gains []gain) (best *term) {
+func (p *problem) best(m *model, candidates []*term, gains []gain) (best *term) {
 	spare := min(3, math.Floor(float64(len(p.y))/4))
 	if p.noise.known() && p.listsAliases() {
 		spare = 0
 	}
 	price, top := m.rss/m.df(), math.Inf(-1)
-	for i, t := range p.terms {
+	for i, t := range candidates {
 		ss, df := gains[i].solve()
 		if df == 0 || m.df()-df < spare || ss <= p.noise.rounding {
 			continue

@@ -9,7 +9,7 @@ const (
 	possibleLack = 0.25
 	// ownNoise is the p-value that an effect must reach by its own noise on common
 	// streams, before the noise of other directions may lend it degrees of freedom.
-	ownNoise = 0.03
+	ownNoise = 0.02
 )
 
 // A test says whether there is an effect along some directions.
@@ -79,7 +79,7 @@ func (p *problem) testByNoise(directions [][]float64, meanSquare float64) test {
 }
 
 // missAlong takes the error from the residuals: the larger of their mean square
-// and the HC3 estimate (MacKinnon and White 1985), which allows unequal variances.
+// and the HC2 estimate (MacKinnon and White 1985), which allows unequal variances.
 func missAlong(directions [][]float64, m *model) yardstick {
 	y := yardstickOf(scaled(directions, func(i int) float64 { return m.residual[i] / math.Sqrt(max(1-m.leverage[i], aliased)) }), m.df())
 	y.variance = max(y.variance, m.rss/m.df())

@@ -26,6 +26,9 @@ const (
 // parts divides the chance of a false alarm among the shapes that a design has.
 var parts = map[Shape]float64{Slope: 0.66, Square: 0.08, Curvature: 0.08, Interaction: 0.18, Bend: 0.04, Higher: 0.04}
 
+// spent is how much of that chance the terms get. The search takes the rest, as it looks more than once.
+const spent = 0.8
+
 // Limits on the terms that are tried.
 const (
 	mostCells         = 1 << 21 // means times columns, for the interactions
@@ -53,12 +56,13 @@ type problem struct {
 	total   float64 // the sum of squares that shares are of; 0 if it is only rounding
 	noise   noise
 
-	levels   []int       // per factor, how many settings it has
-	hashes   []uint64    // per mean, of its whole setting
-	base     [][]float64 // the mean and the blocks
-	terms    []*term
-	slopes   []*term // per factor
-	balanced bool
+	levels []int       // per factor, how many settings it has
+	hashes []uint64    // per mean, of its whole setting
+	base   [][]float64 // the mean and the blocks
+	terms  []*term
+	slopes []*term // per factor
+
+	balanced, partlyAliased bool // as in Result
 }
 
 func newProblem(data Data) *problem {
@@ -82,6 +86,7 @@ func newProblem(data Data) *problem {
 	}
 	p.addTerms(curves)
 	p.balanced = p.isBalanced()
+	p.partlyAliased = p.balanced && p.isPartlyAliased()
 	return p
 }
 
@@ -95,12 +100,14 @@ func (p *problem) weighted(columns [][]float64) (scaled [][]float64) {
 // curvesOf returns uncorrelated functions of a factor, without weights: the contrasts
 // of its levels, or a line, a square, a cube and then waves over its ranks.
 func (p *problem) curvesOf(f Factor, distinct []float64) [][]float64 {
-	basis := p.base[:1:1]
+	basis, ranks := p.base[:1:1], make([]int, len(f.Values))
+	for i, x := range f.Values {
+		ranks[i], _ = slices.BinarySearch(distinct, x)
+	}
 	add := func(value func(x float64, rank int) float64) {
 		column := make([]float64, len(f.Values))
 		for i, x := range f.Values {
-			rank, _ := slices.BinarySearch(distinct, x)
-			column[i] = p.root[i] * value(x, rank)
+			column[i] = p.root[i] * value(x, ranks[i])
 		}
 		basis = extend(basis, column)
 	}
@@ -172,6 +179,9 @@ func (p *problem) addTerms(curves [][][]float64) {
 		for _, k := range varied {
 			if k != j && len(varied) <= mostForBentSlopes {
 				p.add(Higher, "I("+f.Name+"^2):"+p.Factors[k].Name, products(curves[j][1:2], lines[k]), j, k)
+				if k > j && slices.Contains(bent, k) {
+					p.add(Higher, f.Name+":"+p.Factors[k].Name, products(curves[j][:min(3, len(curves[j]))], curves[k][:min(3, len(curves[k]))]), j, k)
+				}
 			}
 		}
 	}
@@ -255,7 +265,7 @@ func (p *problem) setLevels() {
 		sum += parts[Shape(shape)] * indicator(count > 0)
 	}
 	for _, t := range p.terms {
-		t.level = FalseAlarms * parts[t.shape] / sum / counts[t.shape]
+		t.level = spent * FalseAlarms * parts[t.shape] / sum / counts[t.shape]
 	}
 }
 

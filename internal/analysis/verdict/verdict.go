@@ -112,13 +112,13 @@ func Judge(ctx context.Context, data Data) (Result, error) {
 	}
 	m := p.fit(chosen)
 	gains := m.gains(p.terms)
-	r := Result{Balanced: p.balanced, Effects: p.effects(m, gains), Unexplained: max(0, m.rss-p.noise.leftBy(m)) / p.total}
+	r := Result{Balanced: p.balanced, PartlyAliased: p.partlyAliased, Effects: p.effects(m, gains),
+		Unexplained: max(0, m.rss-p.noise.leftBy(m)) / p.total}
 	for j, f := range data.Factors {
 		if !f.Block && p.levels[j] > 1 {
 			r.Verdicts = append(r.Verdicts, p.judge(j, m, gains, r.Effects))
 		}
 	}
-	r.PartlyAliased = p.balanced && p.partlyAliased()
 	r.Blur = math.Sqrt(p.typicalVariance(m) / p.total)
 	return r, ctx.Err()
 }
@@ -153,7 +153,7 @@ func (p *problem) judge(j int, m *model, gains []gain, effects []Effect) Verdict
 	aliases, found := plainestEvidence(j, effects)
 	near := p.neighboursOf(j)
 	if p.noise.known() && (p.noise.None || p.lacksFit(m, lackOfFit)) {
-		if near.differ() {
+		if p.differ(near, p.slopes[j]) {
 			aliases, found = nil, true
 		}
 		if near.complete {
@@ -168,8 +168,11 @@ func (p *problem) judge(j int, m *model, gains []gain, effects []Effect) Verdict
 		return v
 	}
 	hidden, masked := p.mostHidden(j, m, gains)
+	if p.doubts(m) {
+		masked = p.total
+	}
 	if v.AtMost, v.Masked = max(hidden, masked)/p.total, masked >= Little*p.total; near.complete && p.noise.known() {
-		v.AtMost, v.Masked = min(v.AtMost, p.noise.upperLimit(near.ss, near.expected, near.df)/p.total), false
+		v.AtMost, v.Masked = min(v.AtMost, p.noise.upperLimit(near.ss, near.expected, near.df())/p.total), false
 	}
 	if v.AtMost = min(1, max(v.AtMost, v.Share)); v.AtMost < Little {
 		v.Verdict = Negligible

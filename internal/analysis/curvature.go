@@ -11,9 +11,9 @@ import (
 )
 
 // centreRows returns 1 for each centre point of a two-level design and 0 for the others, or nil if the design is of another kind.
-func centreRows(p *prepared) []float64 {
-	var centre []float64
-	for c, column := range p.data.Columns {
+func centreRows(f *fitted) (centre []float64) {
+	bent := 0
+	for c, column := range f.data.Columns {
 		distinct := countDistinct(column.Values, 4)
 		if column.Levels != nil || distinct < 3 {
 			continue
@@ -23,14 +23,17 @@ func centreRows(p *prepared) []float64 {
 		}
 		inside := make([]float64, len(column.Values))
 		for i, v := range column.Values {
-			if v > p.ranges[c].min && v < p.ranges[c].max {
+			if v > f.ranges[c].min && v < f.ranges[c].max {
 				inside[i] = 1
 			}
 		}
 		if centre != nil && !slices.Equal(centre, inside) {
 			return nil
 		}
-		centre = inside
+		centre, bent = inside, bent+1
+	}
+	if bent == 1 && (!f.coded() || f.groups("square") != nil) { // it is just a factor of three levels
+		return nil
 	}
 	return centre
 }
@@ -40,7 +43,7 @@ const centreName = "centre point "
 
 // fitCurvature fits the formula with one more term, for the centre points. It returns nil if there are none.
 func fitCurvature(ctx context.Context, f *fitted) (*fitted, error) {
-	p, centre := f.prepared, centreRows(&f.prepared)
+	p, centre := f.prepared, centreRows(f)
 	_, right, _ := strings.Cut(strings.TrimPrefix(p.formula.String(), p.response()), "~")
 	// The new term comes first, so that a square, which has the same column, is the one to be left out.
 	bent, err := formula.Parse(p.response() + " ~ " + formula.Quote(centreName) + " + " + right)
@@ -74,7 +77,7 @@ func curvatureOf(f, bent *fitted) *Curvature {
 		return nil
 	}
 	test := bent.chosen.Test(h)
-	c.F, c.P, c.Share = Number(test.F), Number(test.P), Number(h.SS/f.betweenSS())
+	c.SS, c.F, c.P, c.Share = Number(h.SS), Number(test.F), Number(test.P), Number(h.SS/f.betweenSS())
 	if f.on == "rows" {
 		c.Share = Number(h.SS / f.model.Summary().TotalSS)
 	}
@@ -111,7 +114,7 @@ func withoutMisfit(f fitted, balanced bool, bent *fitted) *fitted {
 	switch {
 	case f.noiseless:
 		f.inference, f.chosen = Inference{MethodNone, "the model has no noise, so the terms are ranked by size"}, f.model.WithError(math.NaN(), math.NaN())
-	case !balanced:
+	case !balanced, len(f.model.Basis().Terms()) == 0:
 	case lack.Test.P < significant && lack.PureErrorDF >= leastPureDF:
 		f.inference = Inference{MethodPureError, "the metamodel misses the means by more than their noise"}
 		f.chosen = f.model.WithError(lack.PureErrorSS/lack.PureErrorDF, lack.PureErrorDF)

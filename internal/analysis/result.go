@@ -80,6 +80,7 @@ type Verdict struct {
 type Curvature struct {
 	F     Number `json:"f"`
 	P     Number `json:"p"`
+	SS    Number `json:"ss"`
 	Share Number `json:"share"`
 	// Difference is the centre less what the corners of a two-level design predict for it.
 	Difference Number `json:"difference"`

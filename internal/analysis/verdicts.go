@@ -129,7 +129,7 @@ func judgedData(ctx context.Context, f *fitted, factors []verdict.Factor) (data 
 		data.Noise.Count, data.Noise.Weighted = repeats, true
 	}
 	if data.Extra, err = functionTerms(f.model.Basis(), sums); err == nil && f.commonNoise() && f.study.Replications != nil {
-		data.Noise.Batches, err = batchesOf(ctx, &f.prepared, rows, rowOf, len(repeats))
+		data.Noise.Batches, err = batchesOf(ctx, &f.prepared, rows, rowOf, repeats)
 	}
 	return data, len(rows) == len(f.sums.Mean), err
 }
@@ -161,20 +161,17 @@ func functionTerms(basis *linear.Basis, sums linear.Data) (extra []verdict.Extra
 }
 
 // batchesOf sums the replications' deviations from the means into a few batches.
-func batchesOf(ctx context.Context, p *prepared, rows, settingOf []int32, settings int) ([][]float64, error) {
+func batchesOf(ctx context.Context, p *prepared, rows, settingOf []int32, repeats []float64) ([][]float64, error) {
 	replications := floats.Max(p.sums.Count)
 	batches := make([][]float64, int(min(replications, mostBatches)))
 	for b := range batches {
-		batches[b] = make([]float64, settings)
+		batches[b] = make([]float64, len(repeats))
 	}
 	visited, inflation := 0, math.Sqrt(float64(len(batches))/float64(len(batches)-1)*(replications-1)/replications)
 	err := p.eachDeviation(ctx, func(deviations []float64) error {
-		batch, next := batches[visited%len(batches)], int32(0)
+		batch := batches[visited%len(batches)]
 		for i, row := range rows {
-			if settingOf[i] == next { // on common streams, later points of the same setting are copies
-				batch[next] += inflation * deviations[row]
-				next++
-			}
+			batch[settingOf[i]] += inflation * deviations[row] / repeats[settingOf[i]]
 		}
 		visited++
 		return ctx.Err()

@@ -91,8 +91,11 @@ func plainestEvidence(factor int, effects []Effect) (aliases []Alias, found bool
 	return aliases, found
 }
 
-// mostUnexplained is the share up to which a residual of unknown make-up is taken for noise.
-const mostUnexplained = 0.15
+// passesForNoise reports whether a residual of unknown make-up is small enough, or
+// has been searched in enough rows, that an effect of no usual shape is unlikely to hide in it.
+func (p *problem) passesForNoise(m *model) bool {
+	return !p.noise.known() && m.df() >= 10 && m.rss < max(0.15, m.df()/100)*p.total
+}
 
 // mostHidden returns upper limits for the sum of squares that is due to a factor:
 // what may hide in the residual, and what the model's terms may have taken from it.
@@ -124,7 +127,7 @@ func (p *problem) mostHidden(j int, m *model, gains []gain) (hidden, masked floa
 		}
 	}
 	rest := p.noise.upperLimit(m.rss, p.noise.leftBy(m), m.df())
-	if !p.noise.known() && m.df() >= 10 && rest < mostUnexplained*p.total {
+	if p.passesForNoise(m) {
 		rest = 2 * largest
 	}
 	return found + max(rest, largest), masked

@@ -36,12 +36,12 @@ func (p *problem) search(ctx context.Context) ([]*term, error) {
 	return p.plainest(best), nil
 }
 
-// clearSlopes returns the slopes that stand out when all are fitted, however many they are.
+// clearSlopes returns the slopes, and any curvature, that stand out when all are fitted, however many they are.
 func (p *problem) clearSlopes() (clear []*term) {
 	if p.trustsNoise() {
 		return nil
 	}
-	m := p.fit(slices.DeleteFunc(slices.Clone(p.slopes), func(t *term) bool { return t == nil }))
+	m := p.fit(slices.DeleteFunc(slices.Clone(p.terms), func(t *term) bool { return t.shape != Slope && t.shape != Curvature }))
 	for i, own := range m.ownDirections() {
 		if m.df() >= 3 && p.test(own, m, true).p < m.terms[i].level/2 {
 			clear = append(clear, m.terms[i])

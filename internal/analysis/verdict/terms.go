@@ -24,7 +24,7 @@ const (
 )
 
 // parts divides the chance of a false alarm among the shapes that a design has.
-var parts = map[Shape]float64{Slope: 0.66, Square: 0.08, Curvature: 0.08, Interaction: 0.18, Bend: 0.04, Higher: 0.04}
+var parts = map[Shape]float64{Slope: 0.66, Square: 0.08, Interaction: 0.18, Bend: 0.04, Higher: 0.04}
 
 // spent is how much of that chance the terms get. The search takes the rest, as it looks more than once.
 const spent = 0.8
@@ -266,6 +266,9 @@ func (p *problem) setLevels() {
 	}
 	for _, t := range p.terms {
 		t.level = spent * FalseAlarms * parts[t.shape] / sum / counts[t.shape]
+		if t.shape == Curvature { // it blames no factor
+			t.level = FalseAlarms
+		}
 	}
 }
 

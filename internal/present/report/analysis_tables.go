@@ -69,14 +69,18 @@ func effectsTable(a *analysis.Analysis, full bool) Table {
 		}
 		add(fmt.Sprintf("%d smaller terms", len(rest)), df, ss, percent(share))
 	}
-	if c := a.Curvature; c != nil && c.Difference.Defined() {
-		t.Add("Curvature", whole(1), Cell{}, Cell{}, percent(c.Share), Cell{}, statistic(c.F), pValue(c.P))
+	addCurvature := func() {
+		if c := a.Curvature; c != nil && c.Difference.Defined() && a.InestimableTerms == nil {
+			add("of that, curvature", 1, c.SS, percent(c.Share), Cell{}, statistic(c.F), pValue(c.P))
+		}
 	}
 	if l := a.LackOfFit; l != nil {
 		add("Lack of fit", l.DF, l.SS, Cell{}, Cell{}, statistic(l.F), pValue(l.P))
+		addCurvature()
 		add("Pure error", l.PureErrorDF, l.PureErrorSS)
 	} else if a.Fit.DFResidual > 0 && a.ANOVA.Strata == nil {
 		add("Residuals", a.Fit.DFResidual, a.ANOVA.Overall[1].SS)
+		addCurvature()
 	}
 	return t
 }

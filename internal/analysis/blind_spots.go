@@ -139,6 +139,7 @@ func nextStep(f *fitted, j judgement, a *Analysis) (list finding.List) {
 	designs, unclear := f.redesigns(), j.with(verdict.Unclear)
 	missing := missingTerms(f, j, verdict.Little, verdict.Slope, verdict.Square, verdict.Interaction)
 	switch separating := separatingDesign(j, designs); {
+	case f.stratified():
 	case separating != "":
 		list.Add(finding.Separate, finding.Figures{"paste": separating})
 	case bends(f, a) && designs.Composite != "" && a.Curvature.Share >= notable:

@@ -159,7 +159,7 @@ func interactions(f *fitted, j judgement) (terms []string, shares []float64) {
 			sums[strings.Join(pickNames(f, slices.Sorted(slices.Values(e.Factors))), ":")] += e.Share
 		}
 	}
-	maps.DeleteFunc(sums, func(_ string, share float64) bool { return share < notable })
+	maps.DeleteFunc(sums, func(_ string, share float64) bool { return share < verdict.Little })
 	terms = slices.SortedFunc(maps.Keys(sums), func(a, b string) int { return cmp.Or(largerFirst(sums[a], sums[b]), strings.Compare(a, b)) })
 	for _, term := range terms {
 		shares = append(shares, sums[term])
@@ -244,7 +244,7 @@ func judgeFit(f *fitted, j judgement, a *Analysis) finding.Finding {
 		return finding.Saturated.With(nil)
 	case s.Exact && s.Rank < a.Data.Points:
 		return finding.ExactFit.With(nil)
-	case f.study == nil:
+	case f.study == nil, f.stratified(): // the residual of a stratum is no misfit
 		return finding.TableFit.With(finding.Figures{"r_squared": 1 - s.ResidualSS/f.totalSS(), "sigma": a.Fit.Sigma, "lacks_fit": lack < significant, "p": lack})
 	case s.Rank == a.Data.Points:
 		return finding.UncheckedFit.With(finding.Figures{"noise": a.Accuracy.Noise})

@@ -65,8 +65,8 @@ func TestSurfaceAndPrediction(t *testing.T) {
 	wantFigure(t, said(t, a, finding.Leading, "speed"), "change", -12, 0.01)
 	wantFigure(t, said(t, a, finding.Stationary, "speed", "share", "load"), "value", 50, 0.01)
 	wantFigure(t, said(t, a, finding.StudyFit), "ratio", 1, 0.5)
-	if lines := strings.Count(textOf(t, a, false), "\n"); lines > 32 {
-		t.Errorf("the brief form has %d lines", lines)
+	if lines := strings.Count(textOf(t, a, false), "\n"); lines > 30 {
+		t.Errorf("the brief form has %d lines:\n%s", lines, textOf(t, a, false))
 	}
 	p, err := a.Metamodel.Predict(map[string]any{"speed": 12, "share": "0.4", "load": 250.0})
 	must(t, err)

@@ -18,15 +18,18 @@ func (p *problem) aliases(t *term, own [][]float64, passed test, m *model, gains
 	needed := float64(len(own))*passed.variance*stats.FQuantile(1-FalseAlarms, passed.df1, passed.df2) + 1e-7*effect*effect
 	doubted := p.doubts(m)
 	for i, rival := range p.terms {
+		if rival == t || t.shape != Curvature && !slices.ContainsFunc(t.factors, func(j int) bool { return !rival.has(j) }) {
+			continue // it would let no factor off
+		}
 		overlap := project(rival.columns, direction)
-		if rival == t || floats.Norm(overlap, 2) < 1e-4 {
+		if floats.Norm(overlap, 2) < 1e-4 {
 			continue
 		}
 		instead := gains[i].clone()
 		instead.shift(overlap, effect, 1)
 		squaredCorrelation := gain{instead.gram, overlap}.ss()
 		if left := effect*effect + gains[i].ss() - instead.ss(); left < needed && squaredCorrelation > 0.1 || doubted && rival.shape == Interaction {
-			aliases = append(aliases, Alias{rival.name, rival.factors, floats.Norm(overlap, 2) > 1-1e-6})
+			aliases = append(aliases, Alias{rival.name, rival.factors, len(overlap) == len(own) && floats.Norm(overlap, 2) > 1-1e-6})
 		}
 	}
 	// Terms in three factors are so many that some would always do. They count

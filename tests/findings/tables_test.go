@@ -289,6 +289,7 @@ func TestRowsOfOneRunAreNoticedAndMended(t *testing.T) {
 	if f := analyzeSample(t, "other-tools/restarting.csv", "y ~ a + time").remarks(finding.RowsOfOneRun, "rep"); f.Figures["term"] != "Error(a:rep)" {
 		t.Errorf("with time as a factor: %v", f)
 	}
+	analyzeSample(t, "other-tools/restarting.csv", "y ~ a + time + Error(a:b:rep)").lacks(finding.RowsOfOneRun)
 	analyzeSample(t, "other-tools/omnet.csv", "value ~ a + b").remarks(finding.MixedQuantities, "name")
 }
 

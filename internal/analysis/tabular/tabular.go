@@ -113,7 +113,7 @@ func (d *Data) load(t *table.Table, r Request, f *formula.Formula) error {
 		err = d.reduceToRuns(rows, cs, r, fitted)
 	} else if err = rows.leaveOutIncomplete(fitted, d.response, &d.remarks); err == nil {
 		err = checkResponse(t, d.response, d.columns, rows.isOut, t.Line)
-		if r.CommonStreams == "" && !r.OnMeans && d.doubts == nil {
+		if r.CommonStreams == "" && !r.OnMeans && f.Strata() == nil && d.doubts == nil {
 			d.doubts = cs.dependentRows(responseByRow(d.response, d.columns))
 		}
 	}
@@ -140,7 +140,7 @@ func (d *Data) Analyse(ctx context.Context) (a *analysis.Analysis, err error) {
 	a.Findings, a.FindingDetails = append(doubts.Sentences(), a.Findings...), append(doubts, a.FindingDetails...)
 	// The analysis counts incomplete rows too, but cannot say what they lack.
 	notes := slices.DeleteFunc(finding.Stored(a.Notes, a.NoteDetails), func(f finding.Finding) bool { return f.Kind == finding.MissingRows })
-	a.NoteDetails = append(remarks, notes...)
+	a.NoteDetails = slices.Concat(remarks, notes)
 	a.Notes = a.NoteDetails.Sentences()
 	return a, nil
 }

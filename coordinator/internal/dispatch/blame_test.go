@@ -93,7 +93,7 @@ func TestLostNodesNeitherEmptyALargeWorkerNorConvictAProgram(t *testing.T) {
 func TestAProgramThatKillsWorkersIsConvictedInTheEnd(t *testing.T) {
 	g := newGrid(t, 1, 2, 16)
 	g.fatal = map[replication]bool{{0, 5}: true}
-	g.finish(g.submit(program(3), exponential(time.Hour), 40), 30*24*time.Hour)
+	g.finish(g.submit(program(3), exponential(time.Minute), 40), 24*time.Hour)
 	if !slices.Equal(g.convicted, []replication{{0, 5}}) {
 		t.Errorf("%d deaths convicted %v", g.deaths, g.convicted)
 	}

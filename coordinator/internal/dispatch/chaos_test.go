@@ -320,7 +320,7 @@ func (c *chaos) calm(t *rapid.T) {
 		c.s.SetPaused(job.ID, false)
 	}
 	deadline := c.now.Add(Silence + 2*patience + longestProbePause)
-	for slices.ContainsFunc(c.jobs, func(job Job) bool { return !c.done[job.ID] || c.s.Missing(job.ID) > 0 }) {
+	for round := 0; slices.ContainsFunc(c.jobs, func(job Job) bool { return !c.done[job.ID] || c.s.Missing(job.ID) > 0 }); round++ {
 		c.flush()
 		c.publish(t)
 		tasks := slices.DeleteFunc(c.queue, func(task Task) bool { return task.Worker != h.id })
@@ -334,8 +334,8 @@ func (c *chaos) calm(t *rapid.T) {
 		if slices.ContainsFunc(c.jobs, func(job Job) bool { bar, _ := c.s.Bar(job.ID.Study, h.node); return bar.Kind == Odd }) {
 			break
 		}
-		if c.now.After(deadline) {
-			t.Fatal("some work was never handed out again")
+		if c.now.After(deadline) || round > 2000 {
+			t.Fatal("some work was never handed out again, or is for ever")
 		}
 	}
 	c.check(t)

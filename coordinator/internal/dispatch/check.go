@@ -68,6 +68,8 @@ func (tr *trial) answeredBy(n *node) bool {
 
 func (tr *trial) excuses(n *node) bool { return tr.failures[n] >= failuresToExcuse }
 
+func (tr *trial) wants(n *node) bool { return !tr.answeredBy(n) && !tr.excuses(n) }
+
 // hear adds an answer to the trial of its replication.
 func (st *study) hear(r Replication, a Answer) *trial {
 	tr := st.trial(r)
@@ -205,9 +207,12 @@ func (st *study) reference() *trial {
 func (st *study) planChecks(available []*node, now time.Time) (stranded []string, checking bool) {
 	reference := st.reference()
 	canJoin := func(n *node) bool {
-		return n.available && !n.checked && !reference.answeredBy(n) && !reference.excuses(n)
+		return n.available && !n.checked && reference.wants(n)
 	}
 	for _, n := range st.roster {
+		if n.unchecked() { // a node that has run its sample may have been checked since
+			st.vouch(n.sample)
+		}
 		if !n.unchecked() {
 			continue
 		}
@@ -218,7 +223,7 @@ func (st *study) planChecks(available []*node, now time.Time) (stranded []string
 			checking = true
 			continue
 		}
-		canVouch := func(other *node) bool { return other.checked && !n.sample.excuses(other) }
+		canVouch := func(other *node) bool { return other.checked && n.sample.wants(other) }
 		runner := n
 		if slices.ContainsFunc(available, canVouch) {
 			st.waiting = append(st.waiting, n)
@@ -242,7 +247,7 @@ func (st *study) checkFor(n *node) (tr *trial, subject *node) {
 	}
 	if n.checked {
 		for _, other := range st.waiting {
-			if (other.check == nil || other.check.late) && !other.checked && !other.sample.excuses(n) {
+			if (other.check == nil || other.check.late) && !other.checked && other.sample.wants(n) {
 				return other.sample, other
 			}
 		}

@@ -175,7 +175,7 @@ func (p *poll) anyRepeats() bool {
 // ask has a node run the replication, and reports whether its answer is worth waiting for.
 func (p *poll) ask(n *node) bool {
 	const longestWait = 10 * time.Second
-	if !n.available || p.trial.excuses(n) {
+	if !n.available || p.trial.excuses(n) || slices.Contains(p.erratic, n) {
 		return false
 	}
 	if t := n.errand; t != nil && t.state == claimed && p.now.Sub(t.since) > longestWait+10*t.Expected {
@@ -198,7 +198,7 @@ func (p *poll) decide(available []*node, compulsory bool) {
 	leader, wins := p.count(unheard)
 	repeating := leader.repeated() < repeats && slices.ContainsFunc(leader.nodes, p.ask)
 	for n, s := range p.sideOf {
-		if s != leader && s.runs[n] <= repeats && !slices.Contains(p.erratic, n) && p.ask(n) {
+		if s != leader && s.runs[n] <= repeats && p.ask(n) {
 			repeating = true
 		}
 	}

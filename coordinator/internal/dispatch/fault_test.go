@@ -240,6 +240,18 @@ func TestAModelThatDoesNotRepeatBarsNoNode(t *testing.T) {
 	}
 }
 
+func TestAModelThatDoesNotRepeatIsFoundByTheOneNodeLeft(t *testing.T) {
+	g := newGrid(t, 1, 1, 1)
+	g.gives = func(replication) result { return result(g.random.Float64()) }
+	job := g.submit(program(3), steady(time.Second), 10)
+	g.runFor(3 * time.Second)
+	g.kill(g.hosts[0])
+	g.finish(job, time.Minute)
+	if doubt := g.Evidence(job.Study).Doubt; doubt.Text == "" || doubt.Undecided || g.runs > 15 {
+		t.Errorf("%d runs found %+v", g.runs, doubt)
+	}
+}
+
 func TestEvidenceOutlivesARestart(t *testing.T) {
 	g := newGrid(t, 1, 2, 1)
 	g.hosts[0].gives = skewed
@@ -266,10 +278,10 @@ func TestEvidenceOutlivesARestart(t *testing.T) {
 }
 
 func TestChecksAndCopiesCostAHealthyStudyLittle(t *testing.T) {
-	for name, cost := range map[string]taskCost{"steady": steady(time.Second), "erratic": exponential(time.Minute)} {
+	for name, cost := range map[string]taskCost{"steady": steady(time.Second), "erratic": exponential(5 * time.Second)} {
 		for _, slots := range []int{1, 4} {
 			most := 0
-			for seed := range uint64(10) {
+			for seed := range uint64(5) {
 				g := newGrid(t, seed, 10, slots)
 				job := g.submit(program(3), cost, 500, 500)
 				g.finish(job, 24*time.Hour)

@@ -35,6 +35,9 @@ func (s *studyService) SubmitStudy(ctx context.Context, request *pb.SubmitStudyR
 		return nil, status.Error(codes.InvalidArgument, "the request has no source")
 	}
 	e, err := s.submit(ctx, request, auth.FromContext(ctx).Name)
+	if err == nil {
+		err = s.renewDemands(e, request.Source)
+	}
 	if err != nil {
 		return nil, s.rpcError(err)
 	}

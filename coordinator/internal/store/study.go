@@ -123,6 +123,17 @@ func (s *Store) Definition(serial uint64) (*storepb.Definition, error) {
 	})
 }
 
+// Redefine replaces a study's definition by one that gives the same results.
+func (s *Store) Redefine(serial uint64, definition *storepb.Definition) error {
+	return s.updateAlone(func(t *transaction) error {
+		data, err := t.makeBucket(serial)
+		if err != nil {
+			return err
+		}
+		return putMessage(data, definitionKey, definition)
+	})
+}
+
 // studyBucket returns a bucket within a study's data, or nil.
 func studyBucket(tx *bolt.Tx, serial uint64, path ...[]byte) *bolt.Bucket {
 	bucket := tx.Bucket(dataBucket).Bucket(key(int64(serial)))

@@ -4,6 +4,7 @@ package cluster
 
 import (
 	"cmp"
+	"fmt"
 	"math/rand/v2"
 	"os"
 	"strconv"
@@ -28,6 +29,7 @@ type trial struct {
 	hands      [trialWorkers]*harness.Process
 	random     *rand.Rand
 	id, study  string
+	ward       *ward  // only in a mix
 	afterwards func() // clears up after the latest fault
 }
 
@@ -215,14 +217,38 @@ var mix = []struct {
 	{"a NATS node lost", (*trial).loseNode},
 	{"the stream's leader lost", (*trial).loseLeader},
 	{"all NATS nodes lost", (*trial).loseAllNodes},
+	{"a broken node", (*trial).breakNode},
+	{"a node with other numbers", (*trial).skewNode},
+	{"a slow node", (*trial).slowNode},
+	{"an outage", (*trial).outage},
+	{"a program killed", (*trial).killProgram},
+	{"a program's node lost", (*trial).loseProgramNode},
 }
 
-// EXPGRID_FAULTS sets the length of the mix, and EXPGRID_FAULT_SEED its order.
+// EXPGRID_FAULTS sets the length of the mix, and EXPGRID_FAULT_SEED its order. Faults
+// mostly wait, so a mix that is longer than the full one is spread over several
+// grids, which run the same two studies.
 func TestAMixOfFaults(t *testing.T) {
 	begin(t)
-	const fullMix, promised = 200, 15 * time.Second
-	faults := setting(t, "EXPGRID_FAULTS", len(mix))
+	faults, grids := setting(t, "EXPGRID_FAULTS", len(mix)), 1
+	if faults > fullMix {
+		grids = 8
+	}
+	for i := range grids {
+		t.Run(fmt.Sprint("grid ", i), func(t *testing.T) {
+			t.Parallel()
+			sufferMix(t, uint64(i), (faults+grids-1)/grids, grids == 1)
+		})
+	}
+}
+
+const fullMix = 200
+
+func sufferMix(t *testing.T, stream uint64, faults int, alone bool) {
+	const promised = 15 * time.Second
 	tr := newTrial(t, newNATS(t), faults)
+	tr.random = rand.New(rand.NewPCG(tr.random.Uint64(), stream))
+	tr.openWard(faults)
 	var order []int
 	for len(order) < faults {
 		order = append(order, tr.random.Perm(len(mix))...)
@@ -233,10 +259,11 @@ func TestAMixOfFaults(t *testing.T) {
 	}
 	for _, fault := range mix {
 		t.Logf("longest after %s: %v", fault.name, longest[fault.name])
-		if faults >= fullMix && longest[fault.name] > promised { // a short mix may share its machine
+		if alone && faults >= fullMix && longest[fault.name] > promised { // a short mix may share its machine
 			t.Errorf("after %s, work resumed later than %v", fault.name, promised)
 		}
 	}
+	tr.closeWard()
 	tr.finish()
 }
 

@@ -79,7 +79,6 @@ type Response struct {
 // A change is what one step did to the response.
 type change struct {
 	step
-	group int
 	by    float64
 	noise float64 // the variance of by, if it is known
 }
@@ -93,7 +92,7 @@ func (d *Design) changes(r Response, rounding float64) [][]change {
 			continue
 		}
 		for j := range all {
-			c := change{step: d.steps[j][g], group: g}
+			c := change{step: d.steps[j][g]}
 			if c.by = r.Mean[c.to] - r.Mean[c.from]; math.Abs(c.by) <= rounding {
 				c.by = 0
 			}

@@ -153,7 +153,7 @@ func TestIndicesOnCorrelatedPointsRankNothing(t *testing.T) {
 
 func TestIndicesOfRatiosAndPercentilesAllowForNoise(t *testing.T) {
 	r := studyFolder(t, "sobol-ratio-noise").Results("run", "study.yaml")
-	for response, tolerance := range map[string]float64{"each": 0.05, "r": 0.05, "each_p50": 0.4} {
+	for response, tolerance := range map[string]float64{"each": 0.05, "r": 0.05, "each_p50": 0.15} {
 		got, found := ranked(t, r, response)
 		rankedNear(t, "the total of dummy for "+response, got["dummy"].Total, 0, tolerance)
 		if _, joint := found.Find(finding.JointEffects); joint || got["dummy"].Verdict == "matters" || got["a"].Verdict != "matters" {

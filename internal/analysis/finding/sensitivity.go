@@ -20,7 +20,8 @@ var (
 		about {{.few}} of the {{whole .all}} {{if .morris}}trajectories{{else}}samples{{end}}, which is too few to rank by.
 		Add more, or rank the logarithm of a response with a long tail.`)
 	NeverMoved      = define("never_moved", `No step of {{either .factors 6}} changed {{.response}}.`)
-	UnclearRank     = define("unclear_rank", `Unclear, as neither an effect nor its absence is shown: {{list .factors 6}}.`)
+	UnclearRank     = define("unclear_rank", `Unclear, as neither an effect nor its absence is shown: {{list .factors 6}}.
+		More points or replications would settle that.`)
 	NoiseFloor      = define("noise_floor", `Noise alone would give a mu* of about {{digits .floor 3}}. Four times the replications would halve that.`)
 	AssumedSpread   = define("assumed_spread", `The figures assume independent inputs, each with the spread in the table.`)
 	DependentPoints = define("dependent_points", `These indices assume independent inputs, but those of the listed points are correlated or depend on each other.

@@ -2,7 +2,6 @@ package ranking
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"slices"
 
@@ -59,15 +58,14 @@ func (d *Design) Rank(r Response) (Ranking, error) {
 	for j := range active {
 		active[j] = e.active(j)
 	}
-	rank := d.share
 	if d.morris {
-		rank = d.screen
+		return d.screen(r.Name, e, active, restsOn(moved, groups)), nil
 	}
-	ranking, err := rank(r, e, active, restsOn(moved, groups))
-	if err != nil {
-		return unranked(finding.Unranked.With(finding.Figures{"subject": r.Name, "cause": err.Error()})), nil
-	}
-	return ranking, nil
+	return d.share(r, e, active, restsOn(moved, groups)), nil
+}
+
+func failed(response, cause string) Ranking {
+	return unranked(finding.Unranked.With(finding.Figures{"subject": response, "cause": cause}))
 }
 
 func unranked(why finding.Finding) Ranking { return Ranking{Unranked: finding.List{why}} }
@@ -150,10 +148,10 @@ func judge(changes []change, active bool, upper, slight float64, restsOn int) st
 
 // screen gives the elementary effects. Noise adds to mu-star, so its interval is
 // widened downwards by what noise could add.
-func (d *Design) screen(_ Response, e evidence, active []bool, restsOn int) (Ranking, error) {
+func (d *Design) screen(response string, e evidence, active []bool, restsOn int) Ranking {
 	found, err := sensitivity.Screen(elementaryEffects(e.changes), d.seed)
 	if err != nil {
-		return Ranking{}, err
+		return failed(response, err.Error())
 	}
 	found.Dropped = len(d.steps[0]) - found.Used
 	ranking := Ranking{Effects: found, RestsOn: restsOn}
@@ -180,7 +178,7 @@ func (d *Design) screen(_ Response, e evidence, active []bool, restsOn int) (Ran
 	for j, size := range found.MuStar {
 		ranking.Verdicts = append(ranking.Verdicts, judge(e.changes[j], active[j], size.Upper95, SlightEffect*largest, restsOn))
 	}
-	return ranking, nil
+	return ranking
 }
 
 // elementaryEffects returns them by trajectory, with NaN where a factor did not move.
@@ -212,18 +210,18 @@ func noiseFloor(changes []change) float64 {
 
 // share gives the Sobol' indices. They are corrected for noise that is known and
 // independent. Any other adds to the total indices, whose intervals are widened by it.
-func (d *Design) share(r Response, e evidence, active []bool, restsOn int) (Ranking, error) {
+func (d *Design) share(r Response, e evidence, active []bool, restsOn int) Ranking {
 	noise := r.Noise
 	if r.Replications != nil {
 		noise = nil
 	}
 	found, err := sensitivity.Sobol(d.plan, r.Mean, noise, d.seed)
 	if err != nil {
-		return Ranking{}, err
+		return failed(r.Name, err.Error())
 	}
 	anyActive := slices.Contains(active, true)
 	if !anyActive && math.IsInf(found.Total[0].Upper95, 0) {
-		return Ranking{}, errors.New("no factor stands out from the simulation noise; add replications or samples")
+		return failed(r.Name, "no factor stands out from the simulation noise; add replications or samples")
 	}
 	ranking := Ranking{Indices: found, RestsOn: restsOn}
 	for j, unseen := range d.unseen(e.changes) {
@@ -243,7 +241,7 @@ func (d *Design) share(r Response, e evidence, active []bool, restsOn int) (Rank
 		}
 		ranking.Verdicts = append(ranking.Verdicts, judge(e.changes[j], active[j], total.Upper95, slight, restsOn))
 	}
-	return ranking, nil
+	return ranking
 }
 
 // noiseLeft is the variance that noise adds to a factor's total. Without

@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"context"
 	"io/fs"
+	"os"
 
 	"github.com/expgrid/expgrid/coordinator/internal/server"
+	"github.com/expgrid/expgrid/coordinator/internal/slurm"
 	"github.com/expgrid/expgrid/internal/wire/queue"
 	"github.com/expgrid/expgrid/internal/wire/rpc"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
@@ -25,7 +27,28 @@ type ServerConfig struct {
 	Examples fs.FS
 	// NATS, if set, carries the tasks in place of the embedded NATS server.
 	NATS *NATS
+	// Slurm, if set, is asked for workers as the queue grows.
+	Slurm *Slurm
 }
+
+// Slurm describes the batch jobs that a server submits, each for one worker.
+type Slurm struct {
+	// Jobs is the most that may be pending or running at once. It is required.
+	Jobs int
+	// Options go to sbatch, such as "--time=4:00:00".
+	Options []string
+	// Setup is shell text that a job runs before its worker.
+	Setup string
+	// Program has the commands of expgrid, at this path on the nodes. If empty, it is this program.
+	Program string
+	// WorkerArgs are more flags for its worker command, such as "--allow-exec".
+	WorkerArgs []string
+	// Address is where the nodes reach the server. If empty, it follows from Listen and this machine's name.
+	Address string
+}
+
+// Check returns the error that [Serve] would give for these settings.
+func (s Slurm) Check() error { return slurm.Config(s).Check() }
 
 // NATS is an existing NATS cluster with JetStream.
 type NATS struct {
@@ -66,6 +89,14 @@ func Serve(ctx context.Context, config ServerConfig) (_ *Server, err error) {
 		inner.NATS = &queue.External{
 			URLs: n.URLs, Replicas: cmp.Or(n.Replicas, 1), Credentials: n.Credentials,
 			WorkerURLs: n.WorkerURLs, WorkerCredentials: n.WorkerCredentials,
+		}
+	}
+	if config.Slurm != nil {
+		own, _ := os.Executable()
+		inner.Slurm = new(slurm.Config(*config.Slurm))
+		inner.Slurm.Program = cmp.Or(inner.Slurm.Program, own, "expgrid")
+		if err := inner.Slurm.Check(); err != nil {
+			return nil, err
 		}
 	}
 	started, err := server.Start(ctx, inner)

@@ -12,12 +12,12 @@ import (
 	"log/slog"
 	"math/rand/v2"
 	"os"
-	"runtime"
 	"strings"
 	"time"
 
 	"google.golang.org/grpc"
 
+	"github.com/expgrid/expgrid/internal/machine"
 	"github.com/expgrid/expgrid/internal/model/builtin"
 	"github.com/expgrid/expgrid/internal/model/custom"
 	"github.com/expgrid/expgrid/internal/model/external"
@@ -28,6 +28,9 @@ import (
 	"github.com/expgrid/expgrid/worker/internal/worker"
 )
 
+// lastWords is the time kept at the end of a Slurm job for handing in the last results.
+const lastWords = 5 * time.Second
+
 // Config describes a worker. Every worker also runs the models that study files
 // write as expressions.
 type Config struct {
@@ -35,8 +38,15 @@ type Config struct {
 	Models []sim.Model
 	// Name is shown in lists and logs. If empty, it is the machine's name and the process id.
 	Name string
-	// Slots is how many replications run at once. 0 means GOMAXPROCS.
+	// Slots is how many replications run at once. 0 means the cores of the Slurm job, or else GOMAXPROCS.
 	Slots int
+	// Memory is the bytes that replications may ask for in all. 0 means the least of the
+	// machine's, the cgroup's and the Slurm job's.
+	Memory int64
+	// Offers are counted things that replications may need, such as {"gpu": 2}.
+	Offers map[string]int64
+	// Longest, unless 0, keeps the worker for replications that take no longer.
+	Longest time.Duration
 	// AllowExec runs the programs that users submit, with this process's rights.
 	AllowExec bool
 	// OwnStudiesOnly leaves alone the studies of users other than the connection's own.
@@ -52,10 +62,10 @@ type Config struct {
 
 // Run works until ctx ends or the worker has been idle for long enough, and then
 // leaves in good order. It waits for a coordinator that is not up, and outlives its
-// restarts. It returns an error only for a bad config, or if the coordinator refuses it.
+// restarts. In a Slurm job it leaves just before the time limit. It returns an error only for a bad config, or if the coordinator refuses it.
 func Run(ctx context.Context, conn grpc.ClientConnInterface, config Config) error {
-	if config.Slots < 0 || config.Grace < 0 || config.IdleExit < 0 {
-		return errors.New("a worker's Slots, Grace and IdleExit cannot be negative")
+	if config.Slots < 0 || config.Grace < 0 || config.IdleExit < 0 || config.Memory < 0 || config.Longest < 0 {
+		return errors.New("a worker's slots, memory and times cannot be negative")
 	}
 	catalog, err := custom.Catalog(config.Models, builtin.Functions())
 	if err != nil {
@@ -66,9 +76,19 @@ func Run(ctx context.Context, conn grpc.ClientConnInterface, config Config) erro
 	if config.OwnStudiesOnly && config.Name == "" { // one user's commands on one machine need not check each other
 		node = uint64(crc32.ChecksumIEEE([]byte(hostname)))
 	}
-	slots := cmp.Or(config.Slots, runtime.GOMAXPROCS(0))
+	slots := cmp.Or(config.Slots, machine.Cores())
 	builder := custom.Builder{Functions: catalog.Functions, AllowExec: config.AllowExec, Cache: shipping.UserCache(), Berths: external.NewBerths(slots)}
+	var ends time.Time
+	if limit := machine.JobEnd(ctx); !limit.IsZero() && !config.OwnStudiesOnly {
+		// A short job must not spend most of its time on the grace.
+		config.Grace = min(config.Grace, max(time.Until(limit), 0)/4)
+		ends = limit.Add(-lastWords)
+		var leave context.CancelFunc
+		ctx, leave = context.WithDeadline(ctx, ends.Add(-config.Grace))
+		defer leave()
+	}
 	return worker.Run(ctx, conn, worker.Config{
+		Memory: cmp.Or(config.Memory, machine.Memory()), Offers: config.Offers, Longest: config.Longest, Ends: ends,
 		Name: strings.ToValidUTF8(cmp.Or(config.Name, fmt.Sprintf("%s-%d", hostname, os.Getpid())), "\uFFFD"),
 		Node: node, Slots: slots, Models: config.Models,
 		AllowExec: config.AllowExec, OwnStudiesOnly: config.OwnStudiesOnly, Grace: config.Grace, IdleExit: config.IdleExit,

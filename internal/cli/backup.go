@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/expgrid/expgrid/coordinator"
+	"github.com/expgrid/expgrid/internal/machine"
 	"github.com/expgrid/expgrid/internal/text/prose"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
@@ -29,7 +30,7 @@ It holds the server's private key, so keep it as safe as the store.`,
 			summary, err := env.backUp(cmd.Context(), args[0], force)
 			if err == nil {
 				fmt.Fprintf(cmd.ErrOrStderr(), "Wrote %s: %s, %s, %s.\n", args[0],
-					countStudies(summary.Studies), prose.Counted(summary.Replications, "replication"), byteSize(summary.Bytes))
+					countStudies(summary.Studies), prose.Counted(summary.Replications, "replication"), machine.FormatBytes(summary.Bytes))
 			}
 			return err
 		},

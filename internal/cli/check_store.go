@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/expgrid/expgrid/coordinator"
+	"github.com/expgrid/expgrid/internal/machine"
 	"github.com/expgrid/expgrid/internal/text/prose"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
@@ -31,7 +32,7 @@ is stored once and counted. It changes nothing, and works while the store is in 
 				return err
 			}
 			_, err = fmt.Fprintf(cmd.OutOrStdout(), "ok: %s, %s, %s of which %s is free\n", countStudies(summary.Studies),
-				prose.Counted(summary.Replications, "replication"), byteSize(summary.Bytes), byteSize(summary.FreeBytes))
+				prose.Counted(summary.Replications, "replication"), machine.FormatBytes(summary.Bytes), machine.FormatBytes(summary.FreeBytes))
 			return err
 		},
 	}
@@ -74,14 +75,4 @@ func countStudies(n int64) string {
 		return "1 study"
 	}
 	return prose.Whole(n) + " studies"
-}
-
-func byteSize(bytes int64) string {
-	switch {
-	case bytes >= 1<<30:
-		return fmt.Sprintf("%.1f GiB", float64(bytes)/(1<<30))
-	case bytes >= 1<<20:
-		return fmt.Sprintf("%.1f MiB", float64(bytes)/(1<<20))
-	}
-	return fmt.Sprintf("%d KiB", bytes>>10)
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/expgrid/expgrid/coordinator"
+	"github.com/expgrid/expgrid/internal/machine"
 )
 
 func compactCommand(env *environment) *cobra.Command {
@@ -28,7 +29,7 @@ room for the new copy. A store reuses its free room anyway, so this is only for 
 				return fmt.Errorf("%s: %w; stop its server, or let its commands end", env.data, err)
 			}
 			if err == nil {
-				_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s went from %s to %s\n", env.storePath(), byteSize(before), byteSize(after))
+				_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s went from %s to %s\n", env.storePath(), machine.FormatBytes(before), machine.FormatBytes(after))
 			}
 			return err
 		},

@@ -16,6 +16,7 @@ type environment struct {
 	models   []sim.Model
 	catalog  study.Catalog
 	examples fs.FS
+	offer    offer
 	// parsed is set once the command line has passed cobra's checks.
 	parsed bool
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"runtime"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -13,6 +12,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/expgrid/expgrid/coordinator"
+	"github.com/expgrid/expgrid/internal/machine"
 	"github.com/expgrid/expgrid/internal/results"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
@@ -34,7 +34,8 @@ type follower struct {
 }
 
 func (f *follower) addSlotsFlag(cmd *cobra.Command) {
-	cmd.Flags().IntVar(&f.slots, "slots", runtime.GOMAXPROCS(0), "replications to run at once on this machine; not used with --server")
+	cmd.Flags().IntVar(&f.slots, "slots", machine.Cores(), "replications to run at once on this machine; not used with --server")
+	f.env.offer.addFlags(cmd)
 }
 
 func (f *follower) follow(cmd *cobra.Command) error {

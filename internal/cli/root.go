@@ -57,7 +57,7 @@ Exit status: 0 done, 1 failed, 2 bad input, 3 done with failed replications, 130
 				return err
 			}
 			env.parsed = true
-			return nil
+			return env.offer.check()
 		},
 	}
 	env.addFlags(root)

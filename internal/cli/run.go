@@ -1,6 +1,14 @@
 package cli
 
-import "github.com/spf13/cobra"
+import (
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/expgrid/expgrid/coordinator"
+	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
+)
 
 func runCommand(env *environment) *cobra.Command {
 	f := &follower{env: env}
@@ -17,7 +25,17 @@ store already holds, from any study, are not computed again.`,
 			if err != nil {
 				return err
 			}
-			f.begin, f.output.source = s.send, s.request.Source
+			f.output.source = s.request.Source
+			f.begin = func(ctx context.Context, conn *coordinator.Conn) (*pb.Study, error) {
+				lacking := env.checkOwnSlots(s.asks, max(f.slots, 1))
+				if lacking != nil && conn.OwnsCoordinator() && f.slots > 0 {
+					return nil, lacking
+				}
+				if warning := unmetNeed(ctx, conn, s.asks); warning != "" && (env.remote() || lacking != nil) {
+					fmt.Fprintln(cmd.ErrOrStderr(), warning)
+				}
+				return s.send(ctx, conn)
+			}
 			return f.follow(cmd)
 		},
 	}

@@ -26,6 +26,7 @@ type serveFlags struct {
 	allowExec                 bool
 	logFormat                 logFormat
 	nats                      natsFlags
+	slurm                     slurmFlags
 }
 
 func serveCommand(env *environment) *cobra.Command {
@@ -53,12 +54,14 @@ On any address but loopback the server speaks only TLS, with no set-up needed.`,
 	flags.StringVar(&f.listen, "listen", defaultAddress, "the `host:port` to listen on; port 0 takes any that is free")
 	flags.IntVar(&f.slots, "slots", 0, "replications to run at once in this process")
 	flags.BoolVar(&f.allowExec, "allow-exec", false, "let those slots run the programs that users submit")
+	env.offer.addFlags(cmd)
 	flags.StringVar(&f.certFile, "tls-cert", "", "your own certificate chain, a PEM `file`")
 	flags.StringVar(&f.keyFile, "tls-key", "", "the key of that certificate, a PEM `file`")
 	cmd.MarkFlagsRequiredTogether("tls-cert", "tls-key")
 	flags.StringSliceVar(&f.hosts, "http-host", nil, "another `name` by which browsers reach this machine; may be repeated")
 	f.logFormat.addFlag(cmd)
 	env.addTaskSizeFlag(cmd)
+	f.slurm.addFlags(cmd)
 	f.nats.addFlags(cmd)
 	return cmd
 }
@@ -77,6 +80,9 @@ func (f *serveFlags) config(env *environment, stderr io.Writer) (config coordina
 	}
 	if config.Listen, err = rpc.ParseAddress(f.listen); err != nil {
 		return config, fmt.Errorf("--listen: %w", err)
+	}
+	if config.Slurm, err = f.slurm.config(); err != nil {
+		return config, err
 	}
 	if config.NATS, err = f.nats.external(); err == nil && f.certFile != "" {
 		if _, err := tls.LoadX509KeyPair(f.certFile, f.keyFile); err != nil {
@@ -120,5 +126,5 @@ func (f *serveFlags) work(ctx context.Context, env *environment, s *coordinator.
 		return err
 	}
 	defer conn.Close()
-	return worker.Run(ctx, conn, worker.Config{Models: env.models, Slots: f.slots, AllowExec: f.allowExec, Grace: 2 * time.Second, Log: log})
+	return worker.Run(ctx, conn, env.equip(worker.Config{Slots: f.slots, AllowExec: f.allowExec, Grace: 2 * time.Second, Log: log}))
 }

@@ -17,10 +17,16 @@ func checkSlots(slots, least int) error {
 	return nil
 }
 
+// equip gives a worker this binary's models, and what the command line offers.
+func (env *environment) equip(config worker.Config) worker.Config {
+	config.Models, config.Memory, config.Offers = env.models, int64(env.offer.memory), env.offer.counted
+	return config
+}
+
 // lendSlots works on a local store until the returned function is called. It
 // runs programs, and so keeps to its own user's studies: the store may be a server's.
 func (env *environment) lendSlots(ctx context.Context, conn grpc.ClientConnInterface, slots int) (stop func()) {
-	config := worker.Config{Models: env.models, Slots: slots, AllowExec: true, OwnStudiesOnly: true, Log: quietLog()}
+	config := env.equip(worker.Config{Slots: slots, AllowExec: true, OwnStudiesOnly: true, Log: quietLog()})
 	ctx, cancel := context.WithCancel(ctx)
 	done := make(chan struct{})
 	go func() {

@@ -8,6 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/expgrid/expgrid/coordinator"
+	"github.com/expgrid/expgrid/internal/machine"
+	"github.com/expgrid/expgrid/internal/model/custom"
 	"github.com/expgrid/expgrid/internal/model/shipping"
 	"github.com/expgrid/expgrid/internal/study"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
@@ -17,6 +19,7 @@ import (
 type submission struct {
 	request *pb.SubmitStudyRequest
 	parcel  *shipping.Parcel
+	asks    machine.Resources
 }
 
 func addFreshFlag(cmd *cobra.Command, fresh *bool) {
@@ -31,7 +34,7 @@ func (env *environment) loadSubmission(path string, fresh bool) (*submission, er
 	if err != nil {
 		return nil, err
 	}
-	return &submission{parcel: parcel, request: &pb.SubmitStudyRequest{
+	return &submission{parcel: parcel, asks: custom.Asks(source), request: &pb.SubmitStudyRequest{
 		Source: &pb.Source{Name: strings.ToValidUTF8(source.Name, "\uFFFD"), Text: source.Text, Includes: source.Includes, Files: parcel.Files()},
 		Fresh:  fresh, RequestId: rand.Text(),
 	}}, nil

@@ -28,6 +28,8 @@ func submitCommand(env *environment) *cobra.Command {
 				}
 				if conn.OwnsCoordinator() && study.State != pb.State_STATE_DONE {
 					fmt.Fprintf(cmd.ErrOrStderr(), "No server is running on %s: the study waits for \"expgrid serve\" or \"expgrid resume\".\n", env.data)
+				} else if warning := unmetNeed(cmd.Context(), conn, s.asks); warning != "" && study.State != pb.State_STATE_DONE {
+					fmt.Fprintln(cmd.ErrOrStderr(), warning)
 				}
 				_, err = fmt.Fprintln(cmd.OutOrStdout(), study.Id)
 				return err

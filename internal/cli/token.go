@@ -22,7 +22,7 @@ func tokenCommand(env *environment) *cobra.Command {
 		Args:  cobra.NoArgs,
 		RunE:  func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
-	cmd.AddCommand(tokenCreateCommand(env), tokenListCommand(env), tokenRevokeCommand(env), tokenWeightCommand(env))
+	cmd.AddCommand(tokenCreateCommand(env), tokenListCommand(env), tokenRevokeCommand(env), tokenWeightCommand(env), tokenSlotsCommand(env))
 	return cmd
 }
 
@@ -60,6 +60,8 @@ type tokenStatus struct {
 	Role    string    `json:"role"`
 	Weight  float64   `json:"weight"`
 	Created time.Time `json:"created"`
+	// SlotLimit is 0 if there is none.
+	SlotLimit int32 `json:"slot_limit"`
 }
 
 func tokenListCommand(env *environment) *cobra.Command {
@@ -76,7 +78,7 @@ func tokenListCommand(env *environment) *cobra.Command {
 				}
 				tokens := []tokenStatus{}
 				for _, t := range response.Tokens {
-					tokens = append(tokens, tokenStatus{t.Name, string(auth.RoleOf(t.Role)), t.Weight, t.Created.AsTime()})
+					tokens = append(tokens, tokenStatus{t.Name, string(auth.RoleOf(t.Role)), t.Weight, t.Created.AsTime(), t.SlotLimit})
 				}
 				if asJSON {
 					return printJSON(cmd.OutOrStdout(), tokens)
@@ -94,13 +96,17 @@ func printTokens(cmd *cobra.Command, tokens []tokenStatus) error {
 		fmt.Fprintln(cmd.ErrOrStderr(), "There are no tokens.")
 		return nil
 	}
-	rows := [][]string{{"NAME", "ROLE", "WEIGHT", "CREATED"}}
+	rows := [][]string{{"NAME", "ROLE", "WEIGHT", "CREATED", "SLOTS"}}
 	for _, t := range tokens {
 		weight := fmt.Sprint(t.Weight)
 		if auth.Role(t.Role) == auth.Worker {
 			weight = "-"
 		}
-		rows = append(rows, []string{t.Name, t.Role, weight, toTheMinute(t.Created)})
+		limit := "-"
+		if t.SlotLimit > 0 {
+			limit = fmt.Sprint("at most ", t.SlotLimit)
+		}
+		rows = append(rows, []string{t.Name, t.Role, weight, toTheMinute(t.Created), limit})
 	}
 	var page prose.Page
 	page.List(rows)
@@ -142,6 +148,29 @@ func tokenWeightCommand(env *environment) *cobra.Command {
 			}
 			return env.withAdmin(cmd.Context(), func(client pb.AdminServiceClient) error {
 				_, err := client.SetWeight(cmd.Context(), &pb.SetWeightRequest{Name: args[0], Weight: weight})
+				return err
+			})
+		},
+	}
+}
+
+func tokenSlotsCommand(env *environment) *cobra.Command {
+	return &cobra.Command{
+		Use:   "slots NAME LIMIT",
+		Short: "Cap the slots that a user holds at once; 0 lifts the cap",
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) != 2 {
+				return errors.New("slots takes the name of a token, and a number")
+			}
+			return nil
+		},
+		RunE: func(cmd *cobra.Command, args []string) error {
+			limit, err := strconv.ParseUint(args[1], 10, 31)
+			if err != nil {
+				return badInput(fmt.Errorf("a limit is a whole number of slots, or 0 for none, not %q", args[1]))
+			}
+			return env.withAdmin(cmd.Context(), func(client pb.AdminServiceClient) error {
+				_, err := client.SetSlotLimit(cmd.Context(), &pb.SetSlotLimitRequest{Name: args[0], Slots: int32(limit)})
 				return err
 			})
 		},

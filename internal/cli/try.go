@@ -4,11 +4,11 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"runtime"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/expgrid/expgrid/internal/machine"
 	"github.com/expgrid/expgrid/internal/model/custom"
 	"github.com/expgrid/expgrid/internal/model/external"
 	"github.com/expgrid/expgrid/internal/replicate"
@@ -41,7 +41,7 @@ the request, all output, the responses and the time taken. Nothing is stored.`,
 	}
 	cmd.Flags().Int64Var(&t.point, "point", 0, "the point of the design, from 0")
 	cmd.Flags().Int64Var(&t.replication, "replication", 0, "the replication, from 0")
-	cmd.Flags().IntVar(&t.slots, "slots", runtime.GOMAXPROCS(0), "the slots to estimate the study's time for")
+	cmd.Flags().IntVar(&t.slots, "slots", machine.Cores(), "the slots to estimate the study's time for")
 	return cmd
 }
 

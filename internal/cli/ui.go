@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"net"
 	"net/http"
-	"runtime"
 	"strconv"
 	"time"
 
@@ -16,6 +15,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"google.golang.org/grpc"
 
+	"github.com/expgrid/expgrid/internal/machine"
 	"github.com/expgrid/expgrid/internal/present/web"
 	"github.com/expgrid/expgrid/internal/wire/auth"
 )
@@ -47,7 +47,8 @@ so keep it to yourself; it ends with the command.`,
 		},
 	}
 	cmd.Flags().Uint16Var(&port, "port", 0, "the `port` of the page; 0 takes a free one")
-	cmd.Flags().IntVar(&slots, "slots", runtime.GOMAXPROCS(0), "replications to run at once on this machine")
+	cmd.Flags().IntVar(&slots, "slots", machine.Cores(), "replications to run at once on this machine")
+	env.offer.addFlags(cmd)
 	return cmd
 }
 

@@ -3,11 +3,11 @@ package cli
 import (
 	"cmp"
 	"errors"
-	"runtime"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/expgrid/expgrid/internal/machine"
 	"github.com/expgrid/expgrid/worker"
 )
 
@@ -28,7 +28,9 @@ hands back its tasks, and ends with status 0.`,
 		RunE: func(cmd *cobra.Command, _ []string) error { return f.work(cmd, env) },
 	}
 	flags := cmd.Flags()
-	flags.IntVar(&f.Slots, "slots", runtime.GOMAXPROCS(0), "replications to run at once")
+	flags.IntVar(&f.Slots, "slots", machine.Cores(), "replications to run at once")
+	env.offer.addFlags(cmd)
+	flags.DurationVar(&f.Longest, "longest", 0, "keep this worker for replications that take no longer, such as 30s (default: any)")
 	flags.StringVar(&f.Name, "name", "", "the `name` in lists and logs (default: the machine's, and the process id)")
 	flags.BoolVar(&f.AllowExec, "allow-exec", false, "run the programs that users submit, with this process's rights")
 	flags.DurationVar(&f.IdleExit, "idle-exit", 0, "leave after this long without a task, such as 5m (default: never)")
@@ -41,8 +43,8 @@ func (f *workerFlags) work(cmd *cobra.Command, env *environment) error {
 	switch {
 	case !env.remote():
 		return badInput(errors.New("a worker needs --server and --token, or EXPGRID_SERVER and EXPGRID_TOKEN"))
-	case f.IdleExit < 0 || f.Grace < 0:
-		return badInput(errors.New("--idle-exit and --grace cannot be negative"))
+	case f.IdleExit < 0 || f.Grace < 0 || f.Longest < 0:
+		return badInput(errors.New("--idle-exit, --grace and --longest cannot be negative"))
 	}
 	log, err := f.logFormat.logger(cmd.ErrOrStderr())
 	if err := cmp.Or(err, checkSlots(f.Slots, 1)); err != nil {
@@ -53,6 +55,6 @@ func (f *workerFlags) work(cmd *cobra.Command, env *environment) error {
 		return err
 	}
 	defer conn.Close()
-	f.Models, f.Log = env.models, log
-	return worker.Run(cmd.Context(), conn, f.Config)
+	f.Log = log
+	return worker.Run(cmd.Context(), conn, env.equip(f.Config))
 }

@@ -40,3 +40,23 @@ func TestTimeLeft(t *testing.T) {
 		}
 	}
 }
+
+func TestSizes(t *testing.T) {
+	for text, want := range map[string]int64{"8GiB": 8 << 30, "8G": 8 << 30, "1.5 gi": 3 << 29, "500MB": 500e6, "8": 0, "-1G": 0, "0G": 0, "8 bytes": 0, "9999999T": 0} {
+		if got, ok := ParseBytes(text); ok != (want > 0) || ok && got != want {
+			t.Errorf("%q is %d, %t; want %d", text, got, ok, want)
+		}
+	}
+}
+
+func TestUnmetNamesWhatNoWorkerHas(t *testing.T) {
+	asks := Resources{Cores: 4, Memory: 1 << 30, Counted: map[string]int64{"gpu": 1}}
+	large, withGPU := Resources{Cores: 8, Memory: 8 << 30}, Resources{Cores: 2, Counted: map[string]int64{"gpu": 2}}
+	for want, offers := range map[string][]Resources{
+		"gpu=1": {large}, "4 slots": {withGPU}, "4 slots, 1.0 GiB of memory, gpu=1": {large, withGPU}, "": {large, asks},
+	} {
+		if got := asks.Unmet(offers).String(); got != want {
+			t.Errorf("%q is unmet, want %q", got, want)
+		}
+	}
+}

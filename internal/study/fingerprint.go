@@ -14,7 +14,7 @@ import (
 
 // DemandKeys are the keys of a model that say only how it is run. Two files that
 // differ in nothing else are the same study.
-var DemandKeys = []string{"attempts"}
+var DemandKeys = []string{"attempts", "cores", "memory", "needs"}
 
 func withoutDemands(model *Node) *Node {
 	rest := *model

@@ -21,12 +21,17 @@ const (
 	NoWorkers
 	NoCapableWorker
 	WorkersTooOld
+	NeedUnmet
+	KeptForShortWork
+	EndsTooSoon
 	Barred
 	Outage    // known replications fail too, so only probes are run
 	Retrying  // what is left has failed, and waits for its next attempt
 	Isolating // a worker runs a suspect alone
+	UserCapped
 	SlotsBusy
-	NotDelivered // its tasks are in the queue, but no worker takes them
+	ResourcesBusy // a slot is free, but not all that a task needs
+	NotDelivered  // its tasks are in the queue, but no worker takes them
 )
 
 // refusal returns why a worker cannot run a job, however long it waits.
@@ -36,6 +41,10 @@ func (w *worker) refusal(j *job) Wait {
 		return NoCapableWorker
 	case w.Protocol < j.Protocol:
 		return WorkersTooOld
+	case j.wide() && !j.Asks.Beyond(w.Offer()).None():
+		return NeedUnmet
+	case w.keptFrom(j):
+		return KeptForShortWork
 	}
 	return NotWaiting
 }
@@ -52,8 +61,14 @@ func (w *worker) admit(j *job) Wait {
 		return n.standing()
 	case w.clearing > 0:
 		return Isolating
-	case !w.hasRoom():
+	case w.endsTooSoonFor(j):
+		return EndsTooSoon
+	case j.user.capped(j):
+		return UserCapped
+	case !w.hasRoom() || w.awaitsLengthOf(j):
 		return SlotsBusy
+	case !w.shortage(j).None():
+		return ResourcesBusy
 	}
 	return NotWaiting
 }
@@ -133,6 +148,9 @@ func (s *State) Waiting(id JobID, now time.Time) Wait {
 	}
 	for _, w := range s.workers {
 		reason := w.admit(j)
+		if wide := w.committed.savingFor; reason == NotWaiting && wide != nil && w.delays(wide, j) {
+			reason = SlotsBusy
+		}
 		switch n := j.study.nodes[w.Node]; {
 		case reason != NotWaiting && reason != SlotsBusy:
 		case !n.mayWork():

@@ -18,6 +18,8 @@ type user struct {
 	weight float64
 	jobs   []*job
 	served uint64
+	// slots are held by its tasks. slotLimit is 0 if they have no cap.
+	slots, slotLimit int
 }
 
 // A usage is slot time over weight.
@@ -73,10 +75,10 @@ func (s *State) hasWorkFor(p *pool) (found bool) {
 
 // nextJob returns the user's job that a worker should serve: the highest
 // priority, and within it the one that has waited longest.
-func (u *user) nextJob(w *worker) (best *job) {
+func (u *user) nextJob(w *worker, eligible func(*job) bool) (best *job) {
 	residents := 0
 	for _, j := range u.jobs {
-		if best != nil && j.Priority < best.Priority || !j.hasWorkFor(w) || w.admit(j) != NotWaiting {
+		if best != nil && j.Priority < best.Priority || !j.hasWorkFor(w) || !eligible(j) {
 			continue
 		}
 		higher := best == nil || j.Priority > best.Priority
@@ -93,13 +95,36 @@ func (u *user) nextJob(w *worker) (best *job) {
 	return best
 }
 
-// pick returns the job that is next for a worker, or nil.
-func (s *State) pick(w *worker) (best *job) {
+// pick returns the job that is next for a worker, or nil. If the turn is that of a wide
+// job that does not fit yet, the worker takes only what cannot delay it.
+func (s *State) pick(w *worker) *job {
+	next := s.first(w, func(j *job) bool {
+		wait := w.admit(j)
+		return wait == NotWaiting || wait == ResourcesBusy && w.maySaveFor(j)
+	})
+	w.saveFor(nil)
+	if wide := next; wide != nil && !w.shortage(wide).None() {
+		w.saveFor(wide)
+		next = s.first(w, func(j *job) bool { return w.admit(j) == NotWaiting && !w.delays(wide, j) })
+	}
+	if next != nil {
+		// A task of several slots counts for as many turns among its user's jobs.
+		s.turn++
+		next.user.served, next.served = s.turn, s.turn+uint64(next.cores())
+	}
+	return next
+}
+
+// first returns the eligible job whose turn it is on a worker, or nil.
+func (s *State) first(w *worker, eligible func(*job) bool) (best *job) {
 	p := w.pool
 	level := p.level()
 	for _, u := range s.users {
-		j := u.nextJob(w)
+		j := u.nextJob(w, eligible)
 		if j == nil {
+			if u.slotLimit > 0 && slices.ContainsFunc(u.jobs, u.capped) {
+				p.account(u).waiting = false // time at the cap earns no credit
+			}
 			continue
 		}
 		if a := p.account(u); !a.waiting {
@@ -108,10 +133,6 @@ func (s *State) pick(w *worker) (best *job) {
 		if best == nil || p.before(u, best.user) {
 			best = j
 		}
-	}
-	if best != nil {
-		s.turn++
-		best.user.served, best.served = s.turn, s.turn
 	}
 	return best
 }
@@ -144,9 +165,13 @@ func (p *pool) before(a, b *user) bool {
 	return a.name < b.name
 }
 
-// charge sets the slot time that a task has taken, and should still take.
+// charge sets the slot time that a task has taken, and should still take. It pays for
+// the largest share that it holds of anything that its worker has (Ghodsi et al., 2011).
 func (t *task) charge(spent, promised time.Duration) {
-	weight := t.job.user.weight
+	if t.worker != nil {
+		t.slots = t.job.slotsTakenOn(&t.worker.Worker)
+	}
+	weight := t.job.user.weight / float64(max(t.slots, 1))
 	charged := usage{float64(spent) / weight, float64(promised) / weight}
 	t.account.spent += charged.spent - t.charged.spent
 	t.account.promised += charged.promised - t.charged.promised

@@ -17,6 +17,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/expgrid/expgrid/internal/machine"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
@@ -114,6 +115,8 @@ type Job struct {
 	// Attempts is how often a replication is run that fails for a passing cause. 0 is
 	// for a model that no node can make fail, whose failures count at once.
 	Attempts int
+	// Asks is what each replication holds while it runs. The zero value is one slot.
+	Asks machine.Resources
 	// MaxPieces bounds a task, so that it fits in a message.
 	MaxPieces int
 }
@@ -136,6 +139,10 @@ type job struct {
 	hasErrands bool
 	overdue    []*task
 	longTasks  int
+
+	savers int64 // the workers that are making room for it
+	// Two lower bounds on a replication's length: from before any had finished, and from a worker kept for short work.
+	longestUnfinished, overstayed time.Duration
 }
 
 // AddJob starts on the missing replications of a job, and keeps the backlog.

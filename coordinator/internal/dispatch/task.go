@@ -42,6 +42,7 @@ type task struct {
 	weight    time.Duration // in its worker's lookahead
 	account   *account
 	charged   usage
+	slots     int  // that it is charged for
 	started   bool // has been granted leave to run
 	reclaimed bool // it began in an earlier session
 	suspected bool // workers have died holding its replications
@@ -74,6 +75,7 @@ func (s *State) enqueue(spec Task, j *job, w *worker, tentative bool, now time.T
 	}
 	s.tasks[t.ID], j.tasks[t.ID], w.queued[t.ID] = t, t, t
 	w.load += t.weight
+	w.commit(j, 1)
 	t.charge(0, cmp.Or(spec.Expected, usualTask))
 	return t
 }
@@ -152,6 +154,7 @@ func (s *State) assign(t *task, w *worker, now time.Time) {
 	if t.suspected {
 		w.suspected++
 	}
+	w.commit(t.job, 1)
 	if t.Suspect {
 		w.clearing++
 	}
@@ -167,6 +170,7 @@ func (t *task) detach() {
 		if t.suspected {
 			w.suspected--
 		}
+		w.commit(t.job, -1)
 		if t.Suspect && t.state == claimed {
 			w.clearing--
 		}

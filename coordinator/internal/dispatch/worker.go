@@ -32,6 +32,13 @@ type Worker struct {
 	Slots int
 	// Protocol says how new the worker is. See [Job.Protocol].
 	Protocol int
+	// Memory and Counted are what it offers besides slots, as in [machine.Resources].
+	Memory  int64
+	Counted map[string]int64
+	// TimeLeft is how long it has before it must leave, or 0 if it may stay.
+	TimeLeft time.Duration
+	// Longest, unless 0, keeps it for replications that take no longer.
+	Longest time.Duration
 }
 
 // A Pool is the workers that have the same capabilities. Slot time is shared
@@ -66,6 +73,9 @@ type worker struct {
 	tasks  map[TaskID]*task // claimed
 	load   time.Duration    // the weights of both
 
+	committed commitment
+	ends      time.Time // if it has a TimeLeft
+
 	hungrySince  time.Time // a slot has been free since then
 	stalledSince time.Time // and nothing has been claimed, though tasks were queued
 	newestClaim  time.Time // when the youngest claimed task was queued
@@ -88,6 +98,9 @@ func (s *State) Join(spec Worker, now time.Time) {
 		s.pools[p.Name] = p
 	}
 	w := &worker{Worker: spec, pool: p, joined: now, heard: now, queued: map[TaskID]*task{}, tasks: map[TaskID]*task{}}
+	if w.TimeLeft > 0 {
+		w.ends = now.Add(w.TimeLeft)
+	}
 	s.workers[w.ID], p.workers = w, append(p.workers, w)
 	p.slots += w.Slots
 }
@@ -108,9 +121,12 @@ func (s *State) Leaving(id WorkerID) {
 }
 
 // BusySlots returns how many of a worker's slots have a task.
-func (s *State) BusySlots(id WorkerID) int {
+func (s *State) BusySlots(id WorkerID) (busy int) {
 	if w := s.workers[id]; w != nil {
-		return min(len(w.tasks), w.Slots)
+		for _, t := range w.tasks {
+			busy += t.job.cores()
+		}
+		return min(busy, w.Slots)
 	}
 	return 0
 }
@@ -132,6 +148,7 @@ func (s *State) Drop(id WorkerID, now time.Time) {
 	for _, t := range w.queued { // it may have taken one, and died before its claim got out
 		s.lose(t, now)
 	}
+	w.saveFor(nil)
 	delete(s.workers, id)
 	p := w.pool
 	p.workers, p.slots = slices.DeleteFunc(p.workers, func(other *worker) bool { return other == w }), p.slots-w.Slots
@@ -154,6 +171,7 @@ func (s *State) Tick(now time.Time) {
 			s.effects.Silent = append(s.effects.Silent, id)
 			continue
 		}
+		s.watchLengths(w, now)
 		s.expireQueued(w, s.watchClaimed(w, now), now)
 	}
 	for _, j := range s.jobs {

@@ -24,6 +24,7 @@ import (
 
 	"github.com/expgrid/expgrid/coordinator/internal/host"
 	"github.com/expgrid/expgrid/coordinator/internal/service"
+	"github.com/expgrid/expgrid/coordinator/internal/slurm"
 )
 
 // lastCalls is how long a stopping server lets calls finish.
@@ -42,18 +43,21 @@ type Config struct {
 	Examples fs.FS
 	// AnonymousNATS accepts an external NATS that lets in anyone.
 	AnonymousNATS bool
+	// Slurm, if set, is asked for workers.
+	Slurm *slurm.Config
 }
 
 // A Server is a coordinator that carries on with all studies, and its port.
 type Server struct {
-	config  Config
-	host    *host.Host
-	port    *port
-	grpc    *grpc.Server
-	health  *health.Server
-	http    *http.Server
-	inner   *grpc.ClientConn // to grpc, for the pages
-	serving sync.WaitGroup
+	config    Config
+	host      *host.Host
+	port      *port
+	grpc      *grpc.Server
+	health    *health.Server
+	http      *http.Server
+	inner     *grpc.ClientConn // to grpc, for the pages
+	serving   sync.WaitGroup
+	stopSlurm func()
 }
 
 // Start returns once the server is ready. The context bounds only that wait.
@@ -96,6 +100,9 @@ func (s *Server) start(ctx context.Context) error {
 		return err
 	}
 	s.config.Log.Info("listening", "address", s.Address(), "url", s.URL(), "admin_token_file", filepath.Join(s.config.Dir, AdminTokenFile))
+	if s.config.Slurm != nil {
+		s.stopSlurm = s.askSlurm(identity)
+	}
 	if err := replaceFile(addressFile, s.Address()+"\n", 0o644); err != nil {
 		s.config.Log.Warn("cannot write the address into the data folder", "error", err) // a full disk must not keep the server down
 	}
@@ -155,6 +162,9 @@ func (s *Server) Dial() (*grpc.ClientConn, error) { return s.host.Dial() }
 // Close stops the server and releases the store. Workers keep their results for the next.
 func (s *Server) Close() error {
 	_ = os.Remove(filepath.Join(s.config.Dir, AddressFile))
+	if s.stopSlurm != nil {
+		s.stopSlurm()
+	}
 	if s.port != nil {
 		s.port.listener.Close()
 	}

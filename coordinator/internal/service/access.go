@@ -15,8 +15,9 @@ func (c *Coordinator) openKeyring() (err error) {
 		return err
 	}
 	for _, record := range c.keyring.Records() {
-		if record.Weight != 1 {
+		if record.Weight != 1 || record.SlotLimit > 0 {
 			c.scheduler.setWeight(record.Name, record.Weight)
+			c.scheduler.setSlotLimit(record.Name, record.SlotLimit)
 		}
 	}
 	return nil

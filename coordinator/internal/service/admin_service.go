@@ -33,7 +33,7 @@ func (s *adminService) CreateToken(ctx context.Context, request *pb.CreateTokenR
 func (s *adminService) ListTokens(context.Context, *pb.ListTokensRequest) (*pb.ListTokensResponse, error) {
 	response := &pb.ListTokensResponse{}
 	for _, r := range s.keyring.Records() {
-		response.Tokens = append(response.Tokens, &pb.Token{Name: r.Name, Role: r.Role.Proto(), Weight: r.Weight, Created: timestamppb.New(r.Created)})
+		response.Tokens = append(response.Tokens, &pb.Token{Name: r.Name, Role: r.Role.Proto(), Weight: r.Weight, SlotLimit: int32(r.SlotLimit), Created: timestamppb.New(r.Created)})
 	}
 	return response, nil
 }
@@ -43,12 +43,13 @@ func (s *adminService) RevokeToken(ctx context.Context, request *pb.RevokeTokenR
 		return nil, s.rpcError(err)
 	}
 	s.scheduler.setWeight(request.Name, 1) // as it would be after a restart
+	s.scheduler.setSlotLimit(request.Name, 0)
 	s.log.Info("token revoked", "name", request.Name, "by", auth.FromContext(ctx).Name)
 	return &pb.RevokeTokenResponse{}, nil
 }
 
 func (s *adminService) SetWeight(ctx context.Context, request *pb.SetWeightRequest) (*pb.SetWeightResponse, error) {
-	if err := s.keyring.SetWeight(request.Name, request.Weight); err != nil {
+	if err := s.keyring.Change(request.Name, func(r *auth.Record) { r.Weight = request.Weight }); err != nil {
 		return nil, s.rpcError(err)
 	}
 	s.scheduler.setWeight(request.Name, request.Weight)

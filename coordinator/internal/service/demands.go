@@ -13,6 +13,6 @@ func (j *job) readDemands() {
 	if program, ok := j.study.Model.(*external.Model); ok {
 		demands := program.Demands()
 		j.Program, j.Resident = true, program.Streams()
-		j.Attempts, j.Protocol = demands.Attempts, demands.Protocol
+		j.Attempts, j.Protocol, j.Asks = demands.Attempts, demands.Protocol, demands.Resources
 	}
 }

@@ -36,6 +36,7 @@ type scheduler struct {
 	unwritten  int   // bytes of results on their way to disk
 	writeFault error // why the store could not be written
 	faultedAt  time.Time
+	slurm      slurmWorkers
 	queueFault error // why NATS is out of order
 }
 

@@ -14,6 +14,7 @@ import (
 	"google.golang.org/protobuf/types/known/timestamppb"
 
 	"github.com/expgrid/expgrid/coordinator/internal/dispatch"
+	"github.com/expgrid/expgrid/internal/wire/auth"
 	"github.com/expgrid/expgrid/internal/wire/descriptor"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
@@ -98,15 +99,17 @@ func poolOf(hello *pb.Hello, caller string) dispatch.Pool {
 	return pool
 }
 
-func (s *scheduler) join(joining *session, pool dispatch.Pool) {
+func (s *scheduler) join(joining *session, pool dispatch.Pool, caller auth.Caller) {
 	s.change(func() {
 		joining.node, joining.name = nodeOf(joining.hello), fmt.Sprintf("%.100s", joining.hello.Name)
 		s.lastWorker++
 		joining.id, s.sessions[s.lastWorker] = s.lastWorker, joining
-		s.state.Join(dispatch.Worker{
+		w := withOffer(dispatch.Worker{
 			ID: joining.id, Node: joining.node, Name: joining.name,
-			Pool: pool, Slots: int(joining.hello.Slots), Protocol: int(joining.hello.Protocol),
-		}, joining.connected)
+Pool: pool, Slots: int(joining.hello.Slots), Protocol: int(joining.hello.Protocol),
+		}, joining.hello)
+		s.state.Join(w, joining.connected)
+		s.slurm.noteJoined(w, joining.hello.Name, caller)
 		for _, wire := range joining.hello.Tasks {
 			if task := taskOf(wire); s.isOutdated(task.Job, task.ID) {
 				joining.revoke(task.ID)
@@ -168,6 +171,7 @@ func (s *scheduler) workers() (workers []*pb.Worker) {
 		workers = append(workers, &pb.Worker{
 			Name: session.hello.Name, Slots: session.hello.Slots, BusySlots: int32(s.state.BusySlots(id)),
 			Models: modelsOf(session.hello), AllowExec: session.hello.AllowExec,
+			MemoryBytes: session.hello.MemoryBytes, Offers: session.hello.Offers, Longest: session.hello.Longest,
 			Connected: timestamppb.New(session.connected), Replications: session.replications, Leaving: session.leaving,
 			Failed: session.failed, Running: s.running(id), Barred: s.barsOf(session),
 		})

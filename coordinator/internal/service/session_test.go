@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/expgrid/expgrid/coordinator/internal/dispatch"
+	"github.com/expgrid/expgrid/internal/wire/auth"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
 
@@ -19,7 +20,7 @@ func TestAfterARestartAWorkerKeepsOnlyItsTasksOfTheDesign(t *testing.T) {
 		hello.Tasks = append(hello.Tasks, &pb.Task{Id: uint64(number), StudyId: "study", Stage: number, Pieces: []*pb.Piece{{Count: 1}}})
 	}
 	worker := &session{hello: hello}
-	s.join(worker, dispatch.Pool{Capabilities: []string{"model"}})
+	s.join(worker, dispatch.Pool{Capabilities: []string{"model"}}, auth.Local)
 	if revoked := worker.collect().GetRevoked(); !slices.Equal(revoked, []uint64{1}) {
 		t.Errorf("the tasks %v are revoked", revoked)
 	}

@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
@@ -62,6 +63,16 @@ func (s *scheduler) whyWaiting(r *run, study *pb.Study, now time.Time) string {
 		return "checking that its workers give the same results"
 	case wait == dispatch.NotWaiting:
 		return ""
+	}
+	reason := cmp.Or(s.whyNoResources(s.jobs[r.job], wait), s.whyNoWorker(r, study, wait))
+	if s.slurm.reason != "" {
+		reason += ". " + s.slurm.reason
+	}
+	return reason
+}
+
+func (s *scheduler) whyNoWorker(r *run, study *pb.Study, wait dispatch.Wait) string {
+	switch {
 	case wait == dispatch.WorkersTooOld:
 		return "waiting for a worker of a newer release; those connected do not know all the keys of this model"
 	case s.jobs[r.job].Needs == descriptor.Programs && wait <= dispatch.NoCapableWorker:

@@ -49,7 +49,7 @@ func (s *workerService) Work(stream pb.WorkerService_WorkServer) error {
 	}
 
 	worker := &session{hello: hello, queue: queue, connected: time.Now(), close: closeSession, posted: make(chan struct{}, 1)}
-	s.scheduler.join(worker, poolOf(hello, auth.FromContext(ctx).Name))
+	s.scheduler.join(worker, poolOf(hello, auth.FromContext(ctx).Name), auth.FromContext(ctx))
 	defer s.scheduler.leave(worker)
 	s.log.Info("worker joined", "worker", hello.Name, "slots", hello.Slots)
 	defer s.log.Info("worker left", "worker", hello.Name)
@@ -81,6 +81,9 @@ func (s *workerService) greet(stream pb.WorkerService_WorkServer) (*pb.Hello, er
 	hello := request.GetHello()
 	if hello.GetSlots() < 1 || hello.Slots > mostSlots {
 		return nil, status.Errorf(codes.InvalidArgument, "a session opens with a hello of 1 to %d slots", mostSlots)
+	}
+	if err := checkOffer(hello); err != nil {
+		return nil, err
 	}
 	for _, model := range hello.Models {
 		if err := descriptor.Check(descriptor.FromProto(model)); err != nil {

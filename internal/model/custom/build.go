@@ -5,6 +5,7 @@ import (
 	"errors"
 	"path/filepath"
 
+	"github.com/expgrid/expgrid/internal/machine"
 	"github.com/expgrid/expgrid/internal/model/exprmodel"
 	"github.com/expgrid/expgrid/internal/model/external"
 	"github.com/expgrid/expgrid/internal/model/shipping"
@@ -66,4 +67,15 @@ func (b Builder) Build(ctx context.Context, source *pb.Source, fetch shipping.Fe
 		return nil, err
 	}
 	return model, nil
+}
+
+// Asks returns what each replication of a study's own program holds. It is nothing
+// for any other model, and for a faulty file.
+func Asks(source study.Source) (asks machine.Resources) {
+	if node, err := study.ModelNode(source); err == nil && Capability(node) == descriptor.Programs {
+		if spec, err := external.Parse(node); err == nil {
+			asks = spec.Demands().Resources
+		}
+	}
+	return asks
 }

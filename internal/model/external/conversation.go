@@ -45,7 +45,7 @@ func (m *Model) newConversation() (*conversation, error) {
 	c := &conversation{process: p, model: m, replies: make(chan []byte, waitingReplies), deaf: make(chan struct{})}
 	args, err := m.arguments(request{})
 	if err == nil {
-		err = p.start(m.guard, args, c.split)
+		err = p.start(m.guard, args, m.spec.demands.threads(), c.split)
 	}
 	if err != nil {
 		p.cleanUp()

@@ -64,7 +64,7 @@ func (s *simulation) run(ctx context.Context, p *process, r request) (output []b
 	if err != nil {
 		return nil, err
 	}
-	if err := p.start(s.guard, args, func(data []byte) { output = append(output, data...) }); err != nil {
+	if err := p.start(s.guard, args, s.spec.demands.threads(), func(data []byte) { output = append(output, data...) }); err != nil {
 		return nil, err
 	}
 	go func() {

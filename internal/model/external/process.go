@@ -52,7 +52,7 @@ func (m *Model) newProcess() (*process, error) {
 }
 
 // start passes standard output to consume, which must not keep the bytes.
-func (p *process) start(guard *procgroup.Guard, args []string, consume func([]byte)) (err error) {
+func (p *process) start(guard *procgroup.Guard, args, env []string, consume func([]byte)) (err error) {
 	program := args[0]
 	if own := filepath.Join(p.dir, program); filepath.IsLocal(program) {
 		if info, err := os.Stat(own); err == nil && !info.IsDir() {
@@ -63,6 +63,7 @@ func (p *process) start(guard *procgroup.Guard, args []string, consume func([]by
 	cmd := exec.Command(program, args[1:]...)
 	cmd.Dir = p.dir
 	cmd.Env = slices.DeleteFunc(cmd.Environ(), func(entry string) bool { return strings.HasPrefix(strings.ToUpper(entry), "EXPGRID_") })
+	cmd.Env = append(cmd.Env, env...)
 	if p.Group, err = guard.Start(cmd); err != nil {
 		return startError(args[0], err)
 	}

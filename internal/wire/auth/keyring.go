@@ -41,6 +41,8 @@ type Record struct {
 	Weight  float64   `json:"weight"`
 	Created time.Time `json:"created"`
 	Hash    string    `json:"sha256"`
+	// SlotLimit caps the slots that the user's tasks hold at once, unless it is 0.
+	SlotLimit int `json:"slot_limit,omitempty"`
 	// Automatic marks the token that a server made for its data folder.
 	Automatic bool `json:"automatic,omitempty"`
 }
@@ -124,6 +126,8 @@ func (r Record) Validate() error {
 		return status.Errorf(codes.InvalidArgument, "the role must be user, worker or admin, not %.80q", r.Role)
 	case !(r.Weight >= leastWeight && r.Weight <= mostWeight):
 		return status.Errorf(codes.InvalidArgument, "a weight must be from %v to %v, not %v", leastWeight, mostWeight, r.Weight)
+	case r.SlotLimit < 0 || r.SlotLimit > 0 && r.Role == Worker:
+		return status.Error(codes.InvalidArgument, "a limit of slots is for a user or an admin, and is 0 for none, or more")
 	case r.Role == Worker && r.Weight != 1:
 		return status.Error(codes.InvalidArgument, "a worker's token has no weight, as it submits no studies")
 	}
@@ -187,15 +191,15 @@ func (k *Keyring) Revoke(name string) error {
 	return nil
 }
 
-// SetWeight changes the weight of a token.
-func (k *Keyring) SetWeight(name string, weight float64) error {
+// Change edits the record of a token.
+func (k *Keyring) Change(name string, edit func(*Record)) error {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	record, err := k.find(name)
 	if err != nil {
 		return err
 	}
-	record.Weight = weight
+	edit(&record)
 	if err := k.save(record); err != nil {
 		return err
 	}

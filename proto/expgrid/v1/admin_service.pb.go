@@ -166,8 +166,10 @@ type Token struct {
 	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
 	Role Role   `protobuf:"varint,2,opt,name=role,proto3,enum=expgrid.v1.Role" json:"role,omitempty"`
 	// Busy users get slot time in proportion to their weights.
-	Weight        float64                `protobuf:"fixed64,3,opt,name=weight,proto3" json:"weight,omitempty"`
-	Created       *timestamppb.Timestamp `protobuf:"bytes,4,opt,name=created,proto3" json:"created,omitempty"`
+	Weight  float64                `protobuf:"fixed64,3,opt,name=weight,proto3" json:"weight,omitempty"`
+	Created *timestamppb.Timestamp `protobuf:"bytes,4,opt,name=created,proto3" json:"created,omitempty"`
+	// 0 is no limit.
+	SlotLimit     int32 `protobuf:"varint,5,opt,name=slot_limit,json=slotLimit,proto3" json:"slot_limit,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -228,6 +230,13 @@ func (x *Token) GetCreated() *timestamppb.Timestamp {
 		return x.Created
 	}
 	return nil
+}
+
+func (x *Token) GetSlotLimit() int32 {
+	if x != nil {
+		return x.SlotLimit
+	}
+	return 0
 }
 
 type CreateTokenRequest struct {
@@ -584,6 +593,95 @@ func (*SetWeightResponse) Descriptor() ([]byte, []int) {
 	return file_expgrid_v1_admin_service_proto_rawDescGZIP(), []int{10}
 }
 
+type SetSlotLimitRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Name  string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// 0 lifts the limit.
+	Slots         int32 `protobuf:"varint,2,opt,name=slots,proto3" json:"slots,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SetSlotLimitRequest) Reset() {
+	*x = SetSlotLimitRequest{}
+	mi := &file_expgrid_v1_admin_service_proto_msgTypes[11]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SetSlotLimitRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SetSlotLimitRequest) ProtoMessage() {}
+
+func (x *SetSlotLimitRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_expgrid_v1_admin_service_proto_msgTypes[11]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SetSlotLimitRequest.ProtoReflect.Descriptor instead.
+func (*SetSlotLimitRequest) Descriptor() ([]byte, []int) {
+	return file_expgrid_v1_admin_service_proto_rawDescGZIP(), []int{11}
+}
+
+func (x *SetSlotLimitRequest) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *SetSlotLimitRequest) GetSlots() int32 {
+	if x != nil {
+		return x.Slots
+	}
+	return 0
+}
+
+type SetSlotLimitResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SetSlotLimitResponse) Reset() {
+	*x = SetSlotLimitResponse{}
+	mi := &file_expgrid_v1_admin_service_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SetSlotLimitResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SetSlotLimitResponse) ProtoMessage() {}
+
+func (x *SetSlotLimitResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_expgrid_v1_admin_service_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SetSlotLimitResponse.ProtoReflect.Descriptor instead.
+func (*SetSlotLimitResponse) Descriptor() ([]byte, []int) {
+	return file_expgrid_v1_admin_service_proto_rawDescGZIP(), []int{12}
+}
+
 type BackUpStoreRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	unknownFields protoimpl.UnknownFields
@@ -592,7 +690,7 @@ type BackUpStoreRequest struct {
 
 func (x *BackUpStoreRequest) Reset() {
 	*x = BackUpStoreRequest{}
-	mi := &file_expgrid_v1_admin_service_proto_msgTypes[11]
+	mi := &file_expgrid_v1_admin_service_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -604,7 +702,7 @@ func (x *BackUpStoreRequest) String() string {
 func (*BackUpStoreRequest) ProtoMessage() {}
 
 func (x *BackUpStoreRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_admin_service_proto_msgTypes[11]
+	mi := &file_expgrid_v1_admin_service_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -617,7 +715,7 @@ func (x *BackUpStoreRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BackUpStoreRequest.ProtoReflect.Descriptor instead.
 func (*BackUpStoreRequest) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_admin_service_proto_rawDescGZIP(), []int{11}
+	return file_expgrid_v1_admin_service_proto_rawDescGZIP(), []int{13}
 }
 
 type BackUpStoreResponse struct {
@@ -629,7 +727,7 @@ type BackUpStoreResponse struct {
 
 func (x *BackUpStoreResponse) Reset() {
 	*x = BackUpStoreResponse{}
-	mi := &file_expgrid_v1_admin_service_proto_msgTypes[12]
+	mi := &file_expgrid_v1_admin_service_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -641,7 +739,7 @@ func (x *BackUpStoreResponse) String() string {
 func (*BackUpStoreResponse) ProtoMessage() {}
 
 func (x *BackUpStoreResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_admin_service_proto_msgTypes[12]
+	mi := &file_expgrid_v1_admin_service_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -654,7 +752,7 @@ func (x *BackUpStoreResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BackUpStoreResponse.ProtoReflect.Descriptor instead.
 func (*BackUpStoreResponse) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_admin_service_proto_rawDescGZIP(), []int{12}
+	return file_expgrid_v1_admin_service_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *BackUpStoreResponse) GetChunk() []byte {
@@ -672,7 +770,7 @@ type CheckStoreRequest struct {
 
 func (x *CheckStoreRequest) Reset() {
 	*x = CheckStoreRequest{}
-	mi := &file_expgrid_v1_admin_service_proto_msgTypes[13]
+	mi := &file_expgrid_v1_admin_service_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -684,7 +782,7 @@ func (x *CheckStoreRequest) String() string {
 func (*CheckStoreRequest) ProtoMessage() {}
 
 func (x *CheckStoreRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_admin_service_proto_msgTypes[13]
+	mi := &file_expgrid_v1_admin_service_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -697,7 +795,7 @@ func (x *CheckStoreRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CheckStoreRequest.ProtoReflect.Descriptor instead.
 func (*CheckStoreRequest) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_admin_service_proto_rawDescGZIP(), []int{13}
+	return file_expgrid_v1_admin_service_proto_rawDescGZIP(), []int{15}
 }
 
 type CheckStoreResponse struct {
@@ -713,7 +811,7 @@ type CheckStoreResponse struct {
 
 func (x *CheckStoreResponse) Reset() {
 	*x = CheckStoreResponse{}
-	mi := &file_expgrid_v1_admin_service_proto_msgTypes[14]
+	mi := &file_expgrid_v1_admin_service_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -725,7 +823,7 @@ func (x *CheckStoreResponse) String() string {
 func (*CheckStoreResponse) ProtoMessage() {}
 
 func (x *CheckStoreResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_admin_service_proto_msgTypes[14]
+	mi := &file_expgrid_v1_admin_service_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -738,7 +836,7 @@ func (x *CheckStoreResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CheckStoreResponse.ProtoReflect.Descriptor instead.
 func (*CheckStoreResponse) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_admin_service_proto_rawDescGZIP(), []int{14}
+	return file_expgrid_v1_admin_service_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *CheckStoreResponse) GetStudies() int64 {
@@ -777,12 +875,14 @@ const file_expgrid_v1_admin_service_proto_rawDesc = "" +
 	"expgrid.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\x17\n" +
 	"\x15GetCoordinatorRequest\"2\n" +
 	"\x16GetCoordinatorResponse\x12\x18\n" +
-	"\aserving\x18\x01 \x01(\bR\aserving\"\x8f\x01\n" +
+	"\aserving\x18\x01 \x01(\bR\aserving\"\xae\x01\n" +
 	"\x05Token\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12$\n" +
 	"\x04role\x18\x02 \x01(\x0e2\x10.expgrid.v1.RoleR\x04role\x12\x16\n" +
 	"\x06weight\x18\x03 \x01(\x01R\x06weight\x124\n" +
-	"\acreated\x18\x04 \x01(\v2\x1a.google.protobuf.TimestampR\acreated\"f\n" +
+	"\acreated\x18\x04 \x01(\v2\x1a.google.protobuf.TimestampR\acreated\x12\x1d\n" +
+	"\n" +
+	"slot_limit\x18\x05 \x01(\x05R\tslotLimit\"f\n" +
 	"\x12CreateTokenRequest\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12$\n" +
 	"\x04role\x18\x02 \x01(\x0e2\x10.expgrid.v1.RoleR\x04role\x12\x16\n" +
@@ -798,7 +898,11 @@ const file_expgrid_v1_admin_service_proto_rawDesc = "" +
 	"\x10SetWeightRequest\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +
 	"\x06weight\x18\x02 \x01(\x01R\x06weight\"\x13\n" +
-	"\x11SetWeightResponse\"\x14\n" +
+	"\x11SetWeightResponse\"?\n" +
+	"\x13SetSlotLimitRequest\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
+	"\x05slots\x18\x02 \x01(\x05R\x05slots\"\x16\n" +
+	"\x14SetSlotLimitResponse\"\x14\n" +
 	"\x12BackUpStoreRequest\"+\n" +
 	"\x13BackUpStoreResponse\x12\x14\n" +
 	"\x05chunk\x18\x01 \x01(\fR\x05chunk\"\x13\n" +
@@ -814,14 +918,15 @@ const file_expgrid_v1_admin_service_proto_rawDesc = "" +
 	"\tROLE_USER\x10\x01\x12\x0f\n" +
 	"\vROLE_WORKER\x10\x02\x12\x0e\n" +
 	"\n" +
-	"ROLE_ADMIN\x10\x032\xbd\x04\n" +
+	"ROLE_ADMIN\x10\x032\x90\x05\n" +
 	"\fAdminService\x12W\n" +
 	"\x0eGetCoordinator\x12!.expgrid.v1.GetCoordinatorRequest\x1a\".expgrid.v1.GetCoordinatorResponse\x12N\n" +
 	"\vCreateToken\x12\x1e.expgrid.v1.CreateTokenRequest\x1a\x1f.expgrid.v1.CreateTokenResponse\x12K\n" +
 	"\n" +
 	"ListTokens\x12\x1d.expgrid.v1.ListTokensRequest\x1a\x1e.expgrid.v1.ListTokensResponse\x12N\n" +
 	"\vRevokeToken\x12\x1e.expgrid.v1.RevokeTokenRequest\x1a\x1f.expgrid.v1.RevokeTokenResponse\x12H\n" +
-	"\tSetWeight\x12\x1c.expgrid.v1.SetWeightRequest\x1a\x1d.expgrid.v1.SetWeightResponse\x12P\n" +
+	"\tSetWeight\x12\x1c.expgrid.v1.SetWeightRequest\x1a\x1d.expgrid.v1.SetWeightResponse\x12Q\n" +
+	"\fSetSlotLimit\x12\x1f.expgrid.v1.SetSlotLimitRequest\x1a .expgrid.v1.SetSlotLimitResponse\x12P\n" +
 	"\vBackUpStore\x12\x1e.expgrid.v1.BackUpStoreRequest\x1a\x1f.expgrid.v1.BackUpStoreResponse0\x01\x12K\n" +
 	"\n" +
 	"CheckStore\x12\x1d.expgrid.v1.CheckStoreRequest\x1a\x1e.expgrid.v1.CheckStoreResponseB7Z5github.com/expgrid/expgrid/proto/expgrid/v1;expgridv1b\x06proto3"
@@ -839,7 +944,7 @@ func file_expgrid_v1_admin_service_proto_rawDescGZIP() []byte {
 }
 
 var file_expgrid_v1_admin_service_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_expgrid_v1_admin_service_proto_msgTypes = make([]protoimpl.MessageInfo, 15)
+var file_expgrid_v1_admin_service_proto_msgTypes = make([]protoimpl.MessageInfo, 17)
 var file_expgrid_v1_admin_service_proto_goTypes = []any{
 	(Role)(0),                      // 0: expgrid.v1.Role
 	(*GetCoordinatorRequest)(nil),  // 1: expgrid.v1.GetCoordinatorRequest
@@ -853,15 +958,17 @@ var file_expgrid_v1_admin_service_proto_goTypes = []any{
 	(*RevokeTokenResponse)(nil),    // 9: expgrid.v1.RevokeTokenResponse
 	(*SetWeightRequest)(nil),       // 10: expgrid.v1.SetWeightRequest
 	(*SetWeightResponse)(nil),      // 11: expgrid.v1.SetWeightResponse
-	(*BackUpStoreRequest)(nil),     // 12: expgrid.v1.BackUpStoreRequest
-	(*BackUpStoreResponse)(nil),    // 13: expgrid.v1.BackUpStoreResponse
-	(*CheckStoreRequest)(nil),      // 14: expgrid.v1.CheckStoreRequest
-	(*CheckStoreResponse)(nil),     // 15: expgrid.v1.CheckStoreResponse
-	(*timestamppb.Timestamp)(nil),  // 16: google.protobuf.Timestamp
+	(*SetSlotLimitRequest)(nil),    // 12: expgrid.v1.SetSlotLimitRequest
+	(*SetSlotLimitResponse)(nil),   // 13: expgrid.v1.SetSlotLimitResponse
+	(*BackUpStoreRequest)(nil),     // 14: expgrid.v1.BackUpStoreRequest
+	(*BackUpStoreResponse)(nil),    // 15: expgrid.v1.BackUpStoreResponse
+	(*CheckStoreRequest)(nil),      // 16: expgrid.v1.CheckStoreRequest
+	(*CheckStoreResponse)(nil),     // 17: expgrid.v1.CheckStoreResponse
+	(*timestamppb.Timestamp)(nil),  // 18: google.protobuf.Timestamp
 }
 var file_expgrid_v1_admin_service_proto_depIdxs = []int32{
 	0,  // 0: expgrid.v1.Token.role:type_name -> expgrid.v1.Role
-	16, // 1: expgrid.v1.Token.created:type_name -> google.protobuf.Timestamp
+	18, // 1: expgrid.v1.Token.created:type_name -> google.protobuf.Timestamp
 	0,  // 2: expgrid.v1.CreateTokenRequest.role:type_name -> expgrid.v1.Role
 	3,  // 3: expgrid.v1.ListTokensResponse.tokens:type_name -> expgrid.v1.Token
 	1,  // 4: expgrid.v1.AdminService.GetCoordinator:input_type -> expgrid.v1.GetCoordinatorRequest
@@ -869,17 +976,19 @@ var file_expgrid_v1_admin_service_proto_depIdxs = []int32{
 	6,  // 6: expgrid.v1.AdminService.ListTokens:input_type -> expgrid.v1.ListTokensRequest
 	8,  // 7: expgrid.v1.AdminService.RevokeToken:input_type -> expgrid.v1.RevokeTokenRequest
 	10, // 8: expgrid.v1.AdminService.SetWeight:input_type -> expgrid.v1.SetWeightRequest
-	12, // 9: expgrid.v1.AdminService.BackUpStore:input_type -> expgrid.v1.BackUpStoreRequest
-	14, // 10: expgrid.v1.AdminService.CheckStore:input_type -> expgrid.v1.CheckStoreRequest
-	2,  // 11: expgrid.v1.AdminService.GetCoordinator:output_type -> expgrid.v1.GetCoordinatorResponse
-	5,  // 12: expgrid.v1.AdminService.CreateToken:output_type -> expgrid.v1.CreateTokenResponse
-	7,  // 13: expgrid.v1.AdminService.ListTokens:output_type -> expgrid.v1.ListTokensResponse
-	9,  // 14: expgrid.v1.AdminService.RevokeToken:output_type -> expgrid.v1.RevokeTokenResponse
-	11, // 15: expgrid.v1.AdminService.SetWeight:output_type -> expgrid.v1.SetWeightResponse
-	13, // 16: expgrid.v1.AdminService.BackUpStore:output_type -> expgrid.v1.BackUpStoreResponse
-	15, // 17: expgrid.v1.AdminService.CheckStore:output_type -> expgrid.v1.CheckStoreResponse
-	11, // [11:18] is the sub-list for method output_type
-	4,  // [4:11] is the sub-list for method input_type
+	12, // 9: expgrid.v1.AdminService.SetSlotLimit:input_type -> expgrid.v1.SetSlotLimitRequest
+	14, // 10: expgrid.v1.AdminService.BackUpStore:input_type -> expgrid.v1.BackUpStoreRequest
+	16, // 11: expgrid.v1.AdminService.CheckStore:input_type -> expgrid.v1.CheckStoreRequest
+	2,  // 12: expgrid.v1.AdminService.GetCoordinator:output_type -> expgrid.v1.GetCoordinatorResponse
+	5,  // 13: expgrid.v1.AdminService.CreateToken:output_type -> expgrid.v1.CreateTokenResponse
+	7,  // 14: expgrid.v1.AdminService.ListTokens:output_type -> expgrid.v1.ListTokensResponse
+	9,  // 15: expgrid.v1.AdminService.RevokeToken:output_type -> expgrid.v1.RevokeTokenResponse
+	11, // 16: expgrid.v1.AdminService.SetWeight:output_type -> expgrid.v1.SetWeightResponse
+	13, // 17: expgrid.v1.AdminService.SetSlotLimit:output_type -> expgrid.v1.SetSlotLimitResponse
+	15, // 18: expgrid.v1.AdminService.BackUpStore:output_type -> expgrid.v1.BackUpStoreResponse
+	17, // 19: expgrid.v1.AdminService.CheckStore:output_type -> expgrid.v1.CheckStoreResponse
+	12, // [12:20] is the sub-list for method output_type
+	4,  // [4:12] is the sub-list for method input_type
 	4,  // [4:4] is the sub-list for extension type_name
 	4,  // [4:4] is the sub-list for extension extendee
 	0,  // [0:4] is the sub-list for field type_name
@@ -896,7 +1005,7 @@ func file_expgrid_v1_admin_service_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_expgrid_v1_admin_service_proto_rawDesc), len(file_expgrid_v1_admin_service_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   15,
+			NumMessages:   17,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

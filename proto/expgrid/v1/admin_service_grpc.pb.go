@@ -24,6 +24,7 @@ const (
 	AdminService_ListTokens_FullMethodName     = "/expgrid.v1.AdminService/ListTokens"
 	AdminService_RevokeToken_FullMethodName    = "/expgrid.v1.AdminService/RevokeToken"
 	AdminService_SetWeight_FullMethodName      = "/expgrid.v1.AdminService/SetWeight"
+	AdminService_SetSlotLimit_FullMethodName   = "/expgrid.v1.AdminService/SetSlotLimit"
 	AdminService_BackUpStore_FullMethodName    = "/expgrid.v1.AdminService/BackUpStore"
 	AdminService_CheckStore_FullMethodName     = "/expgrid.v1.AdminService/CheckStore"
 )
@@ -41,6 +42,8 @@ type AdminServiceClient interface {
 	// Also ends the calls that are under way with the token.
 	RevokeToken(ctx context.Context, in *RevokeTokenRequest, opts ...grpc.CallOption) (*RevokeTokenResponse, error)
 	SetWeight(ctx context.Context, in *SetWeightRequest, opts ...grpc.CallOption) (*SetWeightResponse, error)
+	// Caps the slots that a user's tasks hold at once. Running tasks go on.
+	SetSlotLimit(ctx context.Context, in *SetSlotLimitRequest, opts ...grpc.CallOption) (*SetSlotLimitResponse, error)
 	// Sends a copy of the store's file as of one moment.
 	BackUpStore(ctx context.Context, in *BackUpStoreRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[BackUpStoreResponse], error)
 	// Examines all of the store. Damage is reported as DATA_LOSS.
@@ -105,6 +108,16 @@ func (c *adminServiceClient) SetWeight(ctx context.Context, in *SetWeightRequest
 	return out, nil
 }
 
+func (c *adminServiceClient) SetSlotLimit(ctx context.Context, in *SetSlotLimitRequest, opts ...grpc.CallOption) (*SetSlotLimitResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(SetSlotLimitResponse)
+	err := c.cc.Invoke(ctx, AdminService_SetSlotLimit_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *adminServiceClient) BackUpStore(ctx context.Context, in *BackUpStoreRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[BackUpStoreResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	stream, err := c.cc.NewStream(ctx, &AdminService_ServiceDesc.Streams[0], AdminService_BackUpStore_FullMethodName, cOpts...)
@@ -147,6 +160,8 @@ type AdminServiceServer interface {
 	// Also ends the calls that are under way with the token.
 	RevokeToken(context.Context, *RevokeTokenRequest) (*RevokeTokenResponse, error)
 	SetWeight(context.Context, *SetWeightRequest) (*SetWeightResponse, error)
+	// Caps the slots that a user's tasks hold at once. Running tasks go on.
+	SetSlotLimit(context.Context, *SetSlotLimitRequest) (*SetSlotLimitResponse, error)
 	// Sends a copy of the store's file as of one moment.
 	BackUpStore(*BackUpStoreRequest, grpc.ServerStreamingServer[BackUpStoreResponse]) error
 	// Examines all of the store. Damage is reported as DATA_LOSS.
@@ -175,6 +190,9 @@ func (UnimplementedAdminServiceServer) RevokeToken(context.Context, *RevokeToken
 }
 func (UnimplementedAdminServiceServer) SetWeight(context.Context, *SetWeightRequest) (*SetWeightResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method SetWeight not implemented")
+}
+func (UnimplementedAdminServiceServer) SetSlotLimit(context.Context, *SetSlotLimitRequest) (*SetSlotLimitResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method SetSlotLimit not implemented")
 }
 func (UnimplementedAdminServiceServer) BackUpStore(*BackUpStoreRequest, grpc.ServerStreamingServer[BackUpStoreResponse]) error {
 	return status.Error(codes.Unimplemented, "method BackUpStore not implemented")
@@ -293,6 +311,24 @@ func _AdminService_SetWeight_Handler(srv interface{}, ctx context.Context, dec f
 	return interceptor(ctx, in, info, handler)
 }
 
+func _AdminService_SetSlotLimit_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(SetSlotLimitRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(AdminServiceServer).SetSlotLimit(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: AdminService_SetSlotLimit_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(AdminServiceServer).SetSlotLimit(ctx, req.(*SetSlotLimitRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _AdminService_BackUpStore_Handler(srv interface{}, stream grpc.ServerStream) error {
 	m := new(BackUpStoreRequest)
 	if err := stream.RecvMsg(m); err != nil {
@@ -348,6 +384,10 @@ var AdminService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "SetWeight",
 			Handler:    _AdminService_SetWeight_Handler,
+		},
+		{
+			MethodName: "SetSlotLimit",
+			Handler:    _AdminService_SetSlotLimit_Handler,
 		},
 		{
 			MethodName: "CheckStore",

@@ -9,6 +9,7 @@ package expgridv1
 import (
 	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
 	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
+	durationpb "google.golang.org/protobuf/types/known/durationpb"
 	timestamppb "google.golang.org/protobuf/types/known/timestamppb"
 	reflect "reflect"
 	sync "sync"
@@ -1858,8 +1859,13 @@ type Worker struct {
 	// Failed on this worker since it connected, even if they then ran elsewhere.
 	Failed int64 `protobuf:"varint,9,opt,name=failed,proto3" json:"failed,omitempty"`
 	// Oldest first, and at most one for each slot.
-	Running       []*RunningTask `protobuf:"bytes,10,rep,name=running,proto3" json:"running,omitempty"`
-	Barred        []*Bar         `protobuf:"bytes,11,rep,name=barred,proto3" json:"barred,omitempty"`
+	Running []*RunningTask `protobuf:"bytes,10,rep,name=running,proto3" json:"running,omitempty"`
+	Barred  []*Bar         `protobuf:"bytes,11,rep,name=barred,proto3" json:"barred,omitempty"`
+	// What replications may ask for in all, besides slots. 0 bytes is an unknown amount.
+	MemoryBytes int64            `protobuf:"varint,12,opt,name=memory_bytes,json=memoryBytes,proto3" json:"memory_bytes,omitempty"`
+	Offers      map[string]int64 `protobuf:"bytes,13,rep,name=offers,proto3" json:"offers,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"varint,2,opt,name=value"`
+	// Set if it is kept for replications that take no longer than this.
+	Longest       *durationpb.Duration `protobuf:"bytes,14,opt,name=longest,proto3" json:"longest,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1971,12 +1977,33 @@ func (x *Worker) GetBarred() []*Bar {
 	return nil
 }
 
+func (x *Worker) GetMemoryBytes() int64 {
+	if x != nil {
+		return x.MemoryBytes
+	}
+	return 0
+}
+
+func (x *Worker) GetOffers() map[string]int64 {
+	if x != nil {
+		return x.Offers
+	}
+	return nil
+}
+
+func (x *Worker) GetLongest() *durationpb.Duration {
+	if x != nil {
+		return x.Longest
+	}
+	return nil
+}
+
 var File_expgrid_v1_study_service_proto protoreflect.FileDescriptor
 
 const file_expgrid_v1_study_service_proto_rawDesc = "" +
 	"\n" +
 	"\x1eexpgrid/v1/study_service.proto\x12\n" +
-	"expgrid.v1\x1a\x16expgrid/v1/block.proto\x1a\x16expgrid/v1/model.proto\x1a\x16expgrid/v1/study.proto\x1a\x1fexpgrid/v1/worker_service.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"u\n" +
+	"expgrid.v1\x1a\x16expgrid/v1/block.proto\x1a\x16expgrid/v1/model.proto\x1a\x16expgrid/v1/study.proto\x1a\x1fexpgrid/v1/worker_service.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"u\n" +
 	"\x12SubmitStudyRequest\x12*\n" +
 	"\x06source\x18\x01 \x01(\v2\x12.expgrid.v1.SourceR\x06source\x12\x14\n" +
 	"\x05fresh\x18\x02 \x01(\bR\x05fresh\x12\x1d\n" +
@@ -2081,7 +2108,7 @@ const file_expgrid_v1_study_service_proto_rawDesc = "" +
 	"\x06models\x18\x01 \x03(\v2\x11.expgrid.v1.ModelR\x06models\"\x14\n" +
 	"\x12ListWorkersRequest\"C\n" +
 	"\x13ListWorkersResponse\x12,\n" +
-	"\aworkers\x18\x01 \x03(\v2\x12.expgrid.v1.WorkerR\aworkers\"\xf4\x02\n" +
+	"\aworkers\x18\x01 \x03(\v2\x12.expgrid.v1.WorkerR\aworkers\"\xbf\x04\n" +
 	"\x06Worker\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05slots\x18\x02 \x01(\x05R\x05slots\x12\x1d\n" +
@@ -2096,7 +2123,13 @@ const file_expgrid_v1_study_service_proto_rawDesc = "" +
 	"\x06failed\x18\t \x01(\x03R\x06failed\x121\n" +
 	"\arunning\x18\n" +
 	" \x03(\v2\x17.expgrid.v1.RunningTaskR\arunning\x12'\n" +
-	"\x06barred\x18\v \x03(\v2\x0f.expgrid.v1.BarR\x06barred2\xa9\v\n" +
+	"\x06barred\x18\v \x03(\v2\x0f.expgrid.v1.BarR\x06barred\x12!\n" +
+	"\fmemory_bytes\x18\f \x01(\x03R\vmemoryBytes\x126\n" +
+	"\x06offers\x18\r \x03(\v2\x1e.expgrid.v1.Worker.OffersEntryR\x06offers\x123\n" +
+	"\alongest\x18\x0e \x01(\v2\x19.google.protobuf.DurationR\alongest\x1a9\n" +
+	"\vOffersEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\x03R\x05value:\x028\x012\xa9\v\n" +
 	"\fStudyService\x12N\n" +
 	"\vSubmitStudy\x12\x1e.expgrid.v1.SubmitStudyRequest\x1a\x1f.expgrid.v1.SubmitStudyResponse\x12E\n" +
 	"\bGetStudy\x12\x1b.expgrid.v1.GetStudyRequest\x1a\x1c.expgrid.v1.GetStudyResponse\x12N\n" +
@@ -2134,7 +2167,7 @@ func file_expgrid_v1_study_service_proto_rawDescGZIP() []byte {
 	return file_expgrid_v1_study_service_proto_rawDescData
 }
 
-var file_expgrid_v1_study_service_proto_msgTypes = make([]protoimpl.MessageInfo, 38)
+var file_expgrid_v1_study_service_proto_msgTypes = make([]protoimpl.MessageInfo, 39)
 var file_expgrid_v1_study_service_proto_goTypes = []any{
 	(*SubmitStudyRequest)(nil),       // 0: expgrid.v1.SubmitStudyRequest
 	(*SubmitStudyResponse)(nil),      // 1: expgrid.v1.SubmitStudyResponse
@@ -2174,80 +2207,84 @@ var file_expgrid_v1_study_service_proto_goTypes = []any{
 	(*ListWorkersRequest)(nil),       // 35: expgrid.v1.ListWorkersRequest
 	(*ListWorkersResponse)(nil),      // 36: expgrid.v1.ListWorkersResponse
 	(*Worker)(nil),                   // 37: expgrid.v1.Worker
-	(*Source)(nil),                   // 38: expgrid.v1.Source
-	(*Study)(nil),                    // 39: expgrid.v1.Study
-	(*Block)(nil),                    // 40: expgrid.v1.Block
-	(*Job)(nil),                      // 41: expgrid.v1.Job
-	(*Piece)(nil),                    // 42: expgrid.v1.Piece
-	(*Model)(nil),                    // 43: expgrid.v1.Model
-	(*timestamppb.Timestamp)(nil),    // 44: google.protobuf.Timestamp
-	(*RunningTask)(nil),              // 45: expgrid.v1.RunningTask
-	(*Bar)(nil),                      // 46: expgrid.v1.Bar
+	nil,                              // 38: expgrid.v1.Worker.OffersEntry
+	(*Source)(nil),                   // 39: expgrid.v1.Source
+	(*Study)(nil),                    // 40: expgrid.v1.Study
+	(*Block)(nil),                    // 41: expgrid.v1.Block
+	(*Job)(nil),                      // 42: expgrid.v1.Job
+	(*Piece)(nil),                    // 43: expgrid.v1.Piece
+	(*Model)(nil),                    // 44: expgrid.v1.Model
+	(*timestamppb.Timestamp)(nil),    // 45: google.protobuf.Timestamp
+	(*RunningTask)(nil),              // 46: expgrid.v1.RunningTask
+	(*Bar)(nil),                      // 47: expgrid.v1.Bar
+	(*durationpb.Duration)(nil),      // 48: google.protobuf.Duration
 }
 var file_expgrid_v1_study_service_proto_depIdxs = []int32{
-	38, // 0: expgrid.v1.SubmitStudyRequest.source:type_name -> expgrid.v1.Source
-	39, // 1: expgrid.v1.SubmitStudyResponse.study:type_name -> expgrid.v1.Study
-	39, // 2: expgrid.v1.GetStudyResponse.study:type_name -> expgrid.v1.Study
-	38, // 3: expgrid.v1.GetStudyResponse.source:type_name -> expgrid.v1.Source
-	39, // 4: expgrid.v1.ListStudiesResponse.studies:type_name -> expgrid.v1.Study
-	39, // 5: expgrid.v1.WatchStudyResponse.study:type_name -> expgrid.v1.Study
-	39, // 6: expgrid.v1.PauseStudyResponse.study:type_name -> expgrid.v1.Study
-	39, // 7: expgrid.v1.ResumeStudyResponse.study:type_name -> expgrid.v1.Study
-	39, // 8: expgrid.v1.CancelStudyResponse.study:type_name -> expgrid.v1.Study
-	40, // 9: expgrid.v1.RetryStudyRequest.disputed:type_name -> expgrid.v1.Block
-	39, // 10: expgrid.v1.RetryStudyResponse.study:type_name -> expgrid.v1.Study
-	39, // 11: expgrid.v1.DeleteStudyResponse.study:type_name -> expgrid.v1.Study
-	39, // 12: expgrid.v1.GetReplicationsResponse.study:type_name -> expgrid.v1.Study
-	41, // 13: expgrid.v1.GetReplicationsResponse.job:type_name -> expgrid.v1.Job
+	39, // 0: expgrid.v1.SubmitStudyRequest.source:type_name -> expgrid.v1.Source
+	40, // 1: expgrid.v1.SubmitStudyResponse.study:type_name -> expgrid.v1.Study
+	40, // 2: expgrid.v1.GetStudyResponse.study:type_name -> expgrid.v1.Study
+	39, // 3: expgrid.v1.GetStudyResponse.source:type_name -> expgrid.v1.Source
+	40, // 4: expgrid.v1.ListStudiesResponse.studies:type_name -> expgrid.v1.Study
+	40, // 5: expgrid.v1.WatchStudyResponse.study:type_name -> expgrid.v1.Study
+	40, // 6: expgrid.v1.PauseStudyResponse.study:type_name -> expgrid.v1.Study
+	40, // 7: expgrid.v1.ResumeStudyResponse.study:type_name -> expgrid.v1.Study
+	40, // 8: expgrid.v1.CancelStudyResponse.study:type_name -> expgrid.v1.Study
+	41, // 9: expgrid.v1.RetryStudyRequest.disputed:type_name -> expgrid.v1.Block
+	40, // 10: expgrid.v1.RetryStudyResponse.study:type_name -> expgrid.v1.Study
+	40, // 11: expgrid.v1.DeleteStudyResponse.study:type_name -> expgrid.v1.Study
+	40, // 12: expgrid.v1.GetReplicationsResponse.study:type_name -> expgrid.v1.Study
+	42, // 13: expgrid.v1.GetReplicationsResponse.job:type_name -> expgrid.v1.Job
 	32, // 14: expgrid.v1.GetReplicationsResponse.replications:type_name -> expgrid.v1.StoredReplication
-	42, // 15: expgrid.v1.StoredReplication.piece:type_name -> expgrid.v1.Piece
-	40, // 16: expgrid.v1.StoredReplication.result:type_name -> expgrid.v1.Block
-	43, // 17: expgrid.v1.ListModelsResponse.models:type_name -> expgrid.v1.Model
+	43, // 15: expgrid.v1.StoredReplication.piece:type_name -> expgrid.v1.Piece
+	41, // 16: expgrid.v1.StoredReplication.result:type_name -> expgrid.v1.Block
+	44, // 17: expgrid.v1.ListModelsResponse.models:type_name -> expgrid.v1.Model
 	37, // 18: expgrid.v1.ListWorkersResponse.workers:type_name -> expgrid.v1.Worker
-	44, // 19: expgrid.v1.Worker.connected:type_name -> google.protobuf.Timestamp
-	45, // 20: expgrid.v1.Worker.running:type_name -> expgrid.v1.RunningTask
-	46, // 21: expgrid.v1.Worker.barred:type_name -> expgrid.v1.Bar
-	0,  // 22: expgrid.v1.StudyService.SubmitStudy:input_type -> expgrid.v1.SubmitStudyRequest
-	2,  // 23: expgrid.v1.StudyService.GetStudy:input_type -> expgrid.v1.GetStudyRequest
-	4,  // 24: expgrid.v1.StudyService.ListStudies:input_type -> expgrid.v1.ListStudiesRequest
-	6,  // 25: expgrid.v1.StudyService.WatchStudy:input_type -> expgrid.v1.WatchStudyRequest
-	8,  // 26: expgrid.v1.StudyService.PauseStudy:input_type -> expgrid.v1.PauseStudyRequest
-	10, // 27: expgrid.v1.StudyService.ResumeStudy:input_type -> expgrid.v1.ResumeStudyRequest
-	12, // 28: expgrid.v1.StudyService.CancelStudy:input_type -> expgrid.v1.CancelStudyRequest
-	14, // 29: expgrid.v1.StudyService.RetryStudy:input_type -> expgrid.v1.RetryStudyRequest
-	16, // 30: expgrid.v1.StudyService.DeleteStudy:input_type -> expgrid.v1.DeleteStudyRequest
-	18, // 31: expgrid.v1.StudyService.GetResults:input_type -> expgrid.v1.GetResultsRequest
-	20, // 32: expgrid.v1.StudyService.ExportResults:input_type -> expgrid.v1.ExportResultsRequest
-	22, // 33: expgrid.v1.StudyService.FindMissingFiles:input_type -> expgrid.v1.FindMissingFilesRequest
-	24, // 34: expgrid.v1.StudyService.PutFile:input_type -> expgrid.v1.PutFileRequest
-	26, // 35: expgrid.v1.StudyService.GetFile:input_type -> expgrid.v1.GetFileRequest
-	28, // 36: expgrid.v1.StudyService.GetFailures:input_type -> expgrid.v1.GetFailuresRequest
-	30, // 37: expgrid.v1.StudyService.GetReplications:input_type -> expgrid.v1.GetReplicationsRequest
-	33, // 38: expgrid.v1.StudyService.ListModels:input_type -> expgrid.v1.ListModelsRequest
-	35, // 39: expgrid.v1.StudyService.ListWorkers:input_type -> expgrid.v1.ListWorkersRequest
-	1,  // 40: expgrid.v1.StudyService.SubmitStudy:output_type -> expgrid.v1.SubmitStudyResponse
-	3,  // 41: expgrid.v1.StudyService.GetStudy:output_type -> expgrid.v1.GetStudyResponse
-	5,  // 42: expgrid.v1.StudyService.ListStudies:output_type -> expgrid.v1.ListStudiesResponse
-	7,  // 43: expgrid.v1.StudyService.WatchStudy:output_type -> expgrid.v1.WatchStudyResponse
-	9,  // 44: expgrid.v1.StudyService.PauseStudy:output_type -> expgrid.v1.PauseStudyResponse
-	11, // 45: expgrid.v1.StudyService.ResumeStudy:output_type -> expgrid.v1.ResumeStudyResponse
-	13, // 46: expgrid.v1.StudyService.CancelStudy:output_type -> expgrid.v1.CancelStudyResponse
-	15, // 47: expgrid.v1.StudyService.RetryStudy:output_type -> expgrid.v1.RetryStudyResponse
-	17, // 48: expgrid.v1.StudyService.DeleteStudy:output_type -> expgrid.v1.DeleteStudyResponse
-	19, // 49: expgrid.v1.StudyService.GetResults:output_type -> expgrid.v1.GetResultsResponse
-	21, // 50: expgrid.v1.StudyService.ExportResults:output_type -> expgrid.v1.ExportResultsResponse
-	23, // 51: expgrid.v1.StudyService.FindMissingFiles:output_type -> expgrid.v1.FindMissingFilesResponse
-	25, // 52: expgrid.v1.StudyService.PutFile:output_type -> expgrid.v1.PutFileResponse
-	27, // 53: expgrid.v1.StudyService.GetFile:output_type -> expgrid.v1.GetFileResponse
-	29, // 54: expgrid.v1.StudyService.GetFailures:output_type -> expgrid.v1.GetFailuresResponse
-	31, // 55: expgrid.v1.StudyService.GetReplications:output_type -> expgrid.v1.GetReplicationsResponse
-	34, // 56: expgrid.v1.StudyService.ListModels:output_type -> expgrid.v1.ListModelsResponse
-	36, // 57: expgrid.v1.StudyService.ListWorkers:output_type -> expgrid.v1.ListWorkersResponse
-	40, // [40:58] is the sub-list for method output_type
-	22, // [22:40] is the sub-list for method input_type
-	22, // [22:22] is the sub-list for extension type_name
-	22, // [22:22] is the sub-list for extension extendee
-	0,  // [0:22] is the sub-list for field type_name
+	45, // 19: expgrid.v1.Worker.connected:type_name -> google.protobuf.Timestamp
+	46, // 20: expgrid.v1.Worker.running:type_name -> expgrid.v1.RunningTask
+	47, // 21: expgrid.v1.Worker.barred:type_name -> expgrid.v1.Bar
+	38, // 22: expgrid.v1.Worker.offers:type_name -> expgrid.v1.Worker.OffersEntry
+	48, // 23: expgrid.v1.Worker.longest:type_name -> google.protobuf.Duration
+	0,  // 24: expgrid.v1.StudyService.SubmitStudy:input_type -> expgrid.v1.SubmitStudyRequest
+	2,  // 25: expgrid.v1.StudyService.GetStudy:input_type -> expgrid.v1.GetStudyRequest
+	4,  // 26: expgrid.v1.StudyService.ListStudies:input_type -> expgrid.v1.ListStudiesRequest
+	6,  // 27: expgrid.v1.StudyService.WatchStudy:input_type -> expgrid.v1.WatchStudyRequest
+	8,  // 28: expgrid.v1.StudyService.PauseStudy:input_type -> expgrid.v1.PauseStudyRequest
+	10, // 29: expgrid.v1.StudyService.ResumeStudy:input_type -> expgrid.v1.ResumeStudyRequest
+	12, // 30: expgrid.v1.StudyService.CancelStudy:input_type -> expgrid.v1.CancelStudyRequest
+	14, // 31: expgrid.v1.StudyService.RetryStudy:input_type -> expgrid.v1.RetryStudyRequest
+	16, // 32: expgrid.v1.StudyService.DeleteStudy:input_type -> expgrid.v1.DeleteStudyRequest
+	18, // 33: expgrid.v1.StudyService.GetResults:input_type -> expgrid.v1.GetResultsRequest
+	20, // 34: expgrid.v1.StudyService.ExportResults:input_type -> expgrid.v1.ExportResultsRequest
+	22, // 35: expgrid.v1.StudyService.FindMissingFiles:input_type -> expgrid.v1.FindMissingFilesRequest
+	24, // 36: expgrid.v1.StudyService.PutFile:input_type -> expgrid.v1.PutFileRequest
+	26, // 37: expgrid.v1.StudyService.GetFile:input_type -> expgrid.v1.GetFileRequest
+	28, // 38: expgrid.v1.StudyService.GetFailures:input_type -> expgrid.v1.GetFailuresRequest
+	30, // 39: expgrid.v1.StudyService.GetReplications:input_type -> expgrid.v1.GetReplicationsRequest
+	33, // 40: expgrid.v1.StudyService.ListModels:input_type -> expgrid.v1.ListModelsRequest
+	35, // 41: expgrid.v1.StudyService.ListWorkers:input_type -> expgrid.v1.ListWorkersRequest
+	1,  // 42: expgrid.v1.StudyService.SubmitStudy:output_type -> expgrid.v1.SubmitStudyResponse
+	3,  // 43: expgrid.v1.StudyService.GetStudy:output_type -> expgrid.v1.GetStudyResponse
+	5,  // 44: expgrid.v1.StudyService.ListStudies:output_type -> expgrid.v1.ListStudiesResponse
+	7,  // 45: expgrid.v1.StudyService.WatchStudy:output_type -> expgrid.v1.WatchStudyResponse
+	9,  // 46: expgrid.v1.StudyService.PauseStudy:output_type -> expgrid.v1.PauseStudyResponse
+	11, // 47: expgrid.v1.StudyService.ResumeStudy:output_type -> expgrid.v1.ResumeStudyResponse
+	13, // 48: expgrid.v1.StudyService.CancelStudy:output_type -> expgrid.v1.CancelStudyResponse
+	15, // 49: expgrid.v1.StudyService.RetryStudy:output_type -> expgrid.v1.RetryStudyResponse
+	17, // 50: expgrid.v1.StudyService.DeleteStudy:output_type -> expgrid.v1.DeleteStudyResponse
+	19, // 51: expgrid.v1.StudyService.GetResults:output_type -> expgrid.v1.GetResultsResponse
+	21, // 52: expgrid.v1.StudyService.ExportResults:output_type -> expgrid.v1.ExportResultsResponse
+	23, // 53: expgrid.v1.StudyService.FindMissingFiles:output_type -> expgrid.v1.FindMissingFilesResponse
+	25, // 54: expgrid.v1.StudyService.PutFile:output_type -> expgrid.v1.PutFileResponse
+	27, // 55: expgrid.v1.StudyService.GetFile:output_type -> expgrid.v1.GetFileResponse
+	29, // 56: expgrid.v1.StudyService.GetFailures:output_type -> expgrid.v1.GetFailuresResponse
+	31, // 57: expgrid.v1.StudyService.GetReplications:output_type -> expgrid.v1.GetReplicationsResponse
+	34, // 58: expgrid.v1.StudyService.ListModels:output_type -> expgrid.v1.ListModelsResponse
+	36, // 59: expgrid.v1.StudyService.ListWorkers:output_type -> expgrid.v1.ListWorkersResponse
+	42, // [42:60] is the sub-list for method output_type
+	24, // [24:42] is the sub-list for method input_type
+	24, // [24:24] is the sub-list for extension type_name
+	24, // [24:24] is the sub-list for extension extendee
+	0,  // [0:24] is the sub-list for field type_name
 }
 
 func init() { file_expgrid_v1_study_service_proto_init() }
@@ -2266,7 +2303,7 @@ func file_expgrid_v1_study_service_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_expgrid_v1_study_service_proto_rawDesc), len(file_expgrid_v1_study_service_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   38,
+			NumMessages:   39,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -179,7 +179,14 @@ type Hello struct {
 	// Rises whenever studies can ask something new of a worker. Release 1.0.0 has 0.
 	Protocol int32 `protobuf:"varint,7,opt,name=protocol,proto3" json:"protocol,omitempty"`
 	// Random, and the same in all sessions of one process. If it is 0, the name stands for it.
-	Node          uint64 `protobuf:"fixed64,8,opt,name=node,proto3" json:"node,omitempty"`
+	Node uint64 `protobuf:"fixed64,8,opt,name=node,proto3" json:"node,omitempty"`
+	// What replications may ask for in all, besides slots. 0 bytes is an unknown amount.
+	MemoryBytes int64            `protobuf:"varint,20,opt,name=memory_bytes,json=memoryBytes,proto3" json:"memory_bytes,omitempty"`
+	Offers      map[string]int64 `protobuf:"bytes,21,rep,name=offers,proto3" json:"offers,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"varint,2,opt,name=value"`
+	// Set if the worker must leave, as at a batch job's time limit.
+	TimeLeft *durationpb.Duration `protobuf:"bytes,22,opt,name=time_left,json=timeLeft,proto3" json:"time_left,omitempty"`
+	// Set if the worker is kept for replications that take no longer than this.
+	Longest       *durationpb.Duration `protobuf:"bytes,23,opt,name=longest,proto3" json:"longest,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -268,6 +275,34 @@ func (x *Hello) GetNode() uint64 {
 		return x.Node
 	}
 	return 0
+}
+
+func (x *Hello) GetMemoryBytes() int64 {
+	if x != nil {
+		return x.MemoryBytes
+	}
+	return 0
+}
+
+func (x *Hello) GetOffers() map[string]int64 {
+	if x != nil {
+		return x.Offers
+	}
+	return nil
+}
+
+func (x *Hello) GetTimeLeft() *durationpb.Duration {
+	if x != nil {
+		return x.TimeLeft
+	}
+	return nil
+}
+
+func (x *Hello) GetLongest() *durationpb.Duration {
+	if x != nil {
+		return x.Longest
+	}
+	return nil
 }
 
 // A TaskReport ends a task. Whatever its blocks do not cover is queued again.
@@ -1122,7 +1157,7 @@ const file_expgrid_v1_worker_service_proto_rawDesc = "" +
 	"\x04part\x18\x0f \x01(\v2\x10.expgrid.v1.PartR\x04part\"0\n" +
 	"\x04Part\x12\x14\n" +
 	"\x05total\x18\x01 \x01(\x03R\x05total\x12\x12\n" +
-	"\x04data\x18\x02 \x01(\fR\x04data\"\xfd\x01\n" +
+	"\x04data\x18\x02 \x01(\fR\x04data\"\xff\x03\n" +
 	"\x05Hello\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05slots\x18\x02 \x01(\x05R\x05slots\x12)\n" +
@@ -1132,7 +1167,14 @@ const file_expgrid_v1_worker_service_proto_rawDesc = "" +
 	"\x05tasks\x18\x05 \x03(\v2\x10.expgrid.v1.TaskR\x05tasks\x12(\n" +
 	"\x10own_studies_only\x18\x06 \x01(\bR\x0eownStudiesOnly\x12\x1a\n" +
 	"\bprotocol\x18\a \x01(\x05R\bprotocol\x12\x12\n" +
-	"\x04node\x18\b \x01(\x06R\x04node\"\xb9\x01\n" +
+	"\x04node\x18\b \x01(\x06R\x04node\x12!\n" +
+	"\fmemory_bytes\x18\x14 \x01(\x03R\vmemoryBytes\x125\n" +
+	"\x06offers\x18\x15 \x03(\v2\x1d.expgrid.v1.Hello.OffersEntryR\x06offers\x126\n" +
+	"\ttime_left\x18\x16 \x01(\v2\x19.google.protobuf.DurationR\btimeLeft\x123\n" +
+	"\alongest\x18\x17 \x01(\v2\x19.google.protobuf.DurationR\alongest\x1a9\n" +
+	"\vOffersEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\x03R\x05value:\x028\x01\"\xb9\x01\n" +
 	"\n" +
 	"TaskReport\x12\x17\n" +
 	"\atask_id\x18\x01 \x01(\x06R\x06taskId\x12\x19\n" +
@@ -1218,7 +1260,7 @@ func file_expgrid_v1_worker_service_proto_rawDescGZIP() []byte {
 	return file_expgrid_v1_worker_service_proto_rawDescData
 }
 
-var file_expgrid_v1_worker_service_proto_msgTypes = make([]protoimpl.MessageInfo, 17)
+var file_expgrid_v1_worker_service_proto_msgTypes = make([]protoimpl.MessageInfo, 18)
 var file_expgrid_v1_worker_service_proto_goTypes = []any{
 	(*WorkRequest)(nil),         // 0: expgrid.v1.WorkRequest
 	(*Part)(nil),                // 1: expgrid.v1.Part
@@ -1236,40 +1278,44 @@ var file_expgrid_v1_worker_service_proto_goTypes = []any{
 	(*GetJobFileRequest)(nil),   // 13: expgrid.v1.GetJobFileRequest
 	(*GetJobFileResponse)(nil),  // 14: expgrid.v1.GetJobFileResponse
 	(*Job)(nil),                 // 15: expgrid.v1.Job
-	nil,                         // 16: expgrid.v1.Job.TracesEntry
-	(*Model)(nil),               // 17: expgrid.v1.Model
-	(*Block)(nil),               // 18: expgrid.v1.Block
+	nil,                         // 16: expgrid.v1.Hello.OffersEntry
+	nil,                         // 17: expgrid.v1.Job.TracesEntry
+	(*Model)(nil),               // 18: expgrid.v1.Model
 	(*durationpb.Duration)(nil), // 19: google.protobuf.Duration
-	(*Source)(nil),              // 20: expgrid.v1.Source
+	(*Block)(nil),               // 20: expgrid.v1.Block
+	(*Source)(nil),              // 21: expgrid.v1.Source
 }
 var file_expgrid_v1_worker_service_proto_depIdxs = []int32{
 	2,  // 0: expgrid.v1.WorkRequest.hello:type_name -> expgrid.v1.Hello
 	3,  // 1: expgrid.v1.WorkRequest.reports:type_name -> expgrid.v1.TaskReport
 	1,  // 2: expgrid.v1.WorkRequest.part:type_name -> expgrid.v1.Part
-	17, // 3: expgrid.v1.Hello.models:type_name -> expgrid.v1.Model
+	18, // 3: expgrid.v1.Hello.models:type_name -> expgrid.v1.Model
 	9,  // 4: expgrid.v1.Hello.tasks:type_name -> expgrid.v1.Task
-	18, // 5: expgrid.v1.TaskReport.blocks:type_name -> expgrid.v1.Block
-	19, // 6: expgrid.v1.TaskReport.slot_time:type_name -> google.protobuf.Duration
-	5,  // 7: expgrid.v1.WorkResponse.welcome:type_name -> expgrid.v1.Welcome
-	6,  // 8: expgrid.v1.Welcome.credentials:type_name -> expgrid.v1.QueueCredentials
-	10, // 9: expgrid.v1.Task.pieces:type_name -> expgrid.v1.Piece
-	19, // 10: expgrid.v1.Task.expected_time:type_name -> google.protobuf.Duration
-	15, // 11: expgrid.v1.GetJobResponse.job:type_name -> expgrid.v1.Job
-	20, // 12: expgrid.v1.Job.source:type_name -> expgrid.v1.Source
-	16, // 13: expgrid.v1.Job.traces:type_name -> expgrid.v1.Job.TracesEntry
-	0,  // 14: expgrid.v1.WorkerService.Work:input_type -> expgrid.v1.WorkRequest
-	7,  // 15: expgrid.v1.WorkerService.Tunnel:input_type -> expgrid.v1.TunnelRequest
-	11, // 16: expgrid.v1.WorkerService.GetJob:input_type -> expgrid.v1.GetJobRequest
-	13, // 17: expgrid.v1.WorkerService.GetJobFile:input_type -> expgrid.v1.GetJobFileRequest
-	4,  // 18: expgrid.v1.WorkerService.Work:output_type -> expgrid.v1.WorkResponse
-	8,  // 19: expgrid.v1.WorkerService.Tunnel:output_type -> expgrid.v1.TunnelResponse
-	12, // 20: expgrid.v1.WorkerService.GetJob:output_type -> expgrid.v1.GetJobResponse
-	14, // 21: expgrid.v1.WorkerService.GetJobFile:output_type -> expgrid.v1.GetJobFileResponse
-	18, // [18:22] is the sub-list for method output_type
-	14, // [14:18] is the sub-list for method input_type
-	14, // [14:14] is the sub-list for extension type_name
-	14, // [14:14] is the sub-list for extension extendee
-	0,  // [0:14] is the sub-list for field type_name
+	16, // 5: expgrid.v1.Hello.offers:type_name -> expgrid.v1.Hello.OffersEntry
+	19, // 6: expgrid.v1.Hello.time_left:type_name -> google.protobuf.Duration
+	19, // 7: expgrid.v1.Hello.longest:type_name -> google.protobuf.Duration
+	20, // 8: expgrid.v1.TaskReport.blocks:type_name -> expgrid.v1.Block
+	19, // 9: expgrid.v1.TaskReport.slot_time:type_name -> google.protobuf.Duration
+	5,  // 10: expgrid.v1.WorkResponse.welcome:type_name -> expgrid.v1.Welcome
+	6,  // 11: expgrid.v1.Welcome.credentials:type_name -> expgrid.v1.QueueCredentials
+	10, // 12: expgrid.v1.Task.pieces:type_name -> expgrid.v1.Piece
+	19, // 13: expgrid.v1.Task.expected_time:type_name -> google.protobuf.Duration
+	15, // 14: expgrid.v1.GetJobResponse.job:type_name -> expgrid.v1.Job
+	21, // 15: expgrid.v1.Job.source:type_name -> expgrid.v1.Source
+	17, // 16: expgrid.v1.Job.traces:type_name -> expgrid.v1.Job.TracesEntry
+	0,  // 17: expgrid.v1.WorkerService.Work:input_type -> expgrid.v1.WorkRequest
+	7,  // 18: expgrid.v1.WorkerService.Tunnel:input_type -> expgrid.v1.TunnelRequest
+	11, // 19: expgrid.v1.WorkerService.GetJob:input_type -> expgrid.v1.GetJobRequest
+	13, // 20: expgrid.v1.WorkerService.GetJobFile:input_type -> expgrid.v1.GetJobFileRequest
+	4,  // 21: expgrid.v1.WorkerService.Work:output_type -> expgrid.v1.WorkResponse
+	8,  // 22: expgrid.v1.WorkerService.Tunnel:output_type -> expgrid.v1.TunnelResponse
+	12, // 23: expgrid.v1.WorkerService.GetJob:output_type -> expgrid.v1.GetJobResponse
+	14, // 24: expgrid.v1.WorkerService.GetJobFile:output_type -> expgrid.v1.GetJobFileResponse
+	21, // [21:25] is the sub-list for method output_type
+	17, // [17:21] is the sub-list for method input_type
+	17, // [17:17] is the sub-list for extension type_name
+	17, // [17:17] is the sub-list for extension extendee
+	0,  // [0:17] is the sub-list for field type_name
 }
 
 func init() { file_expgrid_v1_worker_service_proto_init() }
@@ -1286,7 +1332,7 @@ func file_expgrid_v1_worker_service_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_expgrid_v1_worker_service_proto_rawDesc), len(file_expgrid_v1_worker_service_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   17,
+			NumMessages:   18,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/types/known/durationpb"
 
 	"github.com/expgrid/expgrid/internal/wire/descriptor"
 	"github.com/expgrid/expgrid/internal/wire/queue"
@@ -33,7 +34,13 @@ func (w *worker) session(parent context.Context) (joined bool, err error) {
 	}
 	hello := &pb.Hello{
 		Name: w.Name, Slots: int32(w.Slots), AllowExec: w.AllowExec, OwnStudiesOnly: w.OwnStudiesOnly,
-		Protocol: descriptor.Protocol, Node: w.Node, Tasks: w.holding.greet(),
+		Protocol: descriptor.Protocol, Node: w.Node, Tasks: w.holding.greet(), MemoryBytes: w.Memory, Offers: w.Offers,
+	}
+	if w.Longest > 0 {
+		hello.Longest = durationpb.New(w.Longest)
+	}
+	if !w.Ends.IsZero() {
+		hello.TimeLeft = durationpb.New(max(time.Until(w.Ends), 1))
 	}
 	for _, model := range w.Models {
 		hello.Models = append(hello.Models, descriptor.ToProto(model.Describe()))

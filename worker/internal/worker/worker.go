@@ -32,6 +32,12 @@ type Config struct {
 	// Slots is how many replications run at once; at least 1.
 	Slots  int
 	Models []sim.Model
+	// Memory, Offers and Longest are told to the coordinator, which keeps to them.
+	Memory  int64
+	Offers  map[string]int64
+	Longest time.Duration
+	// Ends, if set, is when the last replication must be over.
+	Ends time.Time
 	// AllowExec takes on studies whose model is an external program.
 	AllowExec bool
 	// OwnStudiesOnly leaves the studies of other users alone.

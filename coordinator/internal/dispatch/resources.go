@@ -57,9 +57,10 @@ func (w *worker) shortage(j *job) machine.Resources {
 
 // maySaveFor reports whether a worker should let its tasks run out, to make room for a
 // wide job that they would otherwise keep out for ever. No more workers save for a job
-// than it has replications left, and one for a check or a retry; and one that runs the job makes room by finishing that.
+// than it has replications left, plus one for a check or a retry. A worker that already
+// runs the job makes room by finishing that.
 func (w *worker) maySaveFor(j *job) bool {
-	if !j.wide() || w.committed.savingFor != j && j.savers > j.unleased.Size() {
+	if limit := j.user.slotLimit; !j.wide() || limit > 0 && j.cores() > limit || w.committed.savingFor != j && j.savers > j.unleased.Size() {
 		return false
 	}
 	for _, tasks := range []map[TaskID]*task{w.tasks, w.queued} {
@@ -84,6 +85,9 @@ func (w *worker) saveFor(j *job) {
 // delays reports whether a task of another job would take what a wide job waits for.
 // While that is memory or a counted thing, which may be held for long, slots need not idle.
 func (w *worker) delays(wide, other *job) bool {
+	if wide.user.capped(wide) { // it waits for its own user's tasks
+		return false
+	}
 	short := w.shortage(wide)
 	for name := range other.Asks.Counted {
 		if short.Counted[name] > 0 {
@@ -99,7 +103,20 @@ func (s *State) SetSlotLimit(name string, slots int) { s.user(name).slotLimit = 
 // SlotLimit returns a user's cap, or 0.
 func (s *State) SlotLimit(name string) int { return s.user(name).slotLimit }
 
-func (u *user) capped(j *job) bool { return u.slotLimit > 0 && u.slots+j.cores() > u.slotLimit }
+// capped reports whether a task of the job would take the user beyond the cap, or
+// take the room under it that a wider job of theirs is waiting for.
+func (u *user) capped(j *job) bool {
+	if u.slotLimit == 0 {
+		return false
+	}
+	wanted := j.cores()
+	for _, other := range u.jobs {
+		if other.savers > 0 && other.cores() > j.cores() {
+			wanted = max(wanted, j.cores()+other.cores())
+		}
+	}
+	return u.slots+wanted > u.slotLimit
+}
 
 // Length returns the slot time that one replication of a job should take, or 0 if nothing is known.
 func (s *State) Length(id JobID) time.Duration {

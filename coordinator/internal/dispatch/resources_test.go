@@ -52,7 +52,7 @@ func TestNothingIsOverbookedAndNoJobStarves(t *testing.T) {
 			jobs = append(jobs, g.submit(Job{User: rapid.SampledFrom([]string{"ann", "bob"}).Draw(r, "user"), Asks: asks}, exponential(time.Second), 5))
 		}
 		missing := int64(1)
-		for deadline := g.now.Add(10 * time.Minute); missing > 0 && g.now.Before(deadline); {
+		for deadline := g.now.Add(5 * time.Minute); missing > 0 && g.now.Before(deadline); {
 			g.step()
 			anns := 0
 			for _, h := range g.hosts {

@@ -100,10 +100,10 @@ func (u *user) nextJob(w *worker, eligible func(*job) bool) (best *job) {
 func (s *State) pick(w *worker) *job {
 	next := s.first(w, func(j *job) bool {
 		wait := w.admit(j)
-		return wait == NotWaiting || wait == ResourcesBusy && w.maySaveFor(j)
+		return wait == NotWaiting || (wait == ResourcesBusy || wait == UserCapped) && w.maySaveFor(j)
 	})
 	w.saveFor(nil)
-	if wide := next; wide != nil && !w.shortage(wide).None() {
+	if wide := next; wide != nil && wide.wide() && w.admit(wide) != NotWaiting {
 		w.saveFor(wide)
 		next = s.first(w, func(j *job) bool { return w.admit(j) == NotWaiting && !w.delays(wide, j) })
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/expgrid/expgrid/internal/machine"
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/internal/text/prose"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
@@ -25,12 +26,18 @@ type workerStatus struct {
 	Failed  int64                 `json:"failed"`
 	Running []results.RunningTask `json:"running"`
 	Barred  []results.Bar         `json:"barred"`
+
+	// These are 0 or empty where the worker does not say.
+	MemoryBytes    int64            `json:"memory_bytes"`
+	Offers         map[string]int64 `json:"offers,omitempty"`
+	LongestSeconds float64          `json:"longest_seconds,omitempty"`
 }
 
 func workerStatusOf(w *pb.Worker) workerStatus {
 	status := workerStatus{
 		Name: w.Name, Slots: w.Slots, BusySlots: w.BusySlots, Models: w.Models, AllowExec: w.AllowExec,
 		Connected: w.Connected.AsTime(), Replications: w.Replications, Leaving: w.Leaving,
+		MemoryBytes: w.MemoryBytes, Offers: w.Offers, LongestSeconds: w.Longest.AsDuration().Seconds(),
 		Failed: w.Failed, Running: []results.RunningTask{}, Barred: append([]results.Bar{}, results.BarsOf(w.Barred)...),
 	}
 	for _, task := range w.Running {
@@ -71,7 +78,7 @@ func printWorkers(cmd *cobra.Command, workers []workerStatus) error {
 		fmt.Fprintln(cmd.ErrOrStderr(), "No worker is connected.")
 		return nil
 	}
-	rows := [][]string{{"NAME", "BUSY SLOTS", "REPLICATIONS", "FAILED", "OLDEST TASK", "CONNECTED", "MODELS", "PROGRAMS", ""}}
+	rows := [][]string{{"NAME", "BUSY SLOTS", "REPLICATIONS", "FAILED", "OLDEST TASK", "CONNECTED", "MODELS", "PROGRAMS", "OFFERS", ""}}
 	for _, w := range workers {
 		programs, leaving, oldest := "no", "", ""
 		if len(w.Running) > 0 {
@@ -85,7 +92,8 @@ func printWorkers(cmd *cobra.Command, workers []workerStatus) error {
 		}
 		rows = append(rows, []string{
 			w.Name, fmt.Sprintf("%d of %d", w.BusySlots, w.Slots), prose.Whole(w.Replications), prose.Whole(w.Failed), oldest,
-			prose.Duration(max(time.Second, time.Since(w.Connected).Round(time.Second))), strconv.Itoa(len(w.Models)), programs, leaving,
+			prose.Duration(max(time.Second, time.Since(w.Connected).Round(time.Second))), strconv.Itoa(len(w.Models)), programs,
+			machine.Resources{Memory: w.MemoryBytes, Counted: w.Offers}.String(), leaving,
 		})
 	}
 	var page prose.Page

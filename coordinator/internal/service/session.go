@@ -106,7 +106,7 @@ func (s *scheduler) join(joining *session, pool dispatch.Pool, caller auth.Calle
 		joining.id, s.sessions[s.lastWorker] = s.lastWorker, joining
 		w := withOffer(dispatch.Worker{
 			ID: joining.id, Node: joining.node, Name: joining.name,
-Pool: pool, Slots: int(joining.hello.Slots), Protocol: int(joining.hello.Protocol),
+			Pool: pool, Slots: int(joining.hello.Slots), Protocol: int(joining.hello.Protocol),
 		}, joining.hello)
 		s.state.Join(w, joining.connected)
 		s.slurm.noteJoined(w, joining.hello.Name, caller)

@@ -15,9 +15,9 @@ func gpus(n int64) map[string]int64 { return map[string]int64{"gpu": n} }
 // add joins a worker that has more than slots.
 func (g *grid) add(spec Worker) *host {
 	g.lastHost++
-	spec.ID, spec.Pool = g.lastHost, gridPool
+	spec.ID, spec.Node, spec.Pool = g.lastHost, NodeID(g.lastHost), gridPool
 	g.Join(spec, g.now)
-	g.hosts = append(g.hosts, &host{id: spec.ID, slots: spec.Slots})
+	g.hosts = append(g.hosts, &host{id: spec.ID, node: spec.Node, slowness: 1, slots: spec.Slots})
 	return g.hosts[len(g.hosts)-1]
 }
 
@@ -107,7 +107,6 @@ func TestAWorkerKeptForShortWorkStaysFree(t *testing.T) {
 	if busy := g.BusySlots(kept.id); busy != 0 || g.workers[kept.id].refusal(g.jobs[long]) != KeptForShortWork {
 		t.Fatalf("%d of its slots are busy with long work", busy)
 	}
-	kept.running = nil // as it was told
 	short := g.submit(Job{User: "short"}, steady(time.Second), 20)
 	if g.runFor(time.Minute); g.Missing(short) > 0 {
 		t.Errorf("%d short replications still wait", g.Missing(short))

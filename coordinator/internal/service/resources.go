@@ -97,10 +97,6 @@ func (s *slurmWorkers) noteJoined(w dispatch.Worker, name string, caller auth.Ca
 
 // SlurmDemand returns what the queue wants of Slurm.
 func (c *Coordinator) SlurmDemand() slurm.Demand {
-	select {
-	case <-c.replayed:
-	case <-c.ctx.Done():
-	}
 	s := c.scheduler
 	s.mu.Lock()
 	defer s.mu.Unlock()

@@ -1,12 +1,16 @@
 package slurm
 
 import (
+	"cmp"
 	"slices"
 	"time"
 )
 
 const (
 	firstPause, longestPause = 10 * time.Second, 10 * time.Minute
+	// lull is how long a pending job must be spare before it gives up its place in Slurm's queue.
+	// A study wants nothing for a while after a restart, and between its stages.
+	lull = 20 * time.Second
 	// mostAtOnce bounds the jobs that one round submits.
 	mostAtOnce = 32
 )
@@ -35,6 +39,8 @@ type policy struct {
 	// failures counts the refusals, and the jobs that ended without a worker, since a worker last connected.
 	failures int
 	resume   time.Time
+	// spareSince is when some pending job last became spare, or zero while none is.
+	spareSince time.Time
 }
 
 // A decision is what to do in one round.
@@ -59,16 +65,24 @@ func (p *policy) decide(now time.Time, demand Demand, jobs []job) (d decision) {
 	}
 
 	lacking, cores := demand.Slots, 1
+	var spare []string
 	p.awaited = nil
 	for _, j := range jobs {
 		cores = max(cores, j.cores)
 		switch {
 		case demand.Joined[j.id]:
 		case j.pending && lacking <= 0:
-			d.cancel = append(d.cancel, j.id)
+			spare = append(spare, j.id)
 		default:
 			p.awaited, lacking = append(p.awaited, j.id), lacking-max(1, j.cores)
 		}
+	}
+	if len(spare) == 0 {
+		p.spareSince = time.Time{}
+	} else if p.spareSince = cmp.Or(p.spareSince, now); now.Sub(p.spareSince) >= lull {
+		d.cancel = spare
+	} else {
+		p.awaited = append(p.awaited, spare...)
 	}
 	if lacking <= 0 || now.Before(p.resume) {
 		return d

@@ -52,6 +52,11 @@ func TestOnlyTheNewestPendingJobsAreWithdrawn(t *testing.T) {
 	c := newCluster(9)
 	c.jobs = []job{{"1", false, 4}, {"2", false, 4}, {"3", true, 4}, {"4", true, 4}, {"5", true, 4}} // as found after a restart
 	c.joined["1"] = true
+	for range lull / round {
+		if d := c.round(5); len(d.cancel) > 0 {
+			t.Errorf("after a short lull: %+v", d)
+		}
+	}
 	if d := c.round(5); d.submit != 0 || !slices.Equal(d.cancel, []string{"4", "5"}) {
 		t.Errorf("with 5 slots lacking: %+v", d)
 	}

@@ -15,6 +15,7 @@ import (
 
 func resultsCommand(env *environment) *cobra.Command {
 	var output resultsOutput
+	var reanalyse bool
 	cmd := &cobra.Command{
 		Use:   "results ID",
 		Short: "Print a study's analysis",
@@ -22,11 +23,15 @@ func resultsCommand(env *environment) *cobra.Command {
 		Args:  idArgument,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return env.withStudies(cmd.Context(), func(client pb.StudyServiceClient) error {
+				if reanalyse {
+					client = reanalysingClient{client}
+				}
 				return output.print(cmd.Context(), client, args[0], cmd.OutOrStdout())
 			})
 		},
 	}
 	output.addFlags(cmd)
+	cmd.Flags().BoolVar(&reanalyse, "reanalyse", false, "analyse the stored replications anew, with this version's methods; nothing is simulated or stored")
 	return cmd
 }
 

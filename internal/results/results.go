@@ -19,6 +19,8 @@ type Results struct {
 	Status
 	// Interim is set unless the study is done: the figures are of what is stored so far.
 	Interim bool `json:"interim"`
+	// Reanalysed tells that a finished study's results were worked out anew, and are not the stored ones.
+	Reanalysed bool `json:"reanalysed,omitempty"`
 	Outcome
 	// Points may hold only the first of PointCount.
 	Points []Point `json:"points,omitempty"`

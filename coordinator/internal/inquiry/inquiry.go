@@ -12,6 +12,7 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"slices"
 	"strconv"
 	"sync"
 
@@ -40,6 +41,9 @@ type Lab interface {
 	WritePoints(write func(io.Writer) error) error
 }
 
+// A PointWriter is like [Lab.WritePoints].
+type PointWriter func(write func(io.Writer) error) error
+
 // An Inquiry is a study with its stored points.
 type Inquiry struct {
 	Study *study.Study
@@ -47,6 +51,8 @@ type Inquiry struct {
 	Data stage.Set
 	// BlockNames label the blocks of the design, if it has any.
 	BlockNames []string
+	// ReadFile returns a file that travelled with the model.
+	ReadFile func(path string) ([]byte, error)
 }
 
 // A Conclusion is the outcome of an inquiry.
@@ -64,6 +70,11 @@ func (q Inquiry) Conduct(ctx context.Context, lab Lab) (*Conclusion, error) {
 	if err != nil && !errors.Is(err, ErrBudget) {
 		return nil, err
 	}
+	return q.takeSteps(ctx, lab, targets)
+}
+
+// takeSteps concludes from so many replications of the design's points, and goes on from there.
+func (q Inquiry) takeSteps(ctx context.Context, lab Lab, targets []int64) (_ *Conclusion, err error) {
 	w := &workbench{Inquiry: q, lab: lab, data: q.reader(q.Data[:1], targets)}
 	if w.Conclusion, err = q.conclude(ctx, *w.data, lab.WritePoints); err != nil {
 		return nil, err
@@ -78,22 +89,24 @@ func (q Inquiry) Conduct(ctx context.Context, lab Lab) (*Conclusion, error) {
 }
 
 // Interim concludes from whatever is stored, and simulates nothing.
-func (q Inquiry) Interim(ctx context.Context, points io.Writer) (*Conclusion, error) {
-	return q.conclude(ctx, *q.reader(q.Data, nil), func(write func(io.Writer) error) error { return write(points) })
+func (q Inquiry) Interim(ctx context.Context, writePoints PointWriter) (*Conclusion, error) {
+	return q.conclude(ctx, *q.reader(q.Data, nil), writePoints)
 }
 
-func (q Inquiry) conclude(ctx context.Context, r reader, writePoints func(func(io.Writer) error) error) (*Conclusion, error) {
+func (q Inquiry) conclude(ctx context.Context, r reader, writePoints PointWriter) (*Conclusion, error) {
 	r.withCurves, r.withDigests = true, true
 	tally, err := q.newTally(&r, q.firstBatch(r.points.Len()))
 	if err != nil {
 		return nil, err
 	}
 	precision, habits := newPrecision(q.Study), sync.OnceValues(r.probeHabits)
+	var repeated repeats
 	err = writePoints(func(points io.Writer) error {
 		lines := json.NewEncoder(points)
 		lines.SetEscapeHTML(false)
 		return r.survey(ctx, tally.extras(), func(p *pointSummary) error {
 			tally.add(p)
+			repeated.add(q.Study, p)
 			point, err := q.describe(p, tally, habits)
 			if err != nil {
 				return err
@@ -110,6 +123,11 @@ func (q Inquiry) conclude(ctx context.Context, r reader, writePoints func(func(i
 		Shown: tally.shown(), Failures: tally.failures.Groups(), Precision: precision, Notes: q.Study.Remarks().Sentences(),
 	}}
 	conclusion.Notes = append(conclusion.Notes, tally.rareEvents().Sentences()...)
+	remarks, err := q.programRemarks(&r, repeated)
+	if err != nil {
+		return nil, err
+	}
+	conclusion.Notes = slices.Insert(conclusion.Notes, 0, remarks.Sentences()...)
 	if q.Study.Common {
 		conclusion.Streams = "common"
 	}

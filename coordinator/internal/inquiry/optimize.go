@@ -23,7 +23,11 @@ func optimize(ctx context.Context, w *workbench) error {
 	if len(w.Study.Optimizations) == 0 {
 		return nil
 	}
-	problems, err := search.Pose(w.Study, &searchLab{workbench: w, ctx: ctx, known: map[sampleKey]*search.Sample{}, places: map[pointKey]place{}})
+	lab, err := newSearchLab(ctx, w)
+	if err != nil {
+		return err
+	}
+	problems, err := search.Pose(w.Study, lab)
 	if err != nil {
 		return err
 	}
@@ -63,6 +67,14 @@ type sampleKey struct {
 type place struct {
 	round *reader
 	point int64
+}
+
+func newSearchLab(ctx context.Context, w *workbench) (search.Lab, error) {
+	l := &searchLab{workbench: w, ctx: ctx, known: map[sampleKey]*search.Sample{}, places: map[pointKey]place{}}
+	if stored, ok := w.lab.(*archive); ok {
+		return newArchivedSearch(l, stored)
+	}
+	return l, nil
 }
 
 // Design implements search.Lab.
@@ -209,11 +221,7 @@ func (l *searchLab) newSettings(settings [][]float64, key func([]float64) sample
 		}
 		hash, err := l.vet(setting)
 		if err != nil {
-			refused := search.NewSample(setting, len(l.Study.Measured))
-			refused.Trouble, l.known[key(setting)] = err.Error(), refused
-			if fault, ok := errors.AsType[*study.Error](err); ok {
-				refused.Trouble, _, _ = strings.Cut(fault.Cause, ", at the point ")
-			}
+			l.known[key(setting)] = l.refusal(setting, err)
 			continue
 		}
 		if repeats[hash] == len(stages) {
@@ -224,4 +232,14 @@ func (l *searchLab) newSettings(settings [][]float64, key func([]float64) sample
 		repeats[hash]++
 	}
 	return stages
+}
+
+// refusal is the sample of a setting that the model does not take.
+func (l *searchLab) refusal(setting []float64, why error) *search.Sample {
+	refused := search.NewSample(setting, len(l.Study.Measured))
+	refused.Trouble = why.Error()
+	if fault, ok := errors.AsType[*study.Error](why); ok {
+		refused.Trouble, _, _ = strings.Cut(fault.Cause, ", at the point ")
+	}
+	return refused
 }

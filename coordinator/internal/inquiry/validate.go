@@ -51,6 +51,9 @@ func validate(ctx context.Context, w *workbench) error {
 	}
 	r, refused, err := w.play(ctx, round{streams: w.streams("validate", false), replications: replications,
 		choose: func() ([][]float64, int64) { return w.drawSettings(region) }})
+	if errors.Is(err, search.ErrNotStored) {
+		return skip("the points that it needs are not stored")
+	}
 	if errors.Is(err, ErrBudget) {
 		return skip("the budget ran out")
 	}

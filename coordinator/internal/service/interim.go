@@ -14,6 +14,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/expgrid/expgrid/coordinator/internal/inquiry"
 	"github.com/expgrid/expgrid/coordinator/internal/stage"
 	"github.com/expgrid/expgrid/coordinator/internal/store"
 )
@@ -84,14 +85,31 @@ func (c *Coordinator) interim(ctx context.Context, e *entry) (*interim, error) {
 			return found, nil
 		}
 	}
-	made, err := c.makeInterim(ctx, e)
+	made, err := c.makeInterim(ctx, e, func(q inquiry.Inquiry, w inquiry.PointWriter) (*inquiry.Conclusion, error) { return q.Interim(ctx, w) })
 	if err == nil {
 		c.interims.keep(made)
 	}
 	return made, err
 }
 
-func (c *Coordinator) makeInterim(ctx context.Context, e *entry) (*interim, error) {
+// reanalyse works out a finished study's results anew. It takes its turn with the interim analyses.
+func (c *Coordinator) reanalyse(ctx context.Context, e *entry) (*interim, error) {
+	for _, turn := range []*semaphore.Weighted{e.interimTurn, c.interims.making} {
+		if err := turn.Acquire(ctx, 1); err != nil {
+			return nil, err
+		}
+		defer turn.Release(1)
+	}
+	return c.makeInterim(ctx, e, func(q inquiry.Inquiry, w inquiry.PointWriter) (*inquiry.Conclusion, error) {
+		stages, err := stage.OpenLedger(c.store, e.serial, q.Study)
+		if err != nil {
+			return nil, err
+		}
+		return q.Reanalyse(ctx, stages, w)
+	})
+}
+
+func (c *Coordinator) makeInterim(ctx context.Context, e *entry, conclude func(inquiry.Inquiry, inquiry.PointWriter) (*inquiry.Conclusion, error)) (*interim, error) {
 	name := e.id + interimSuffix
 	if crashes := max(c.crashes.count(e.id), c.crashes.count(name)); crashes >= crashesToSetAside {
 		return nil, status.Errorf(codes.FailedPrecondition, "the analysis of study %s is %s", e.id, setAsideReason(crashes))
@@ -109,17 +127,17 @@ func (c *Coordinator) makeInterim(ctx context.Context, e *entry) (*interim, erro
 	}
 	defer desk.rise()
 	made := &interim{of: e, begun: time.Now(), revision: c.store.Revision(e.serial)}
-	made.documents = map[string]*store.Spool{findingsDocument: c.store.NewSpool(), pointsDocument: c.store.NewSpool()}
+	made.documents = map[string]*store.Spool{findingsDocument: c.store.NewSpool()}
 	if q.Data, err = stage.DataSet(c.store, e.serial); err != nil { // it may have grown during the wait
 		return nil, err
 	}
-	err = compress(made.documents[pointsDocument], func(points io.Writer) error {
-		conclusion, err := q.Interim(ctx, points)
-		if err != nil {
-			return err
-		}
-		return compress(made.documents[findingsDocument], func(w io.Writer) error { return json.NewEncoder(w).Encode(conclusion.Outcome) })
+	conclusion, err := conclude(q, func(write func(io.Writer) error) error {
+		made.documents[pointsDocument] = c.store.NewSpool()
+		return compress(made.documents[pointsDocument], write)
 	})
+	if err == nil {
+		err = compress(made.documents[findingsDocument], func(w io.Writer) error { return json.NewEncoder(w).Encode(conclusion.Outcome) })
+	}
 	if err == nil {
 		c.crashes.clear(name)
 	}

@@ -22,8 +22,12 @@ func (s *studyService) GetResults(request *pb.GetResultsRequest, stream pb.Study
 	}
 	ctx, head := stream.Context(), results.Results{Status: results.StatusOf(study), Interim: study.State != pb.State_STATE_DONE}
 	open := func(name string) (io.Reader, error) { return s.store.ReadDocument(e.serial, name) }
-	if head.Interim {
-		shared, err := s.interim(ctx, e)
+	if head.Reanalysed = request.Reanalyse && !head.Interim; head.Interim || head.Reanalysed {
+		workOut := s.interim
+		if head.Reanalysed {
+			workOut = s.reanalyse
+		}
+		shared, err := workOut(ctx, e)
 		if err != nil {
 			return s.rpcError(err)
 		}
@@ -37,7 +41,9 @@ func (s *studyService) GetResults(request *pb.GetResultsRequest, stream pb.Study
 	if err != nil {
 		return s.rpcError(err)
 	}
-	send := func(chunk []byte) error { return stream.Send(&pb.GetResultsResponse{Chunk: chunk}) }
+	send := func(chunk []byte) error {
+		return stream.Send(&pb.GetResultsResponse{Chunk: chunk, Reanalysed: request.Reanalyse})
+	}
 	return s.rpcError(rpc.WriteChunks(send, func(w io.Writer) error { return writeResults(w, text, points, request.MaxPoints) }))
 }
 

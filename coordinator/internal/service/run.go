@@ -1,6 +1,7 @@
 package service
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -173,7 +174,16 @@ func (c *Coordinator) inquiryOf(e *entry) (inquiry.Inquiry, *storepb.Definition,
 	if err != nil {
 		return inquiry.Inquiry{}, nil, err
 	}
-	q := inquiry.Inquiry{BlockNames: definition.Blocks}
+	q := inquiry.Inquiry{BlockNames: definition.Blocks, ReadFile: func(path string) ([]byte, error) {
+		var content bytes.Buffer
+		for _, file := range definition.Source.Files {
+			if file.Path == path {
+				err := c.store.CopyFile(&content, file.Hash)
+				return content.Bytes(), err
+			}
+		}
+		return nil, nil // the replications that need it have failed, and say why
+	}}
 	err = c.requests.within(context.Background(), compileMemory(definition.Source), func() (err error) {
 		q.Study, err = c.models.compile(definition)
 		return err

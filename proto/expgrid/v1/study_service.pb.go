@@ -901,7 +901,9 @@ type GetResultsRequest struct {
 	state   protoimpl.MessageState `protogen:"open.v1"`
 	StudyId string                 `protobuf:"bytes,1,opt,name=study_id,json=studyId,proto3" json:"study_id,omitempty"`
 	// Send only this many points; 0 sends all.
-	MaxPoints     int64 `protobuf:"varint,2,opt,name=max_points,json=maxPoints,proto3" json:"max_points,omitempty"`
+	MaxPoints int64 `protobuf:"varint,2,opt,name=max_points,json=maxPoints,proto3" json:"max_points,omitempty"`
+	// Work the results out anew from the stored replications. Nothing is simulated or stored.
+	Reanalyse     bool `protobuf:"varint,3,opt,name=reanalyse,proto3" json:"reanalyse,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -950,9 +952,18 @@ func (x *GetResultsRequest) GetMaxPoints() int64 {
 	return 0
 }
 
+func (x *GetResultsRequest) GetReanalyse() bool {
+	if x != nil {
+		return x.Reanalyse
+	}
+	return false
+}
+
 type GetResultsResponse struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Chunk         []byte                 `protobuf:"bytes,1,opt,name=chunk,proto3" json:"chunk,omitempty"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Chunk []byte                 `protobuf:"bytes,1,opt,name=chunk,proto3" json:"chunk,omitempty"`
+	// Echoes reanalyse, which the server of 1.0.0 ignores.
+	Reanalysed    bool `protobuf:"varint,2,opt,name=reanalysed,proto3" json:"reanalysed,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -992,6 +1003,13 @@ func (x *GetResultsResponse) GetChunk() []byte {
 		return x.Chunk
 	}
 	return nil
+}
+
+func (x *GetResultsResponse) GetReanalysed() bool {
+	if x != nil {
+		return x.Reanalysed
+	}
+	return false
 }
 
 type ExportResultsRequest struct {
@@ -2053,13 +2071,17 @@ const file_expgrid_v1_study_service_proto_rawDesc = "" +
 	"\x12DeleteStudyRequest\x12\x19\n" +
 	"\bstudy_id\x18\x01 \x01(\tR\astudyId\">\n" +
 	"\x13DeleteStudyResponse\x12'\n" +
-	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\"M\n" +
+	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\"k\n" +
 	"\x11GetResultsRequest\x12\x19\n" +
 	"\bstudy_id\x18\x01 \x01(\tR\astudyId\x12\x1d\n" +
 	"\n" +
-	"max_points\x18\x02 \x01(\x03R\tmaxPoints\"*\n" +
+	"max_points\x18\x02 \x01(\x03R\tmaxPoints\x12\x1c\n" +
+	"\treanalyse\x18\x03 \x01(\bR\treanalyse\"J\n" +
 	"\x12GetResultsResponse\x12\x14\n" +
-	"\x05chunk\x18\x01 \x01(\fR\x05chunk\"i\n" +
+	"\x05chunk\x18\x01 \x01(\fR\x05chunk\x12\x1e\n" +
+	"\n" +
+	"reanalysed\x18\x02 \x01(\bR\n" +
+	"reanalysed\"i\n" +
 	"\x14ExportResultsRequest\x12\x19\n" +
 	"\bstudy_id\x18\x01 \x01(\tR\astudyId\x12\x16\n" +
 	"\x06series\x18\x02 \x01(\tR\x06series\x12\x1e\n" +

@@ -44,10 +44,11 @@ func TestAStudyAtRepeatedCrashesIsSetAsideAndItsAnalysesFitInBatches(t *testing.
 	begin(t)
 	g := smallGrid(t)
 	// All at once, the analyses would take 720 MB. The last is the same as the first.
-	analyses := "replications: 1\nanalysis:\n"
-	for i := range 100 {
-		analyses += fmt.Sprintf("  - I(y + %d) ~ linear\n", i%99)
+	analyses := "replications: 1\nanalysis:\n  - y ~ linear\n"
+	for i := range 98 {
+		analyses += fmt.Sprintf("  - I(y + %d) ~ 1\n", i)
 	}
+	analyses += "  - y ~ linear\n"
 	bystander, big := g.submit(napStudy("bystander", "seconds: 3600", 1)), g.submit(sampledStudy(300_000, 2, analyses))
 	for range 3 {
 		harness.Eventually(t, "the study is being analysed", func() bool {

@@ -19,8 +19,8 @@ var (
 	RestsOnFew = define("rests_on_few", `{{list .factors 6}} move{{if eq (len .factors) 1}}s{{end}} {{.response}}, but nearly all of its variation comes from
 		about {{.few}} of the {{whole .all}} {{if .morris}}trajectories{{else}}samples{{end}}, which is too few to rank by.
 		Add more, or rank the logarithm of a response with a long tail.`)
-	NeverMoved      = define("never_moved", `No step of {{either .factors 6}} changed {{.response}}.`)
-	UnclearRank     = define("unclear_rank", `Unclear, as neither an effect nor its absence is shown: {{list .factors 6}}.
+	NeverMoved  = define("never_moved", `No step of {{either .factors 6}} changed {{.response}}.`)
+	UnclearRank = define("unclear_rank", `Unclear, as neither an effect nor its absence is shown: {{list .factors 6}}.
 		More points or replications would settle that.`)
 	NoiseFloor      = define("noise_floor", `Noise alone would give a mu* of about {{digits .floor 3}}. Four times the replications would halve that.`)
 	AssumedSpread   = define("assumed_spread", `The figures assume independent inputs, each with the spread in the table.`)

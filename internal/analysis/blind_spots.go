@@ -148,11 +148,15 @@ func nextStep(f *fitted, j judgement, a *Analysis) (list finding.List) {
 		list.Add(finding.Screen, finding.Figures{"paste": designs.Sensitivity})
 	case missing != nil && len(f.eliminated) == 0:
 		list.Add(finding.AddTerms, finding.Figures{"paste": formulaLine(f, missing)}, missing...)
-	case f.study == nil || f.study.Redesigns == nil || f.noiseless || f.study.Summary || j.noisy && lacksFit(a) && j.Unexplained > verdict.Little:
+	case !f.canReplicate() || j.noisy && lacksFit(a) && j.Unexplained > verdict.Little:
 	case slices.ContainsFunc(unclear, func(v verdict.Verdict) bool { return !v.Masked }):
 		list.Add(finding.Replicate, finding.Figures{"paste": "replications: " + strconv.Itoa(replicationsToSettle(f, j, unclear))})
 	}
 	return list
+}
+
+func (p *prepared) canReplicate() bool {
+	return p.study != nil && p.study.Redesigns != nil && !p.noiseless && !p.study.Summary
 }
 
 // separatingDesign returns a design without the aliasing that limits the verdicts, if any does.

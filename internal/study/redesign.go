@@ -44,17 +44,24 @@ func (s *Study) Redesigns() *analysis.Redesigns {
 	case twoLevel && k <= mostForResolutionV:
 		r.ResolutionV = "design: {type: fractional, resolution: 5}"
 	}
-	switch {
-	case !halves || slices.ContainsFunc(s.Factors, func(f Factor) bool { return f.Categorical }):
-	case k <= mostForFullCube:
-		r.Composite = "design: {type: central-composite, alpha: face}"
-	case k <= mostForResolutionV:
-		r.Composite = "design: {type: central-composite, alpha: face, resolution: 5}"
+	if halves {
+		r.Composite = s.composite()
 	}
 	if r.Sensitivity = "design: {type: saltelli, samples: 256}"; k > mostForSaltelli {
 		r.Sensitivity = "design: {type: morris, trajectories: 20}"
 	}
 	return r
+}
+
+// composite keeps within the ranges. It is empty if a factor has no axis.
+func (s *Study) composite() string {
+	switch k := len(s.Factors); {
+	case k > mostForResolutionV || slices.ContainsFunc(s.Factors, func(f Factor) bool { return f.Categorical }):
+		return ""
+	case k > mostForFullCube:
+		return "design: {type: central-composite, alpha: face, resolution: 5}"
+	}
+	return "design: {type: central-composite, alpha: face}"
 }
 
 // hasMiddle reports whether the model can be expected to take the setting halfway. Listed whole numbers may be counts.

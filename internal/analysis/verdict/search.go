@@ -37,17 +37,17 @@ func (p *problem) search(ctx context.Context) ([]*term, error) {
 }
 
 // clearSlopes returns the slopes, and any curvature, that stand out when all are fitted, however many they are.
-func (p *problem) clearSlopes() (clear []*term) {
+func (p *problem) clearSlopes() (found []*term) {
 	if p.trustsNoise() {
 		return nil
 	}
 	m := p.fit(slices.DeleteFunc(slices.Clone(p.terms), func(t *term) bool { return t.shape != Slope && t.shape != Curvature }))
 	for i, own := range m.ownDirections() {
 		if m.df() >= 3 && p.test(own, m, true).p < m.terms[i].level/2 {
-			clear = append(clear, m.terms[i])
+			found = append(found, m.terms[i])
 		}
 	}
-	return clear
+	return found
 }
 
 // trustsNoise reports whether terms can be judged by the noise alone, however few degrees of freedom they leave.

@@ -29,6 +29,7 @@ var exceptions = regexp.MustCompile(`^(` + strings.Join([]string{
 	`sim\S* internal/text/suggest`,
 	`sim/simtest (proto|internal/replicate)\S*`,
 	`sim/internal/reference internal/testenv`,
+	`internal/replicate internal/wire/rpc`,
 }, "|") + `)$`)
 
 var builtInModel = regexp.MustCompile(`^sim/(repairable|schedule|spares|float|floatfactor|line|dynamics)$`)

@@ -20,7 +20,8 @@ const (
 	// FirstDraws are those of release 1.0.0.
 	FirstDraws DrawsVersion = iota
 	// EvenDraws give each value of a uniform whole number the same chance, take a
-	// Morris design to every listed level, and round nothing to 0 on a log scale.
+	// Morris design to every listed level, round nothing to 0 on a log scale, and keep a
+	// workbook's booleans as they are.
 	EvenDraws
 
 	LatestDraws = EvenDraws
@@ -29,7 +30,7 @@ const (
 // OldestDraws returns the oldest version that draws and lays out just what the
 // study's own does. Studies that differ in it must share no id and no results.
 func (s *Study) OldestDraws() DrawsVersion {
-	if s.draws != FirstDraws && (s.drawsDiffer() || s.pointsDiffer()) {
+	if s.draws != FirstDraws && (s.drawsDiffer() || s.pointsDiffer() || s.tableDiffers()) {
 		return s.draws
 	}
 	return FirstDraws
@@ -71,6 +72,15 @@ func (s *Study) pointsDiffer() bool {
 		}
 	}
 	return false
+}
+
+// tableDiffers reports whether the first version reads other points from the study's table.
+func (s *Study) tableDiffers() bool {
+	if s.table == nil || !s.table.fromFile || !slices.ContainsFunc(s.Factors, func(f Factor) bool { return f.Categorical }) {
+		return false
+	}
+	first, err := s.firstLayout()
+	return err != nil || fingerprint(s.root, first.table) != s.Fingerprint()
 }
 
 // uniformScale reports whether a distribution's name is that of an even spread, and on which scale.

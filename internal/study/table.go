@@ -25,7 +25,7 @@ func fileColumns(file *Node, in designInput) (columns []listedColumn, t *table.T
 	}
 	// Headers may differ in letter case from these names.
 	names := slices.Concat(in.factors.Names(), in.parameters, []string{BlockName})
-	t, err = table.ReadBytes(data, name, table.Options{Expect: names, KeepCase: true})
+	t, err = table.ReadBytes(data, name, table.Options{Expect: names, KeepCase: true, BooleansAsNumbers: in.draws == FirstDraws})
 	if err != nil {
 		return nil, nil, tableError(name, err)
 	}

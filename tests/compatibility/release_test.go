@@ -1,10 +1,14 @@
 package compatibility
 
 import (
+	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/xuri/excelize/v2"
 
 	"github.com/expgrid/expgrid/internal/results"
 	"github.com/expgrid/expgrid/tests/internal/harness"
@@ -93,5 +97,35 @@ func TestTheLastReleaseWorksAgainstTodaysServer(t *testing.T) {
 	client.Must("delete", "series")
 	if left := harness.Decode[[]results.Status](t, client.Must("list", "--json")); len(left) != len(studies)-1 {
 		t.Errorf("%d studies are listed after one of %d was deleted", len(left), len(studies))
+	}
+}
+
+func TestPointsThatTheReleaseReadOtherwiseAreNeverRelabelled(t *testing.T) {
+	old := release(t)
+	today := harness.New(t)
+	today.Dir = old.Dir
+	book := excelize.NewFile()
+	if err := errors.Join(
+		book.SetSheetCol("Sheet1", "A1", &[]any{"version", true, false}), book.SetSheetCol("Sheet1", "B1", &[]any{"load", 1, 2}),
+		book.SaveAs(filepath.Join(old.Dir, "booleans.xlsx")),
+	); err != nil {
+		t.Fatal(err)
+	}
+	old.Write("labels.csv", "version,load\n1.1,1\n1.10,2\n")
+	const study = "model: {expressions: {y: 'version == version ? load : 0'}}\ndesign: {type: points, file: %s}\nanalysis: none\n%s"
+	exports := map[string]string{}
+	for file, factors := range map[string]string{"booleans.xlsx": "", "labels.csv": "factors: {version: ['1.1', '1.10']}"} {
+		name := strings.TrimSuffix(file, filepath.Ext(file))
+		old.Must("run", old.Write(name+".yaml", fmt.Sprintf(study, file, factors)))
+		exports[name] = old.Must("export", name)
+	}
+	for name, want := range exports {
+		stored := today.Results("results", name)
+		if got := today.Must("export", name); got != want {
+			t.Errorf("%s is exported as\n%s\nand by the release as\n%s", name, got, want)
+		}
+		if again := today.Results("run", name+".yaml"); again.ID == stored.ID {
+			t.Errorf("today's reading of %s gives the study that the release stored", name)
+		}
 	}
 }

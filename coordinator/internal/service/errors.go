@@ -25,6 +25,8 @@ func (c *Coordinator) rpcError(err error) error {
 	switch {
 	case badStudy || errors.Is(err, inquiry.ErrNoSuchSeries) || errors.Is(err, stage.ErrTooLarge) || errors.Is(err, errTooLarge):
 		code = codes.InvalidArgument
+	case errors.Is(err, inquiry.ErrTableMisread):
+		code = codes.FailedPrecondition
 	case errors.Is(err, store.ErrDamaged):
 		code = codes.DataLoss
 	case errors.Is(err, store.ErrNotFound):

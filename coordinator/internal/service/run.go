@@ -191,6 +191,13 @@ func (c *Coordinator) inquiryOf(e *entry) (inquiry.Inquiry, *storepb.Definition,
 	if err != nil {
 		return q, nil, err
 	}
-	q.Data, err = stage.DataSet(c.store, e.serial)
-	return q, definition, err
+	if q.Data, err = stage.DataSet(c.store, e.serial); err != nil {
+		return q, nil, err
+	}
+	// A fingerprint covers a table of points as it was read.
+	if record, err := c.store.Record(e.serial); err == nil && len(definition.Source.Includes) > 0 &&
+		newRecord(q.Study, &pb.SubmitStudyRequest{}, record.Study.Owner).Fingerprint != record.Fingerprint {
+		return q, definition, q.CheckStoredPoints()
+	}
+	return q, definition, nil
 }

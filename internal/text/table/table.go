@@ -23,6 +23,9 @@ type Options struct {
 	Missing    []string // further texts that mean "no value"
 	KeepCase   bool     // levels that differ only in letter case, or in the spelling of a number, stay apart
 
+	// BooleansAsNumbers reads a workbook's TRUE and FALSE as 1 and 0, as the studies that 1.0.0 stored need.
+	BooleansAsNumbers bool
+
 	// Expect lists likely column names, which help to find the separator, the
 	// sheet and the header. They need not all be there.
 	Expect []string

@@ -58,6 +58,7 @@ func (t *Table) readWorkbook(r io.Reader) error {
 	if err != nil {
 		return err
 	}
+	rows.booleansAsNumbers = t.options.BooleansAsNumbers
 	if rows.merges, err = book.mergedRanges(entry); err != nil {
 		return damaged(err)
 	}

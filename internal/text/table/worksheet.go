@@ -22,6 +22,8 @@ type sheet struct {
 	record  record
 	opened  bool // its root element has been seen
 
+	booleansAsNumbers bool
+
 	hidden, uncomputed tally
 }
 
@@ -125,6 +127,7 @@ func (s *sheet) readCell(cell xml.StartElement) (err error) {
 			return fmt.Errorf("column %d refers to a text that is not there", column)
 		}
 		text = s.texts[i]
+	case kind == "b" && s.booleansAsNumbers:
 	case kind == "b" && string(text) == "1":
 		text = []byte("TRUE")
 	case kind == "b" && string(text) == "0":

@@ -30,16 +30,39 @@ func conclusions(f *fitted, j judgement, a *Analysis) (list finding.List) {
 		lower, upper := count.Interval(0.95)
 		list.Add(finding.OneOutcome, finding.Figures{"response": a.Response, "value": f.data.Mean[0], "of": count.Trials, "other": upper - lower})
 	case s.Constant && !f.commonNoise():
-		list.Add(finding.Constant, level)
+		list = unchanged(f, finding.Constant.With(level))
 	case s.Constant, len(a.Effects) > 0 && f.betweenSS() == 0:
-		list.Add(finding.SameMean, level)
+		list = unchanged(f, finding.SameMean.With(level))
 	case len(a.Effects) > 0:
-		return slices.Concat(answer(f, j, a), curvature(f, a), finding.List{judgeFit(f, j, a)}, shapeOfSurface(f, a), blindSpots(f, j, a))
+		return slices.Concat(answer(f, j, a), confounding(f, j, a), curvature(f, a), finding.List{judgeFit(f, j, a)}, shapeOfSurface(f, a), blindSpots(f, j, a))
 	default:
 		if len(a.Eliminated) > 0 {
 			list.Add(finding.AllEliminated, nil)
 		}
 		list = slices.Concat(list, finding.List{overallMean(f, a)}, answer(f, j, a))
+	}
+	return list
+}
+
+// unchanged adds that a response which is the same at both ends may yet differ between them.
+func unchanged(f *fitted, same finding.Finding) finding.List {
+	list := finding.List{same}
+	if ends, designs := endsOnly(f), f.redesigns(); ends != nil && f.simulated() {
+		list.Add(finding.EndsOnly, finding.Figures{"paste": designs.Centre, "levels": designs.MoreLevels}, ends...)
+	}
+	return list
+}
+
+// confounding tells when the blocks of a study have taken an effect from the metamodel.
+func confounding(f *fitted, j judgement, a *Analysis) (list finding.List) {
+	if !f.simulated() || len(j.with(verdict.Matters)) == 0 {
+		return nil
+	}
+	for _, e := range a.Effects {
+		columns := f.term(e.Term).Columns
+		if len(columns) == 1 && f.sums.Columns[columns[0]].Block && a.Share(e) >= verdict.Little && (f.noiseless || a.StandsOut(e)) {
+			list.Add(finding.Confounded, finding.Figures{"share": a.Share(e)})
+		}
 	}
 	return list
 }
@@ -205,17 +228,17 @@ func bends(f *fitted, a *Analysis) bool {
 }
 
 func curvature(f *fitted, a *Analysis) (list finding.List) {
+	var candidates []string
+	for _, column := range f.data.Columns {
+		if column.Levels == nil && countDistinct(column.Values, 3) > 2 {
+			candidates = append(candidates, column.Name)
+		}
+	}
 	switch c := a.Curvature; {
 	case bends(f, a):
-		var candidates []string
-		for _, column := range f.data.Columns {
-			if column.Levels == nil && countDistinct(column.Values, 3) > 2 {
-				candidates = append(candidates, column.Name)
-			}
-		}
 		list.Add(finding.Curved, finding.Figures{"response": a.Response, "difference": c.Difference, "share": c.Share, "p": c.P}, candidates...)
 	case c != nil && c.Difference.Defined() && (c.P.Defined() || f.noiseless):
-		list.Add(finding.NotCurved, finding.Figures{"p": c.P})
+		list.Add(finding.NotCurved, finding.Figures{"p": c.P}, candidates...)
 	}
 	return list
 }

@@ -72,6 +72,9 @@ func (p *prepared) settled(column int) string {
 	return p.study.Settled[p.sums.Columns[column].Name]
 }
 
+// simulated reports whether the data come from a study's model, which is never told the block.
+func (p *prepared) simulated() bool { return p.study != nil && p.study.Redesigns != nil }
+
 // judgedFactors are all of a study's factors, whether the formula has them or not.
 func judgedFactors(f *fitted) []verdict.Factor {
 	factors := make([]verdict.Factor, len(f.sums.Columns))
@@ -98,6 +101,9 @@ func judgedData(ctx context.Context, f *fitted, factors []verdict.Factor) (data 
 	rows := spread(len(f.sums.Mean), mostJudgedPoints)
 	sums := linear.Data{Mean: pick(f.sums.Mean, rows), Count: pick(f.sums.Count, rows), SS: pick(f.sums.SS, rows)}
 	for _, factor := range factors {
+		if factor.Block && f.simulated() { // allowing for blocks would only hide the effects that are confounded with them
+			factor.Values = make([]float64, len(factor.Values))
+		}
 		sums.Columns = append(sums.Columns, linear.Column{Name: factor.Name, Values: pick(factor.Values, rows)})
 	}
 	if f.weights != nil { // Group takes them as counts, which start from 1
@@ -272,6 +278,9 @@ func isTerm(e verdict.Effect, t linear.Term) bool {
 
 // missingTerms names the effects of at least some share that the formula lacks, and could take.
 func missingTerms(f *fitted, j judgement, least float64, shapes ...verdict.Shape) (names []string) {
+	if f.explainedBetween() > 1-notable { // other terms stand in for them, as a:b without centring does for a and b
+		return nil
+	}
 	terms := f.model.Basis().Terms()
 	for _, e := range j.Effects {
 		inFormula := func(t linear.Term) bool {

@@ -132,12 +132,14 @@ func concludeValidation(v *results.Validation, points, refused int64) {
 	var found finding.List
 	if len(v.Points) > 0 {
 		found.Add(finding.Validated, finding.Figures{"response": v.Response, "mean_miss": v.MeanMiss, "max_miss": v.MaxMiss})
-		largest := 0.0
+		largest, constant := 0.0, len(v.Points) > 1
 		for _, p := range v.Points {
-			largest = max(largest, math.Abs(float64(p.Simulated)))
+			largest, constant = max(largest, math.Abs(float64(p.Simulated))), constant && p.Simulated == v.Points[0].Simulated
 		}
-		switch ratio := v.RMSMiss / v.Noise; {
-		case float64(v.MaxMiss) <= 1e-9*largest:
+		switch ratio, exact := v.RMSMiss/v.Noise, float64(v.MaxMiss) <= 1e-9*largest; {
+		case exact && constant:
+			found.Add(finding.NothingToMiss, finding.Figures{"response": v.Response, "value": v.Points[0].Simulated})
+		case exact:
 			found.Add(finding.MissIsRounding, nil)
 		case !v.Noise.Defined():
 			found.Add(finding.MissOfUnknownNoise, nil)

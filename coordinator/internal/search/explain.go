@@ -30,6 +30,9 @@ func explain(s *solution, all []*solution) (found finding.List) {
 		if found = answer(finding.Optimum); s.violated() {
 			found = answer(finding.OptimumBroken)
 		}
+		if better := s.betterPoint(); better != nil {
+			found = append(found, ofRival(finding.BetterPoint, s, better))
+		}
 		found = slices.Concat(found, ofConfirmation(s), ofConstraints(s))
 		if s.OnEdge != nil {
 			found.Add(finding.OnEdge, finding.Figures{"edges": s.edges}, s.OnEdge...)
@@ -170,7 +173,7 @@ func ofRivals(s *solution) (found finding.List) {
 	if slices.ContainsFunc(s.Ties, func(r results.Rival) bool { return sign*r.Lower < 0 && sign*r.Upper < 0 }) {
 		found.Add(finding.BolderRival, nil)
 	}
-	if s.stands() && s.beaten == nil && len(s.Ties)+s.skipped == 0 && s.problem.Rivals > 0 && len(s.Rivals)+s.Evaluated > 1 {
+	if s.stands() && s.beaten == nil && s.betterPoint() == nil && len(s.Ties)+s.skipped == 0 && s.problem.Rivals > 0 && len(s.Rivals)+s.Evaluated > 1 {
 		found.Add(finding.WorseRivals, finding.Figures{"constrained": len(s.Constraints) > 0})
 	}
 	return found

@@ -177,6 +177,8 @@ func (m *responseMetamodel) doubt() string {
 		return fmt.Sprintf("the design has no points to spare for testing the metamodel of %s", m.Response)
 	case a.RSquared > 1-1e-9 || float64(a.RMSMiss) <= 1.5*float64(a.Noise)*math.Sqrt(spare):
 		return ""
+	case !a.Noise.Defined():
+		return fmt.Sprintf("the metamodel of %s misses the design's points, and no noise was measured that accounts for it", m.Response)
 	case m.LackOfFit != nil && m.LackOfFit.P >= 0.05: // enough for caution, though the analysis shows no misfit
 		return fmt.Sprintf("the metamodel of %s may miss more than noise accounts for", m.Response)
 	}

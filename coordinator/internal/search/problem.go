@@ -48,7 +48,7 @@ func newProblem(s *study.Study, o *study.Optimization, d *design, lab Lab) (p *p
 		l.size = cmp.Or(max(math.Abs(c.Limit), l.usualDistance(d.typical)), 1)
 		p.limits = append(p.limits, l)
 	}
-	if o.Method != study.ByMetamodel && o.Method != study.ByAscent {
+	if o.Method != study.ByAscent {
 		p.ranking, err = rankDesign(p)
 	}
 	return p, err

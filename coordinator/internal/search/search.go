@@ -70,7 +70,7 @@ func (problems Problems) Solve(ctx context.Context, analyses []*analysis.Analysi
 		for _, m := range metamodels {
 			used = append(used, m.Analysis)
 		}
-		if err == nil && p.Method == study.ByDefault && method == study.ByMetamodel && s.space.searchable() && (s.violated() || s.beaten != nil) {
+		if err == nil && p.Method == study.ByDefault && method == study.ByMetamodel && s.space.searchable() && (s.violated() || s.beaten != nil || s.betterPoint() != nil) {
 			s, err = solve(ctx, p, study.BySearch, nil, finding.List{finding.SearchedAfterAll.With(nil)})
 		}
 		if err != nil {

@@ -117,6 +117,32 @@ func (s *solution) stands() bool {
 	return s.Status == results.OptimumFound && s.Confirmed.Defined() && !s.violated()
 }
 
+// betterPoint returns a point of the design that is clearly better than the metamodels' optimum
+// proved to be, or nil. The rivals cannot show that, since the same metamodels chose them.
+func (s *solution) betterPoint() *trial {
+	p := s.problem
+	if s.method != study.ByMetamodel || !s.stands() {
+		return nil
+	}
+	at := newLevel(screenRisk / float64(max(1, p.ranking.eligible)))
+	limits := func(e estimate) (best, worst float64) {
+		below, above := at.reach(e)
+		low, high := p.sign*(e.value-below), p.sign*(e.value+above)
+		return min(low, high), max(low, high)
+	}
+	winnerAtBest, _ := limits(p.objectiveOf(s.fresh))
+	for _, t := range append([]*trial{p.ranking.best}, p.ranking.starts...) {
+		if !t.usable() || p.verdict(t.sample, at) != results.Held {
+			continue
+		}
+		_, within := p.eligible(t.setting)
+		if _, atWorst := limits(p.objectiveOf(t.sample)); within && atWorst < winnerAtBest && !alike(atWorst, winnerAtBest) && s.space.apart(t.setting, s.winner.setting) {
+			return t
+		}
+	}
+	return nil
+}
+
 // measureLoss sets the winner beside that of a search of the same problem, if there was one.
 func (s *solution) measureLoss(all []*solution) error {
 	p := s.problem

@@ -8,6 +8,8 @@ var (
 	RemoteAliases = define("remote_aliases", `This takes interactions of three factors to be small, since the design has {{list .chains 2}}.`)
 	PartlyAliased = define("partly_aliased", `In this design each main effect is partly aliased with many interactions, so a large
 		interaction can pass for several main effects.`)
+	Confounded = define("confounded", `The model is not told the block, so the {{share .share}} under block belongs to effects that are confounded
+		with the blocks. Predictions average them away: to keep them, run the design without blocks.`)
 	Mixture = define("mixture", `{{list .factors 8}} always add up to the same total, so none can change alone,
 		and the effect of one is that of putting it in place of the others.`)
 	Swaps      = define("swaps", `One unit of {{.part}} changes {{.response}} by {{list (inPlaceOf .factors .changes) 5}}.`)

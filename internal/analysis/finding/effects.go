@@ -14,6 +14,9 @@ var (
 		(95% interval {{digits .lower95 .digits}} to {{digits .upper95 .digits}}){{end}}.`)
 )
 
+// theMiddle does not speak of centre points if only one factor has a third level.
+const theMiddle = `{{if eq (len .factors) 1}}The middle level of {{index .factors 0}} shows{{else}}The centre points show{{end}}`
+
 // The verdicts. A factor's share includes its interactions.
 var (
 	NoneMatters = define("none_matters", `No factor {{if .bent}}has a slope that {{end}}can be told from {{if .noise}}the noise{{else}}what is left
@@ -29,8 +32,8 @@ var (
 	Unclear = define("unclear", `Unclear: {{list .factors 8}}, which may have no effect, or
 		{{if and (defined .at_most) (lt .at_most 0.5)}}{{atMost .at_most}} of the variation{{else}}a large one{{end}}.`)
 
-	Curved = define("curved", `The centre points show curvature{{if defined .p}} ({{p .p}}){{end}}: {{.response}} is
-		{{digits (abs .difference) 3}} {{if lt .difference 0.0}}lower{{else}}higher{{end}} there than between the corners, which is {{share .share}} of the
+	Curved = define("curved", theMiddle+` curvature{{if defined .p}} ({{p .p}}){{end}}: {{.response}} is
+		{{digits (abs .difference) 3}} {{if lt .difference 0.0}}lower{{else}}higher{{end}} there than between the {{if eq (len .factors) 1}}ends{{else}}corners{{end}}, which is {{share .share}} of the
 		variation.{{if gt (len .factors) 1}} The design cannot tell whether {{either .factors 6}} bends.{{end}}`)
-	NotCurved = define("not_curved", `The centre points show no curvature{{if defined .p}} ({{p .p}}){{end}}.`)
+	NotCurved = define("not_curved", theMiddle+` no curvature{{if defined .p}} ({{p .p}}){{end}}.`)
 )

@@ -46,6 +46,7 @@ var (
 	SafeRival          = define("safe_rival", `Of the settings run beside it, the best that clearly meets the constraints is {{.setting}}, where {{.objective}} is {{digits .value 6}}.`)
 
 	BetterRival     = define("better_rival", `The fresh replications show that {{.setting}} is better, with {{.objective}} at {{digits .value 6}}.`)
+	BetterPoint     = define("better_point", `But the design's own point {{.setting}} is clearly better, with {{.objective}} at {{digits .value 6}}.`)
 	TiedRivals      = define("tied_rivals", `It ties exactly with {{counted .count "other setting"}}{{with .settings}}: {{.}}{{end}}.`)
 	CloseRivals     = define("close_rivals", `At 95% confidence for all comparisons together, it cannot be told from {{counted .count "other setting"}}{{with .settings}}: {{.}}{{end}}.`)
 	UntestedRivals  = define("untested_rivals", `Without a measure of the noise, it cannot be told from {{counted .count "other setting"}}{{with .settings}}: {{.}}{{end}}.`)

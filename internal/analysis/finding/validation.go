@@ -4,6 +4,7 @@ package finding
 var (
 	Validated          = define("validated", `The metamodel misses the simulated {{.response}} by {{digits .mean_miss 3}} on average, and by {{digits .max_miss 3}} at worst.`)
 	MissIsRounding     = define("miss_is_rounding", `That is only rounding: the metamodel is exact.`)
+	NothingToMiss      = define("nothing_to_miss", `But {{.response}} was {{digits .value 6}} at all of them, so a rare other value would not have shown.`)
 	MissOfUnknownNoise = define("miss_of_unknown_noise", `With one value at a point, the part of that which is simulation noise is not known.`)
 	MissWithoutNoise   = define("miss_without_noise", `The simulation shows no noise, so all of that is the metamodel's own error.`)
 	MissIsNoise        = define("miss_is_noise", `That is about what the simulation noise of {{digits .noise 3}} would give alone, so no lack of fit shows.`)

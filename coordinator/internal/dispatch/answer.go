@@ -94,5 +94,8 @@ func contrast(r Replication, a, b Answer) string {
 	if a.Node == b.Node {
 		return fmt.Sprintf("%s gave %s = %s and then %s, both on %s", place, name, first, second, a.Name)
 	}
+	if a.Name == b.Name { // as after a restart
+		b.Name = "another worker of that name"
+	}
 	return fmt.Sprintf("%s gave %s = %s on %s and %s on %s", place, name, first, a.Name, second, b.Name)
 }

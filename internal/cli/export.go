@@ -1,8 +1,12 @@
 package cli
 
 import (
+	"io"
+
 	"github.com/spf13/cobra"
 
+	"github.com/expgrid/expgrid/internal/results"
+	"github.com/expgrid/expgrid/internal/text/prose"
 	"github.com/expgrid/expgrid/internal/wire/rpc"
 	pb "github.com/expgrid/expgrid/proto/expgrid/v1"
 )
@@ -22,6 +26,11 @@ and fit that the study asks for.`,
 		Args: idArgument,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return env.withStudies(cmd.Context(), func(client pb.StudyServiceClient) error {
+				study, err := studyOf(client.GetStudy(cmd.Context(), &pb.GetStudyRequest{StudyId: args[0]}))
+				if err != nil {
+					return err
+				}
+				warnOfDoubt(cmd.ErrOrStderr(), results.StatusOf(study))
 				stream, err := client.ExportResults(cmd.Context(), &pb.ExportResultsRequest{StudyId: args[0], Series: series, Provenance: provenance})
 				if err != nil {
 					return err
@@ -34,4 +43,13 @@ and fit that the study asks for.`,
 	cmd.Flags().BoolVar(&provenance, "provenance", false, "add the worker that ran each replication, and the seconds that it took")
 	cmd.MarkFlagsMutuallyExclusive("series", "provenance")
 	return cmd
+}
+
+// warnOfDoubt is for commands whose output has no place for the warning that results carry.
+func warnOfDoubt(stderr io.Writer, status results.Status) {
+	if doubt := status.Doubt(); doubt != "" {
+		var page prose.Page
+		page.Paragraph("Warning: ", "  ", doubt+".")
+		_ = page.Print(stderr) // the output itself may still get through
+	}
 }

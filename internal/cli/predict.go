@@ -33,6 +33,7 @@ func predictCommand(env *environment) *cobra.Command {
 			if err != nil {
 				return badInput(err)
 			}
+			warnOfDoubt(cmd.ErrOrStderr(), fetched.Status)
 			return p.print(cmd.OutOrStdout(), cmd.ErrOrStderr(), fetched, rows)
 		},
 	}

@@ -163,6 +163,7 @@ func (l *lab) simulate(ctx context.Context, j *job, missing *dispatch.Backlog) e
 	if l.evidence.Doubt.Pending && l.c.ctx.Err() == nil { // the study was stopped before it could be settled
 		err = cmp.Or(err, l.keepEvidence(true))
 	}
+	err = cmp.Or(err, l.doubtDonors())
 	if err == nil && ctx.Err() == nil {
 		err = l.sweep()
 	}
@@ -231,7 +232,7 @@ func (l *lab) vet(donor *entry, to store.StageID) (func(*pb.Block) bool, error) 
 		}
 		if b.Node = uint64(theirs.Checked[0]); !noted {
 			l.contribute(to, b)
-			noted = true
+			noted, l.donors[donor] = true, theirs.Checked
 		}
 		return true
 	}, err

@@ -46,6 +46,8 @@ type lab struct {
 	evidence dispatch.Evidence // as it was last stored
 	swept    []dispatch.Bar    // the bars under which no result is left
 	redo     bool              // results have been taken back
+	// donors holds the checked nodes of each study whose results of a program this run has reused.
+	donors map[*entry][]dispatch.NodeID
 
 	spent    time.Duration   // running time before this run
 	inTime   context.Context // ends when the budget of time does
@@ -63,7 +65,7 @@ func (c *Coordinator) newLab(r *run, q inquiry.Inquiry, definition *storepb.Defi
 		err = errors.Join(err, c.store.Extents(points.ID, func(e store.Extent) { unclaimed[points.ID.Stage] += e.Count }))
 	}
 	return &lab{
-		Ledger: ledger, unclaimed: unclaimed,
+		Ledger: ledger, unclaimed: unclaimed, donors: map[*entry][]dispatch.NodeID{},
 		c: c, run: r, study: q.Study, needs: capabilityFor(definition), fresh: record.Fresh,
 		documents: c.store.NewBatch(), totals: map[int32]int64{}, spent: time.Duration(record.RunningNanos),
 	}, err

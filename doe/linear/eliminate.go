@@ -23,6 +23,11 @@ type Dropped struct {
 // Classical errors take in each dropped term, as a refit would. Other errors
 // stay those of the full model.
 func (e *Inference) Eliminate(ctx context.Context, alpha float64) ([]Dropped, error) {
+	return e.EliminateExcept(ctx, alpha, nil)
+}
+
+// EliminateExcept is [Inference.Eliminate], but also keeps the named terms.
+func (e *Inference) EliminateExcept(ctx context.Context, alpha float64, keep []string) ([]Dropped, error) {
 	errs, terms := *e, e.model.basis.terms
 	remaining := map[int][][]float64{} // each term's rows of the inverse in the reduced model
 	margins, holders := make([][]int, len(terms)), make([]int, len(terms))
@@ -38,6 +43,9 @@ func (e *Inference) Eliminate(ctx context.Context, alpha float64) ([]Dropped, er
 			}
 		}
 		if len(t.variables) == 1 && e.model.basis.columns[e.model.basis.variables[t.variables[0]].columns[0]].Block {
+			holders[i]++
+		}
+		if slices.Contains(keep, t.Name) {
 			holders[i]++
 		}
 	}

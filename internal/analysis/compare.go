@@ -1,14 +1,17 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 	"strconv"
 
+	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/doe/linear"
 	"github.com/expgrid/expgrid/doe/stats"
 	"github.com/expgrid/expgrid/internal/analysis/finding"
+	"github.com/expgrid/expgrid/internal/analysis/verdict"
 	"github.com/expgrid/expgrid/internal/text/prose"
 	"github.com/expgrid/expgrid/internal/text/suggest"
 )
@@ -25,6 +28,34 @@ func compareGroups(f *fitted, compare comparer, notes *finding.List) ([]Comparis
 	notes.Add(finding.NoTTests, finding.Figures{"ignored": ignored}, f.comparedBy()...)
 	_, err := compare(tTests{&finding.List{}}) // a request that names no groups is still an error
 	return nil, err
+}
+
+// notesOnComparisons says why a table's tests of two groups and its findings may disagree.
+func notesOnComparisons(f *fitted, a *Analysis) (notes finding.List) {
+	if f.study != nil {
+		return nil
+	}
+	var matter []string
+	for _, v := range a.Verdicts {
+		if v.Verdict == verdict.Matters {
+			matter = append(matter, v.Factor)
+		}
+	}
+	isFitted := func(name string) bool {
+		return slices.ContainsFunc(f.model.Basis().Used(), func(c int) bool { return f.data.Columns[c].Name == name })
+	}
+	for i, c := range a.Comparisons {
+		pairs := f.options.Compare[i].PairBy
+		others := slices.DeleteFunc(slices.Clone(matter), func(name string) bool { return name == c.By })
+		switch {
+		case !isFitted(c.By), isFitted(pairs):
+		case c.Paired == nil && len(others) > 0:
+			notes.Add(finding.UnadjustedTests, finding.Figures{"others": others}, c.By)
+		case c.Paired != nil && c.Paired.P < significant && len(others) == len(matter):
+			notes.Add(finding.PairsIgnored, finding.Figures{"pairs": formula.Quote(cmp.Or(pairs, "COLUMN"))}, c.By)
+		}
+	}
+	return notes
 }
 
 func (p *prepared) plainRows() bool { return p.weights == nil && !p.stratified() }

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/expgrid/expgrid/doe/linear"
+	"github.com/expgrid/expgrid/internal/analysis/metamodel"
 )
 
 // Without an intercept, least squares measures its sums of squares from zero.
@@ -94,6 +95,31 @@ func mixtureParts(f *fitted) (parts []int) {
 		}
 	}
 	return nil
+}
+
+// blendingTerms are the first-order terms of a mixture's parts. Such a coefficient is the response
+// of the pure part, so that a value near 0 does not show that the part has no effect.
+func blendingTerms(f *fitted) (names []string) {
+	parts := mixtureParts(f)
+	for _, t := range f.model.Basis().Terms() {
+		if len(t.Columns) == 1 && t.Degree() == 1 && slices.Contains(parts, t.Columns[0]) {
+			names = append(names, t.Name)
+		}
+	}
+	return names
+}
+
+// mixtureOf returns nil if the factors have no fixed sum.
+func mixtureOf(f *fitted) *metamodel.Mixture {
+	m := &metamodel.Mixture{Parts: mixtureParts(f)}
+	if m.Parts == nil {
+		return nil
+	}
+	for _, c := range m.Parts {
+		m.Total += f.data.Columns[c].Values[0]
+	}
+	m.Tolerance = 2 * roundedParts * m.Total
+	return m
 }
 
 // aboutTheMean mends the sizes of effects that would describe the distance from zero, or a change that cannot be made.

@@ -25,7 +25,7 @@ func fitMetamodel(ctx context.Context, f *fitted) (*metamodel.Metamodel, *Accura
 	if err != nil {
 		return nil, nil, asInput(err)
 	}
-	if m.Bounds = boundsOf(&f.prepared); f.study == nil && !f.replicated() {
+	if m.Bounds, m.Mixture = boundsOf(&f.prepared), mixtureOf(f); f.study == nil && !f.replicated() {
 		return m, nil, nil
 	}
 	accuracy := accuracyOf(misses, f.sums)

@@ -79,15 +79,19 @@ func notesOnTests(ctx context.Context, f *fitted, j judgement) (notes finding.Li
 }
 
 func notesOnResiduals(a *Analysis) (notes finding.List) {
+	if b := a.Metamodel.Bounds; b != nil && b.Binary {
+		return nil // values of 0 and 1 are never normal, and a rare event is no outlier
+	}
 	if s := a.ShapiroWilk; s != nil && s.P < 0.01 {
 		notes.Add(finding.NotNormal, finding.Figures{"p": s.P})
 	}
-	if b := a.BoxCox; b != nil && (b.Lower95 > 1 || b.Upper95 < 1) {
+	const slightPower = 0.25 // a power this near to 1 bends the response too little to be worth its odd units
+	if b := a.BoxCox; b != nil && (b.Lower95 > 1 || b.Upper95 < 1) && math.Abs(float64(b.Lambda)-1) > slightPower {
 		notes.Add(finding.Transform, finding.Figures{"response": a.Response, "power": familiarPower(b)})
 	}
 	if i := slices.IndexFunc(a.Unusual, func(u Unusual) bool { return u.P < significant }); i >= 0 && a.On != "means" {
 		u := a.Unusual[i]
-		notes.Add(finding.Outlier, finding.Figures{"row": u.Index, "observed": u.Observed, "fitted": u.Fitted})
+		notes.Add(finding.Outlier, finding.Figures{"row": u.Index, "joined": false, "observed": u.Observed, "fitted": u.Fitted})
 	}
 	return notes
 }

@@ -126,7 +126,7 @@ func fit(ctx context.Context, p prepared) (*fitted, error) {
 	if err != nil || p.options.Eliminate == 0 || f.inference.Method == MethodNone {
 		return f, err
 	}
-	dropped, err := f.chosen.Eliminate(ctx, p.options.Eliminate)
+	dropped, err := f.chosen.EliminateExcept(ctx, p.options.Eliminate, blendingTerms(f))
 	if err != nil || len(dropped) == 0 {
 		return f, err
 	}
@@ -233,6 +233,7 @@ func analysePrepared(ctx context.Context, p prepared, compare comparer) (*Analys
 	if a.Comparisons, err = compareGroups(f, compare, &notes); err != nil {
 		return nil, err
 	}
+	notes = append(notes, notesOnComparisons(f, a)...)
 	if err := ctx.Err(); err != nil { // some of the above give up without a word
 		return nil, err
 	}

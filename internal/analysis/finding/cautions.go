@@ -31,7 +31,8 @@ var (
 	Leak      = define("leak", `The table gives {{list .factors 4}} a small p-value, but misfit or aliasing could cause that; the findings allow for both.`)
 	NoTTest   = define("no_t_test", `A t test was left out: {{.cause}}.`)
 	NotNormal = define("not_normal", `The residuals do not look normal (Shapiro-Wilk, {{p .p}}).`)
-	Outlier   = define("outlier", `Data row {{.row}} is an outlier: {{digits .observed 6}} where the model gives {{digits .fitted 4}}.`)
+	Outlier   = define("outlier", `{{if .joined}}The value from the rows that start at data row{{else}}Data row{{end}} {{.row}} is an outlier:
+		{{digits .observed 6}} where the model gives {{digits .fitted 4}}.`)
 	Transform = define("transform", `A transformed response would fit better: Box-Cox suggests
 		{{if eq .power 0.0}}log({{.response}}){{else if eq .power 0.5}}sqrt({{.response}}){{else if eq .power -1.0}}the
 		reciprocal{{else if eq .power 2.0}}the square{{else}}the power {{digits .power 2}}{{end}}.`)

@@ -19,6 +19,10 @@ var (
 
 	NoTTests = define("no_t_tests", `The t tests by {{list .factors 8}} are left out, since they would ignore the {{.ignored}}.
 		Tukey's comparisons of a categorical term do not.`)
+	UnadjustedTests = define("unadjusted_tests", `The tests of two groups by {{index .factors 0}} ignore {{list .others 5}}, whose effect passes for noise,
+		or for a difference between the groups. The ANOVA and Tukey's comparisons allow for it.`)
+	PairsIgnored = define("pairs_ignored", `The paired test finds a difference by {{index .factors 0}}, but the ANOVA and the findings ignore the pairs.
+		To allow for them, add "+ Error({{.pairs}})" to the formula.`)
 	InestimableDifferences = define("inestimable_differences", `Because of empty cells or aliasing, Tukey's comparisons cannot estimate
 		{{counted .differences "difference"}} in {{list .factors 8}}. Run the missing combinations, or drop the terms that need them.`)
 	TooManyLevels = define("too_many_levels", `{{list .factors 8}} has more than the limit of {{.limit}} levels for Tukey's comparisons, so they are left out.`)

@@ -27,6 +27,9 @@ var (
 	SeveralLastRows = define("several_last_rows", `Some runs have several rows at their last {{index .factors 0}}, and only the final one was taken.
 		For their mean, pick those rows with --where and use --take mean.`)
 
+	UnequalRuns = define("unequal_runs", `The last {{index .factors 0}} of a run varies from {{digits .earliest 8}} to {{digits .latest 8}},
+		so an effect may come from when the runs end. To compare them at one {{index .factors 0}}, pick it with --where.`)
+
 	ColumnsLeftOut = define("columns_left_out", `Not taken as factors:
 		{{- $gap := " "}}{{with .labels}}{{$gap}}{{list . 6}} (counting or labelling rows){{$gap = "; "}}{{end}}
 		{{- with .responses}}{{$gap}}{{list . 6}} (among the responses){{$gap = "; "}}{{end}}

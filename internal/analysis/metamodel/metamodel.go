@@ -87,9 +87,10 @@ type Limits struct {
 	Aliased []string      `json:"aliased,omitempty"` // terms that are not fully estimated
 	Misfit  bool          `json:"misfit,omitempty"`  // Miss is more than noise
 	Bounds  *Bounds       `json:"bounds,omitempty"`
+	Mixture *Mixture      `json:"mixture,omitempty"`
 }
 
-// Fit fits a metamodel of the named kind. It leaves Miss, Misfit and Bounds to the caller.
+// Fit fits a metamodel of the named kind. It leaves Miss, Misfit, Bounds and Mixture to the caller.
 func Fit(ctx context.Context, kind string, t Training) (*Metamodel, Misses, error) {
 	if Kinds[kind].Fit == nil {
 		return nil, nil, fmt.Errorf("there is no kind of metamodel named %q", kind)

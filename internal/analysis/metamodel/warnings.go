@@ -14,8 +14,18 @@ type Bounds struct {
 	Binary bool    `json:"binary,omitempty"` // every value is 0 or 1
 }
 
+// A Mixture is a set of inputs that add up to the same at every point.
+type Mixture struct {
+	Parts     []int   `json:"parts"` // indices of inputs
+	Total     float64 `json:"total"`
+	Tolerance float64 `json:"tolerance"` // for parts that were rounded
+}
+
 // slack is the share of a size that may be rounding.
 const slack = 1e-9
+
+// noWidth is the widest interval of a chance that may be rounding. It is the root of a variance, so it exceeds slack.
+const noWidth = 1e-7
 
 func (m *Metamodel) outside(setting []float64) (warnings finding.List) {
 	var squares, farthest float64
@@ -30,6 +40,16 @@ func (m *Metamodel) outside(setting []float64) (warnings finding.List) {
 	// The corners of a box drawn round axial points are outside the design too.
 	if warnings == nil && farthest > 1+slack && math.Sqrt(squares) > float64(m.Radius)+slack {
 		warnings.Add(finding.OutsideBall, nil)
+	}
+	if mixture := m.Mixture; mixture != nil {
+		var names []string
+		sum := 0.0
+		for _, i := range mixture.Parts {
+			names, sum = append(names, m.Inputs[i].Name), sum+setting[i]
+		}
+		if math.Abs(sum-mixture.Total) > mixture.Tolerance {
+			warnings.Add(finding.OutsideMixture, finding.Figures{"sum": sum, "total": mixture.Total}, names...)
+		}
 	}
 	return warnings
 }
@@ -66,6 +86,8 @@ func (b *Bounds) breaches(response string, p Prediction) (warnings finding.List)
 	switch {
 	case b.Binary && (beyond(p.Value) || beyond(p.Lower95) || beyond(p.Upper95)):
 		warnings.Add(finding.ImpossibleChance, finding.Figures{"response": response, "value": p.Value, "limit": !beyond(p.Value)})
+	case b.Binary && p.Upper95-p.Lower95 <= noWidth:
+		warnings.Add(finding.CertainChance, finding.Figures{"response": response})
 	case beyond(p.Value) && p.Value < 0:
 		warnings.Add(finding.BeyondBound, finding.Figures{"response": response, "value": p.Value, "bound": 0})
 	case beyond(p.Value):

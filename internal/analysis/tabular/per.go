@@ -48,6 +48,9 @@ func (d *Data) reduceToRuns(rows *ledger, cs *columns, r Request, fitted []analy
 		}
 	}
 	members = slices.DeleteFunc(members, func(rows []int32) bool { return rows == nil })
+	for _, rows := range members {
+		d.firstOfRun = append(d.firstOfRun, rows[0])
+	}
 	for _, c := range columns {
 		*c = meansOf(*c, members)
 	}
@@ -138,6 +141,15 @@ func keepLast(rows *ledger, runOf []int32, step *column, remarks *finding.List) 
 	rows.leaveOut("not the last of its run", order, func(row int) bool { return last[runOf[row]] != row })
 	if step != nil && slices.Contains(slices.Collect(maps.Values(tied)), true) {
 		remarks.Add(finding.SeveralLastRows, nil, order)
+	}
+	earliest, latest := math.Inf(1), math.Inf(-1)
+	for _, row := range last {
+		if !math.IsNaN(steps[row]) {
+			earliest, latest = min(earliest, steps[row]), max(latest, steps[row])
+		}
+	}
+	if earliest < latest {
+		remarks.Add(finding.UnequalRuns, finding.Figures{"earliest": earliest, "latest": latest}, order)
 	}
 	return order, nil
 }

@@ -64,6 +64,11 @@ func (p Pivot) apply(t *table.Table, named []string, shorthand bool, remarks *fi
 	if err != nil {
 		return err
 	}
+	if takeAll || keys[table.Key(names[0])] { // otherwise the fault is a name that no row has
+		if err := checkOrder(t, names, alike); err != nil {
+			return err
+		}
+	}
 	first, added, repeats, err := spread(names, alike)
 	if err != nil {
 		return err
@@ -145,6 +150,29 @@ func matchRows(t *table.Table, name, value string, named map[string]bool) (group
 	}
 	groupOf, _, err = t.Groups(matching...)
 	return groupOf, ignored, err
+}
+
+// checkOrder refuses rows that only their order can match, if one name has fewer of them
+// than another. Nothing shows which are absent, and all later rows would get the wrong partner.
+func checkOrder(t *table.Table, names []string, groupOf []int32) error {
+	type cell struct {
+		group int32
+		name  string
+	}
+	counts, firstName := map[cell]int{}, map[int32]string{}
+	for row, name := range names {
+		counts[cell{groupOf[row], name}]++
+		firstName[groupOf[row]] = cmp.Or(firstName[groupOf[row]], name)
+	}
+	for row, name := range names {
+		other := firstName[groupOf[row]]
+		if n, m := counts[cell{groupOf[row], name}], counts[cell{groupOf[row], other}]; n != m {
+			return &table.Error{File: t.File(), Line: t.Line(row), Message: fmt.Sprintf(
+				"--pivot cannot match %s of %q with %d of %q that are alike in all else; add a column that numbers the runs",
+				prose.Counted(int64(n), "row"), name, m, other)}
+		}
+	}
+	return nil
 }
 
 // spread lays out the new table. Within a group, the nth row of each name goes to the nth new row.

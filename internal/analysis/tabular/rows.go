@@ -91,14 +91,18 @@ func (l *ledger) leaveOutIncomplete(fitted []analysis.Column, response *formula.
 	}
 	switch l.Used {
 	case before:
-		return nil
+		if !slices.ContainsFunc(l.Reasons, func(r Reason) bool { return r.Reason == zeroWeight }) {
+			return nil
+		}
 	case 0:
 		return &table.Error{File: l.table.File(), Message: "no row is complete: " + strings.Join(places, "; ")}
+	default:
+		l.table.Notes = append(l.table.Notes, fmt.Sprintf("left out %d of %d rows: %s", before-l.Used, before, strings.Join(places, "; ")))
+		remarks.Add(finding.IncompleteRows, finding.Figures{"missing": before - l.Used, "of": before}, names...)
 	}
-	l.table.Notes = append(l.table.Notes, fmt.Sprintf("left out %d of %d rows: %s", before-l.Used, before, strings.Join(places, "; ")))
-	remarks.Add(finding.IncompleteRows, finding.Figures{"missing": before - l.Used, "of": before}, names...)
 	for _, c := range fitted {
-		if slices.Contains(response.Names(), c.Name) {
+		isWeight := func(r Reason) bool { return r.Reason == zeroWeight && r.Column == c.Name }
+		if slices.Contains(response.Names(), c.Name) || slices.ContainsFunc(l.Reasons, isWeight) {
 			continue
 		}
 		if lost := l.lostLevels(c); lost != nil {

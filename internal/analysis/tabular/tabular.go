@@ -44,6 +44,10 @@ type Data struct {
 	replication analysis.Column   // under common streams
 	mayBeLevels []string          // numeric columns that the formula takes as they are
 
+	asRead, selected table.Lines
+	firstOfRun       []int32 // each run's first selected row that counts, if Request.Per joined them
+	joinsRows        bool    // a row of the columns stands for several of the file
+
 	remarks finding.List // on what became of rows and columns
 	doubts  finding.List // that the analysis is the one that was meant
 }
@@ -83,9 +87,11 @@ func (d *Data) load(t *table.Table, r Request, f *formula.Formula) error {
 		return &table.Error{File: t.File(), Message: "there are no rows below the header"}
 	}
 	rows := newLedger(t)
+	d.asRead, d.joinsRows = t.Lines(), r.Pivot.Name != "" || len(r.Per) > 0 && !r.TakeLast
 	if err := r.reshape(rows, f, &d.remarks); err != nil {
 		return err
 	}
+	d.selected = t.Lines()
 	cs, err := r.chooseColumns(t, f, d)
 	if err != nil {
 		return err
@@ -140,9 +146,31 @@ func (d *Data) Analyse(ctx context.Context) (a *analysis.Analysis, err error) {
 	a.Findings, a.FindingDetails = append(doubts.Sentences(), a.Findings...), append(doubts, a.FindingDetails...)
 	// The analysis counts incomplete rows too, but cannot say what they lack.
 	notes := slices.DeleteFunc(finding.Stored(a.Notes, a.NoteDetails), func(f finding.Finding) bool { return f.Kind == finding.MissingRows })
+	if a.On == "rows" {
+		d.traceUnusual(a.Unusual, notes)
+	}
 	a.NoteDetails = slices.Concat(remarks, notes)
 	a.Notes = a.NoteDetails.Sentences()
 	return a, nil
+}
+
+// traceUnusual numbers unusual rows as the file does, since the analysis saw only those that were left.
+func (d *Data) traceUnusual(unusual []analysis.Unusual, notes finding.List) {
+	inFile := func(row int) int {
+		if row--; d.firstOfRun != nil {
+			row = int(d.firstOfRun[row])
+		}
+		return d.selected.RowAmong(d.asRead, row) + 1
+	}
+	for i := range unusual {
+		unusual[i].Index = inFile(unusual[i].Index)
+	}
+	for i, note := range notes {
+		if note.Kind == finding.Outlier {
+			note.Figures["row"], note.Figures["joined"] = inFile(int(note.Number("row"))), d.joinsRows
+			notes[i] = finding.Outlier.With(note.Figures)
+		}
+	}
 }
 
 // checkOptions refuses a column of the wrong type for its flag.

@@ -30,12 +30,14 @@ func (r Request) readWeights(cs *columns) (*analysis.Column, error) {
 	return &analysis.Column{Name: c.name, Values: cells.Values}, err
 }
 
+const zeroWeight = "zero weight"
+
 // leaveOutWeightless counts the rows of weight 0, and refuses a negative weight.
 func (l *ledger) leaveOutWeightless(weights analysis.Column) error {
 	if row := slices.IndexFunc(weights.Values, func(w float64) bool { return w < 0 }); row >= 0 {
 		return &table.Error{File: l.table.File(), Line: l.table.Line(row),
 			Message: fmt.Sprintf("%q is %v here, but a weight cannot be negative; correct it", weights.Name, weights.Values[row])}
 	}
-	l.leaveOut("zero weight", weights.Name, func(row int) bool { return weights.Values[row] == 0 })
+	l.leaveOut(zeroWeight, weights.Name, func(row int) bool { return weights.Values[row] == 0 })
 	return nil
 }

@@ -148,10 +148,16 @@ func equation(a *analysis.Analysis) []string {
 // contrasts explains the numbered coefficients of each categorical factor.
 func contrasts(a *analysis.Analysis) string {
 	var sentences []string
-	for _, in := range a.Metamodel.Inputs {
-		if last := len(in.Levels) - 1; in.Used && last == 1 {
+	contrasted := map[int]bool{} // not so where each level has a coefficient, as in 0 + g
+	for _, t := range a.Metamodel.Terms() {
+		for i, input := range t.Categorical {
+			contrasted[input] = contrasted[input] || t.Contrasts[i]
+		}
+	}
+	for i, in := range a.Metamodel.Inputs {
+		if last := len(in.Levels) - 1; contrasted[i] && last == 1 {
 			sentences = append(sentences, fmt.Sprintf("%s1 is 1 at the level %s and -1 at %s", in.Name, in.Levels[0], in.Levels[1]))
-		} else if in.Used && last > 1 {
+		} else if contrasted[i] && last > 1 {
 			sentences = append(sentences, fmt.Sprintf("%[1]s1 to %[1]s%d are 1 at the levels %s in turn, and -1 at %s",
 				in.Name, last, prose.List(in.Levels[:last], 8), in.Levels[last]))
 		}

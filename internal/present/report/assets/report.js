@@ -28,13 +28,17 @@
   }
 
   // doubts repeats the warnings of a prediction in brief.
-  function doubts({inputs, bounds}, setting, {value, lower, upper}) {
+  function doubts({inputs, bounds, mixture}, setting, {value, lower, upper}) {
     const between = inputs.filter(({unchecked = []}, i) => unchecked.slice(1).some((above, k) =>
       Math.min(setting[i] - unchecked[k], above - setting[i]) > 1e-4 * (above - unchecked[k])));
     const texts = between.length ? [`Unchecked between the levels of ${between.map(({name}) => name).join(", ")}`] : [];
     const beyond = (x) => bounds && (x < -1e-9 * Math.max(bounds.upper ?? 0, upper - value || 0) || x > bounds.upper * (1 + 1e-9));
     if (beyond(value)) texts.push(bounds.binary ? "Impossible: outside 0 to 1" : `No point's mean is ${value < 0 ? "below 0" : `above ${bounds.upper}`}`);
     else if (bounds?.binary && (beyond(lower) || beyond(upper))) texts.push("The interval reaches outside 0 to 1");
+    else if (bounds?.binary && lower != null && upper - lower <= 1e-7) texts.push("The interval has no width only because the values are all alike");
+    if (mixture && Math.abs(mixture.parts.reduce((sum, i) => sum + setting[i], 0) - mixture.total) > mixture.tolerance) {
+      texts.push(`The parts of the mixture must add up to ${+mixture.total.toPrecision(3)}`);
+    }
     return texts;
   }
 

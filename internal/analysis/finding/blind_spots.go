@@ -4,7 +4,7 @@ package finding
 var (
 	Aliased = define("aliased", `{{$term := index .factors 0}}{{if .whole}}The design has one column for the alias chain
 		{{chain $term .whole}}, so its {{share .share}} may be due to any of them.{{else}}{{$term}} is partly aliased with
-		{{list .partial 4}}, so its {{share .share}} may be theirs.{{end}}`)
+		{{list .partial 4}}, so its {{share .share}} may be {{if eq (len .partial) 1}}due to that{{else}}theirs{{end}}.{{end}}`)
 	RemoteAliases = define("remote_aliases", `This takes interactions of three factors to be small, since the design has {{list .chains 2}}.`)
 	PartlyAliased = define("partly_aliased", `In this design each main effect is partly aliased with many interactions, so a large
 		interaction can pass for several main effects.`)

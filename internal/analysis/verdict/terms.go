@@ -180,7 +180,7 @@ func (p *problem) addTerms(curves [][][]float64) {
 			if k != j && len(varied) <= mostForBentSlopes {
 				p.add(Higher, "I("+f.Name+"^2):"+p.Factors[k].Name, products(curves[j][1:2], lines[k]), j, k)
 				if k > j && slices.Contains(bent, k) {
-					p.add(Higher, f.Name+":"+p.Factors[k].Name, products(curves[j][:min(3, len(curves[j]))], curves[k][:min(3, len(curves[k]))]), j, k)
+					p.add(Higher, f.Name+":"+p.Factors[k].Name, p.jointCurves(curves[j], curves[k]), j, k)
 				}
 			}
 		}
@@ -194,6 +194,17 @@ func (p *problem) addTerms(curves [][][]float64) {
 		}
 	}
 	p.setLevels()
+}
+
+// jointCurves returns the products of two factors' first curves, less what either factor can do alone.
+// In a central composite design the plain products span both main effects, and would credit each to both factors.
+func (p *problem) jointCurves(these, those [][]float64) [][]float64 {
+	alone := extend(p.base[:1:1], p.weighted(slices.Concat(these, those))...)
+	joint := extend(alone, p.weighted(products(these[:min(3, len(these))], those[:min(3, len(those))]))...)[len(alone):]
+	for _, column := range joint {
+		floats.Div(column, p.root)
+	}
+	return joint
 }
 
 // sameMiddles reports whether two factors of three levels are at their middles in just the same rows.

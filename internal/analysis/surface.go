@@ -145,8 +145,13 @@ func (s centredSurface) describeStationary(f *fitted, out *Surface) {
 // shownShape is a ridge if an axis shows no curvature, unless two others make a saddle.
 func (s centredSurface) shownShape(f *fitted, canonical surface.Canonical) string {
 	var rises, falls, flat bool
+	level := significant / 5
+	if k := float64(len(s.columns)); canonical.Nature == surface.Saddle {
+		// Among the directions in which a surface is flat, the axes are those along which the noise bends it most.
+		level /= k * k
+	}
 	for i, axis := range canonical.Eigenvectors {
-		bends, value := s.bendsAlong(f, axis), canonical.Eigenvalues[i]
+		bends, value := s.bendsAlong(f, axis, level), canonical.Eigenvalues[i]
 		rises, falls, flat = rises || bends && value > 0, falls || bends && value < 0, flat || !bends
 	}
 	if flat && (!rises || !falls) {
@@ -156,14 +161,14 @@ func (s centredSurface) shownShape(f *fitted, canonical surface.Canonical) strin
 }
 
 // bendsAlong tests an eigenvalue, which for a given axis is a sum of the second-order coefficients (Bisgaard and Ankenman 1996).
-func (s centredSurface) bendsAlong(f *fitted, axis []float64) bool {
+func (s centredSurface) bendsAlong(f *fitted, axis []float64, level float64) bool {
 	weights := make([]float64, len(f.model.Coefficients()))
 	for _, t := range f.model.Basis().Terms() {
 		if t.Degree() == 2 {
 			weights[t.First] = axis[slices.Index(s.columns, t.Columns[0])] * axis[slices.Index(s.columns, t.Columns[len(t.Columns)-1])]
 		}
 	}
-	return !(f.predicting.Estimate(weights).P > significant/5)
+	return !(f.predicting.Estimate(weights).P > level)
 }
 
 // lenth applies to one value at each point of a two-level design. The

@@ -1,7 +1,7 @@
 TOOLS := bin/buf bin/golangci-lint bin/apidiff
 FUZZ_TIME ?= 2m
 
-.PHONY: build test test-race test-slow test-long test-cluster test-install reproduce lint compatibility fuzz bench generate picture dist
+.PHONY: build test test-race test-slow audit test-long test-cluster test-install reproduce lint compatibility fuzz bench generate picture dist
 
 build: ## bin/expgrid
 	CGO_ENABLED=0 go build -trimpath -o bin/expgrid ./cmd/expgrid
@@ -12,7 +12,10 @@ test: ## The quick tests, which need only Go
 test-race: ## The same under the race detector, but for the numerical packages, which start no goroutines
 	go test -race ./coordinator/... ./worker/... ./internal/... ./tests/...
 
-test-slow: test-long test-cluster reproduce test-install ## What CI has no time for; run it before a change is called done
+test-slow: audit test-long test-cluster reproduce test-install ## What CI has no time for; run it before a change is called done
+
+audit: ## How often conclusions are false, on generated studies of known truth
+	go test -count 1 -timeout 30m -v ./tests/audit -first 5000 -studies 110
 
 test-long: ## Statistical checks, published figures and other CPU types
 	EXPGRID_LONG_TESTS=1 go test -timeout 40m -run Long $$(git grep -l 'testenv.Long(' -- '*_test.go' | sed 's|^|./|; s|/[^/]*$$||' | sort -u)

@@ -3,6 +3,7 @@ package audit
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 )
 
@@ -16,6 +17,10 @@ type plan struct {
 	extra    string // more lines of the study file
 	// exactTerms is set if the design's default metamodel can fit every term that the family makes.
 	exactTerms bool
+	// halfWidth, if not 0, is the precision that the study asks for.
+	halfWidth float64
+	// rows, if any, make this a table for analyze in place of a study.
+	rows []row
 
 	*rand.Rand
 }
@@ -25,8 +30,12 @@ func (p *plan) text() string {
 	for _, f := range p.factors {
 		factors = append(factors, "  "+f.name+": "+f.declaration)
 	}
-	return fmt.Sprintf("model:\n  expressions:\n    %s\nfactors:\n%s\ndesign: %s\nreplications: %d\nseed: %d\nshow: [y]\n%s",
-		strings.ReplaceAll(p.response, "MEAN", p.meanExpression()), strings.Join(factors, "\n"), p.design, p.replications, p.Uint32(), p.extra)
+	replications := fmt.Sprint(p.replications)
+	if p.halfWidth > 0 {
+		replications = fmt.Sprintf("{min: 10, max: 500, half_width: {y: %g}}", p.halfWidth)
+	}
+	return fmt.Sprintf("model:\n  expressions:\n    %s\nfactors:\n%s\ndesign: %s\nreplications: %s\nseed: %d\nshow: [y]\n%s",
+		strings.ReplaceAll(p.response, "MEAN", p.meanExpression()), strings.Join(factors, "\n"), p.design, replications, p.Uint32(), p.extra)
 }
 
 func oneOf[T any](p *plan, choices ...T) T { return choices[p.IntN(len(choices))] }
@@ -44,8 +53,7 @@ func (p *plan) ranges(count int, options string) {
 
 // A layout gives a plan its factors and its design.
 type layout struct {
-	name    string
-	sampled bool // it takes factors that are distributions
+	name string
 	// holdsInteractions is set if the default metamodel has all interactions of two factors, unaliased.
 	holdsInteractions bool
 	lay               func(*plan)
@@ -78,11 +86,11 @@ var layouts = []layout{
 		p.ranges(3+p.IntN(3), "")
 		p.design = "{type: box-behnken, center: 3}"
 	}},
-	{name: "latin-hypercube", sampled: true, lay: func(p *plan) {
+	{name: "latin-hypercube", lay: func(p *plan) {
 		p.ranges(3+p.IntN(3), "")
 		p.design = fmt.Sprintf("{type: latin-hypercube, samples: %d}", oneOf(p, 40, 80, 150))
 	}},
-	{name: "quasi-random", sampled: true, lay: func(p *plan) {
+	{name: "quasi-random", lay: func(p *plan) {
 		p.ranges(3+p.IntN(3), "")
 		p.design = fmt.Sprintf("{type: quasi-random, samples: %d}", oneOf(p, 64, 128))
 	}},
@@ -99,11 +107,11 @@ var layouts = []layout{
 		}
 		p.design = "{type: points, points: [" + strings.Join(points, ", ") + "]}"
 	}},
-	{name: "morris", sampled: true, lay: func(p *plan) {
+	{name: "morris", lay: func(p *plan) {
 		p.ranges(4+p.IntN(3), "")
 		p.design = "{type: morris, trajectories: 20}"
 	}},
-	{name: "saltelli", sampled: true, lay: func(p *plan) {
+	{name: "saltelli", lay: func(p *plan) {
 		p.ranges(3+p.IntN(2), "")
 		p.design = "{type: saltelli, samples: 128}"
 	}},
@@ -123,9 +131,9 @@ func (p *plan) slopes() (active []factor) {
 
 // A family is one way in which real models are awkward.
 type family struct {
-	name        string
-	sampledOnly bool
-	shape       func(*plan, layout)
+	name    string
+	layouts []string // those that it takes, if not all
+	shape   func(*plan, layout)
 }
 
 var families = []family{
@@ -162,7 +170,7 @@ var families = []family{
 		p.slopes()
 		p.response = oneOf(p, "y: 'MEAN + exponential(1) - 1'", "y: 'MEAN + (lognormal(0, 1) - exp(0.5)) / 2.161'")
 	}},
-	{name: "skewed inputs", sampledOnly: true, shape: func(p *plan, _ layout) {
+	{name: "skewed inputs", layouts: []string{"latin-hypercube", "quasi-random", "morris", "saltelli"}, shape: func(p *plan, _ layout) {
 		for i, f := range p.factors {
 			p.factors[i] = oneOf(p, f,
 				factor{name: f.name, declaration: "{distribution: lognormal, mu: 0, sigma: 1}", centre: 1.65, scale: 3},
@@ -216,17 +224,16 @@ func (p *plan) scrambled() string {
 }
 
 // generate returns a family's study of the given number. The numbers go round the layouts.
-func generate(familyIndex, number int) (*plan, layout) {
-	f := families[familyIndex]
+func generate(f family, familyIndex, number int) (*plan, layout) {
 	var suitable []layout
 	for _, l := range layouts {
-		if l.sampled || !f.sampledOnly {
+		if f.layouts == nil || slices.Contains(f.layouts, l.name) {
 			suitable = append(suitable, l)
 		}
 	}
 	p := &plan{Rand: rand.New(rand.NewPCG(uint64(familyIndex), uint64(number))), response: "y: 'MEAN + normal(0, 1)'"}
 	p.noise, p.replications = 1, oneOf(p, 1, 2, 3, 5, 10, 30)
-	l := suitable[number%len(suitable)]
+	l := suitable[(number+4*familyIndex)%len(suitable)]
 	l.lay(p)
 	f.shape(p, l)
 	return p, l

@@ -2,6 +2,7 @@ package audit
 
 import (
 	"maps"
+	"math/rand/v2"
 
 	"gonum.org/v1/gonum/stat"
 )
@@ -30,6 +31,8 @@ func spreadOf(t *truth, settings []setting, replications float64) spread {
 	if t.chance > 0 {
 		s.noise = (mean*(1-mean) - between) / replications
 	}
+	// In the design's own order, a stride would meet only part of a quasi-random factor's range.
+	shuffled := rand.New(rand.NewPCG(1, 1)).Perm(len(settings))
 	for _, f := range t.factors {
 		if !t.acts(f.name) || between < 1e-20 {
 			continue
@@ -39,7 +42,7 @@ func spreadOf(t *truth, settings []setting, replications float64) spread {
 		for i, at := range settings {
 			moved := maps.Clone(at)
 			for j := range partners {
-				moved[f.name] = settings[(i+j*len(settings)/partners)%len(settings)][f.name]
+				moved[f.name] = settings[shuffled[(i+j*len(settings)/partners)%len(settings)]][f.name]
 				change := t.mean(moved) - means[i]
 				s.total[f.name] += change * change / float64(2*partners*len(settings))
 			}

@@ -84,6 +84,11 @@ type truth struct {
 	chance float64
 	// noise is the standard deviation of a replication, as a root mean square over the settings.
 	noise float64
+	// skewed is set in a table whose noise is not normal.
+	skewed bool
+	// constrained is the truth of the response c, which an optimum must keep under limit.
+	constrained *truth
+	limit       float64
 }
 
 const level = 10 // the mean where all terms are 0

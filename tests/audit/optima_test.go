@@ -134,6 +134,7 @@ var optimumChecks = map[finding.Kind]check{
 	finding.BetterRival: {limit: 0.05, among: isConfirmed, holds: func(t *trial, s statement) bool {
 		return t.gain(s, rival(s)) > 0 || t.room(s.optimum.Setting()) < 0
 	}},
+	finding.BetterPoint: {limit: 0.05, among: isConfirmed, holds: func(t *trial, s statement) bool { return t.gain(s, rival(s)) > 0 }},
 	finding.WorseRivals: claim(0.05, func(t *trial, s statement) bool {
 		return !slices.ContainsFunc(s.optimum.Rivals, func(r results.Rival) bool { return t.gain(s, r.Factors) > rounding && t.room(r.Factors) >= 0 })
 	}),

@@ -97,7 +97,7 @@ func (f *serveFlags) serve(ctx context.Context, env *environment, config coordin
 	s, err := coordinator.Serve(ctx, config)
 	if err != nil {
 		if ctx.Err() != nil {
-			return nil //nolint:nilerr // told to stop while starting
+			return nil // told to stop while starting
 		}
 		return err
 	}

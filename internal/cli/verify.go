@@ -59,9 +59,9 @@ func (r *rerun) dispute(ctx context.Context, env *environment) string {
 	if r.disputed == nil {
 		return ""
 	}
-	var response *pb.RetryStudyResponse
+	var response *pb.DisputeStudyResponse
 	err := env.withStudies(ctx, func(client pb.StudyServiceClient) (err error) {
-		response, err = client.RetryStudy(ctx, &pb.RetryStudyRequest{StudyId: r.Study.Id, Stage: r.request.Stage, Disputed: r.disputed})
+		response, err = client.DisputeStudy(ctx, &pb.DisputeStudyRequest{StudyId: r.Study.Id, Stage: r.request.Stage, Disputed: r.disputed})
 		return err
 	})
 	switch {

@@ -3,6 +3,7 @@ package study
 import (
 	"math"
 	"math/big"
+	"slices"
 	"strings"
 
 	"github.com/expgrid/expgrid/internal/analysis/finding"
@@ -15,7 +16,7 @@ const mostInexact = 3
 // Remarks names what the file allows, but its author may not expect.
 func (s *Study) Remarks() finding.List {
 	inexact := inexactIntegers(s.root, nil)
-	remarks := append(inexact[:min(len(inexact), mostInexact)], s.axialRemarks()...)
+	remarks := slices.Concat(inexact[:min(len(inexact), mostInexact)], s.axialRemarks())
 	if s.table != nil {
 		remarks = append(remarks, s.table.remarks...)
 	}

@@ -39,7 +39,7 @@ func release(t *testing.T, env ...string) *harness.Shell {
 		t.Skip("needs a build of the last release: run make compatibility")
 	}
 	shell := harness.New(t)
-	shell.Program, shell.Env = []string{binary}, append(env, "XDG_CACHE_HOME="+t.TempDir())
+	shell.Program, shell.Env = []string{binary}, append([]string{"XDG_CACHE_HOME=" + t.TempDir()}, env...)
 	shell.Write("model.sh", "echo y=$(($1 * 2))")
 	for name, text := range studies {
 		shell.Write(name+".yaml", text)

@@ -180,11 +180,12 @@ func (st *study) discharge(n *node) {
 // are better than none.
 func (st *study) readmit(j *job, connected []*node, private bool, now time.Time) {
 	noneWell := !slices.ContainsFunc(connected, func(n *node) bool { return !n.ill && !n.barred() })
-	if !noneWell || !slices.ContainsFunc(connected, func(n *node) bool { return n.ill && !n.barred() }) {
+	switch {
+	case !noneWell || !slices.ContainsFunc(connected, func(n *node) bool { return n.ill && !n.barred() }):
 		st.outageSince = time.Time{}
-	} else if st.outageSince.IsZero() {
+	case st.outageSince.IsZero():
 		st.outageSince = now
-	} else if !j.paused && now.Sub(st.outageSince) > st.outageLimit(private) {
+	case !j.paused && now.Sub(st.outageSince) > st.outageLimit(private):
 		st.resigned = true
 	}
 	for _, n := range connected {

@@ -92,7 +92,7 @@ func (q Inquiry) Export(ctx context.Context, w io.Writer, provenance bool) error
 		setting := q.settingCells(p.Point)
 		var from *origins
 		if provenance {
-			if from, err = r.origins(p.Point.Index); err != nil {
+			if from, err = r.origins(p.Index); err != nil {
 				return err
 			}
 		}

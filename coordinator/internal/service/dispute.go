@@ -16,7 +16,7 @@ import (
 // dispute takes the results of a failed "expgrid verify". The study is in doubt from
 // then on. If its model is a program, the workers are asked who is right: at once if
 // there are any, and otherwise when the study next runs.
-func (c *Coordinator) dispute(e *entry, request *pb.RetryStudyRequest) error {
+func (c *Coordinator) dispute(e *entry, request *pb.DisputeStudyRequest) error {
 	return c.control(e, func(study *pb.Study) error {
 		trials, err := c.disputedTrials(store.StageID{Serial: e.serial, Stage: request.Stage}, request.Disputed)
 		if err != nil {

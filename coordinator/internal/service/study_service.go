@@ -158,12 +158,16 @@ func (s *studyService) CancelStudy(ctx context.Context, request *pb.CancelStudyR
 }
 
 func (s *studyService) RetryStudy(ctx context.Context, request *pb.RetryStudyRequest) (*pb.RetryStudyResponse, error) {
-	action := s.retry
-	if len(request.Disputed) > 0 {
-		action = func(e *entry) error { return s.dispute(e, request) }
-	}
-	study, err := s.change(ctx, request.StudyId, action)
+	study, err := s.change(ctx, request.StudyId, s.retry)
 	return &pb.RetryStudyResponse{Study: study}, err
+}
+
+func (s *studyService) DisputeStudy(ctx context.Context, request *pb.DisputeStudyRequest) (*pb.DisputeStudyResponse, error) {
+	if len(request.Disputed) == 0 {
+		return nil, status.Error(codes.InvalidArgument, "a dispute needs the results that differ")
+	}
+	study, err := s.change(ctx, request.StudyId, func(e *entry) error { return s.dispute(e, request) })
+	return &pb.DisputeStudyResponse{Study: study}, err
 }
 
 func (s *studyService) DeleteStudy(ctx context.Context, request *pb.DeleteStudyRequest) (*pb.DeleteStudyResponse, error) {

@@ -702,13 +702,8 @@ func (x *CancelStudyResponse) GetStudy() *Study {
 }
 
 type RetryStudyRequest struct {
-	state   protoimpl.MessageState `protogen:"open.v1"`
-	StudyId string                 `protobuf:"bytes,1,opt,name=study_id,json=studyId,proto3" json:"study_id,omitempty"`
-	// If there are any, these replications of a stage are run again instead: they gave
-	// the caller other results than the stored ones, a replication in each block.
-	// Nothing of the study is reused until its workers have found out why.
-	Disputed      []*Block `protobuf:"bytes,2,rep,name=disputed,proto3" json:"disputed,omitempty"`
-	Stage         int32    `protobuf:"varint,3,opt,name=stage,proto3" json:"stage,omitempty"`
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	StudyId       string                 `protobuf:"bytes,1,opt,name=study_id,json=studyId,proto3" json:"study_id,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -748,20 +743,6 @@ func (x *RetryStudyRequest) GetStudyId() string {
 		return x.StudyId
 	}
 	return ""
-}
-
-func (x *RetryStudyRequest) GetDisputed() []*Block {
-	if x != nil {
-		return x.Disputed
-	}
-	return nil
-}
-
-func (x *RetryStudyRequest) GetStage() int32 {
-	if x != nil {
-		return x.Stage
-	}
-	return 0
 }
 
 type RetryStudyResponse struct {
@@ -808,6 +789,111 @@ func (x *RetryStudyResponse) GetStudy() *Study {
 	return nil
 }
 
+type DisputeStudyRequest struct {
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	StudyId string                 `protobuf:"bytes,1,opt,name=study_id,json=studyId,proto3" json:"study_id,omitempty"`
+	// The caller's results, a replication in each block.
+	Disputed      []*Block `protobuf:"bytes,2,rep,name=disputed,proto3" json:"disputed,omitempty"`
+	Stage         int32    `protobuf:"varint,3,opt,name=stage,proto3" json:"stage,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DisputeStudyRequest) Reset() {
+	*x = DisputeStudyRequest{}
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[16]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DisputeStudyRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DisputeStudyRequest) ProtoMessage() {}
+
+func (x *DisputeStudyRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[16]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DisputeStudyRequest.ProtoReflect.Descriptor instead.
+func (*DisputeStudyRequest) Descriptor() ([]byte, []int) {
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{16}
+}
+
+func (x *DisputeStudyRequest) GetStudyId() string {
+	if x != nil {
+		return x.StudyId
+	}
+	return ""
+}
+
+func (x *DisputeStudyRequest) GetDisputed() []*Block {
+	if x != nil {
+		return x.Disputed
+	}
+	return nil
+}
+
+func (x *DisputeStudyRequest) GetStage() int32 {
+	if x != nil {
+		return x.Stage
+	}
+	return 0
+}
+
+type DisputeStudyResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Study         *Study                 `protobuf:"bytes,1,opt,name=study,proto3" json:"study,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DisputeStudyResponse) Reset() {
+	*x = DisputeStudyResponse{}
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[17]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DisputeStudyResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DisputeStudyResponse) ProtoMessage() {}
+
+func (x *DisputeStudyResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[17]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DisputeStudyResponse.ProtoReflect.Descriptor instead.
+func (*DisputeStudyResponse) Descriptor() ([]byte, []int) {
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{17}
+}
+
+func (x *DisputeStudyResponse) GetStudy() *Study {
+	if x != nil {
+		return x.Study
+	}
+	return nil
+}
+
 type DeleteStudyRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	StudyId       string                 `protobuf:"bytes,1,opt,name=study_id,json=studyId,proto3" json:"study_id,omitempty"`
@@ -817,7 +903,7 @@ type DeleteStudyRequest struct {
 
 func (x *DeleteStudyRequest) Reset() {
 	*x = DeleteStudyRequest{}
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[16]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -829,7 +915,7 @@ func (x *DeleteStudyRequest) String() string {
 func (*DeleteStudyRequest) ProtoMessage() {}
 
 func (x *DeleteStudyRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[16]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -842,7 +928,7 @@ func (x *DeleteStudyRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteStudyRequest.ProtoReflect.Descriptor instead.
 func (*DeleteStudyRequest) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{16}
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *DeleteStudyRequest) GetStudyId() string {
@@ -862,7 +948,7 @@ type DeleteStudyResponse struct {
 
 func (x *DeleteStudyResponse) Reset() {
 	*x = DeleteStudyResponse{}
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[17]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -874,7 +960,7 @@ func (x *DeleteStudyResponse) String() string {
 func (*DeleteStudyResponse) ProtoMessage() {}
 
 func (x *DeleteStudyResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[17]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -887,7 +973,7 @@ func (x *DeleteStudyResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteStudyResponse.ProtoReflect.Descriptor instead.
 func (*DeleteStudyResponse) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{17}
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *DeleteStudyResponse) GetStudy() *Study {
@@ -910,7 +996,7 @@ type GetResultsRequest struct {
 
 func (x *GetResultsRequest) Reset() {
 	*x = GetResultsRequest{}
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[18]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -922,7 +1008,7 @@ func (x *GetResultsRequest) String() string {
 func (*GetResultsRequest) ProtoMessage() {}
 
 func (x *GetResultsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[18]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -935,7 +1021,7 @@ func (x *GetResultsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetResultsRequest.ProtoReflect.Descriptor instead.
 func (*GetResultsRequest) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{18}
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *GetResultsRequest) GetStudyId() string {
@@ -970,7 +1056,7 @@ type GetResultsResponse struct {
 
 func (x *GetResultsResponse) Reset() {
 	*x = GetResultsResponse{}
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[19]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -982,7 +1068,7 @@ func (x *GetResultsResponse) String() string {
 func (*GetResultsResponse) ProtoMessage() {}
 
 func (x *GetResultsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[19]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -995,7 +1081,7 @@ func (x *GetResultsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetResultsResponse.ProtoReflect.Descriptor instead.
 func (*GetResultsResponse) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{19}
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *GetResultsResponse) GetChunk() []byte {
@@ -1025,7 +1111,7 @@ type ExportResultsRequest struct {
 
 func (x *ExportResultsRequest) Reset() {
 	*x = ExportResultsRequest{}
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[20]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1037,7 +1123,7 @@ func (x *ExportResultsRequest) String() string {
 func (*ExportResultsRequest) ProtoMessage() {}
 
 func (x *ExportResultsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[20]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1050,7 +1136,7 @@ func (x *ExportResultsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExportResultsRequest.ProtoReflect.Descriptor instead.
 func (*ExportResultsRequest) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{20}
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *ExportResultsRequest) GetStudyId() string {
@@ -1083,7 +1169,7 @@ type ExportResultsResponse struct {
 
 func (x *ExportResultsResponse) Reset() {
 	*x = ExportResultsResponse{}
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[21]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1095,7 +1181,7 @@ func (x *ExportResultsResponse) String() string {
 func (*ExportResultsResponse) ProtoMessage() {}
 
 func (x *ExportResultsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[21]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1108,7 +1194,7 @@ func (x *ExportResultsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExportResultsResponse.ProtoReflect.Descriptor instead.
 func (*ExportResultsResponse) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{21}
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *ExportResultsResponse) GetChunk() []byte {
@@ -1127,7 +1213,7 @@ type FindMissingFilesRequest struct {
 
 func (x *FindMissingFilesRequest) Reset() {
 	*x = FindMissingFilesRequest{}
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[22]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1139,7 +1225,7 @@ func (x *FindMissingFilesRequest) String() string {
 func (*FindMissingFilesRequest) ProtoMessage() {}
 
 func (x *FindMissingFilesRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[22]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1152,7 +1238,7 @@ func (x *FindMissingFilesRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FindMissingFilesRequest.ProtoReflect.Descriptor instead.
 func (*FindMissingFilesRequest) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{22}
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *FindMissingFilesRequest) GetHashes() []string {
@@ -1171,7 +1257,7 @@ type FindMissingFilesResponse struct {
 
 func (x *FindMissingFilesResponse) Reset() {
 	*x = FindMissingFilesResponse{}
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[23]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1183,7 +1269,7 @@ func (x *FindMissingFilesResponse) String() string {
 func (*FindMissingFilesResponse) ProtoMessage() {}
 
 func (x *FindMissingFilesResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[23]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1196,7 +1282,7 @@ func (x *FindMissingFilesResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FindMissingFilesResponse.ProtoReflect.Descriptor instead.
 func (*FindMissingFilesResponse) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{23}
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *FindMissingFilesResponse) GetHashes() []string {
@@ -1217,7 +1303,7 @@ type PutFileRequest struct {
 
 func (x *PutFileRequest) Reset() {
 	*x = PutFileRequest{}
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[24]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1229,7 +1315,7 @@ func (x *PutFileRequest) String() string {
 func (*PutFileRequest) ProtoMessage() {}
 
 func (x *PutFileRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[24]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1242,7 +1328,7 @@ func (x *PutFileRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PutFileRequest.ProtoReflect.Descriptor instead.
 func (*PutFileRequest) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{24}
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *PutFileRequest) GetHash() string {
@@ -1267,7 +1353,7 @@ type PutFileResponse struct {
 
 func (x *PutFileResponse) Reset() {
 	*x = PutFileResponse{}
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[25]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1279,7 +1365,7 @@ func (x *PutFileResponse) String() string {
 func (*PutFileResponse) ProtoMessage() {}
 
 func (x *PutFileResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[25]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1292,7 +1378,7 @@ func (x *PutFileResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PutFileResponse.ProtoReflect.Descriptor instead.
 func (*PutFileResponse) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{25}
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{27}
 }
 
 type GetFileRequest struct {
@@ -1304,7 +1390,7 @@ type GetFileRequest struct {
 
 func (x *GetFileRequest) Reset() {
 	*x = GetFileRequest{}
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[26]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1316,7 +1402,7 @@ func (x *GetFileRequest) String() string {
 func (*GetFileRequest) ProtoMessage() {}
 
 func (x *GetFileRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[26]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1329,7 +1415,7 @@ func (x *GetFileRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetFileRequest.ProtoReflect.Descriptor instead.
 func (*GetFileRequest) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{26}
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *GetFileRequest) GetHash() string {
@@ -1348,7 +1434,7 @@ type GetFileResponse struct {
 
 func (x *GetFileResponse) Reset() {
 	*x = GetFileResponse{}
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[27]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1360,7 +1446,7 @@ func (x *GetFileResponse) String() string {
 func (*GetFileResponse) ProtoMessage() {}
 
 func (x *GetFileResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[27]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1373,7 +1459,7 @@ func (x *GetFileResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetFileResponse.ProtoReflect.Descriptor instead.
 func (*GetFileResponse) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{27}
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *GetFileResponse) GetChunk() []byte {
@@ -1392,7 +1478,7 @@ type GetFailuresRequest struct {
 
 func (x *GetFailuresRequest) Reset() {
 	*x = GetFailuresRequest{}
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[28]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1404,7 +1490,7 @@ func (x *GetFailuresRequest) String() string {
 func (*GetFailuresRequest) ProtoMessage() {}
 
 func (x *GetFailuresRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[28]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1417,7 +1503,7 @@ func (x *GetFailuresRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetFailuresRequest.ProtoReflect.Descriptor instead.
 func (*GetFailuresRequest) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{28}
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *GetFailuresRequest) GetStudyId() string {
@@ -1436,7 +1522,7 @@ type GetFailuresResponse struct {
 
 func (x *GetFailuresResponse) Reset() {
 	*x = GetFailuresResponse{}
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[29]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1448,7 +1534,7 @@ func (x *GetFailuresResponse) String() string {
 func (*GetFailuresResponse) ProtoMessage() {}
 
 func (x *GetFailuresResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[29]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1461,7 +1547,7 @@ func (x *GetFailuresResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetFailuresResponse.ProtoReflect.Descriptor instead.
 func (*GetFailuresResponse) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{29}
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *GetFailuresResponse) GetDocument() []byte {
@@ -1489,7 +1575,7 @@ type GetReplicationsRequest struct {
 
 func (x *GetReplicationsRequest) Reset() {
 	*x = GetReplicationsRequest{}
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[30]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1501,7 +1587,7 @@ func (x *GetReplicationsRequest) String() string {
 func (*GetReplicationsRequest) ProtoMessage() {}
 
 func (x *GetReplicationsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[30]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1514,7 +1600,7 @@ func (x *GetReplicationsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetReplicationsRequest.ProtoReflect.Descriptor instead.
 func (*GetReplicationsRequest) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{30}
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *GetReplicationsRequest) GetStudyId() string {
@@ -1574,7 +1660,7 @@ type GetReplicationsResponse struct {
 
 func (x *GetReplicationsResponse) Reset() {
 	*x = GetReplicationsResponse{}
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[31]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1586,7 +1672,7 @@ func (x *GetReplicationsResponse) String() string {
 func (*GetReplicationsResponse) ProtoMessage() {}
 
 func (x *GetReplicationsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[31]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1599,7 +1685,7 @@ func (x *GetReplicationsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetReplicationsResponse.ProtoReflect.Descriptor instead.
 func (*GetReplicationsResponse) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{31}
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *GetReplicationsResponse) GetStudy() *Study {
@@ -1650,7 +1736,7 @@ type StoredReplication struct {
 
 func (x *StoredReplication) Reset() {
 	*x = StoredReplication{}
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[32]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1662,7 +1748,7 @@ func (x *StoredReplication) String() string {
 func (*StoredReplication) ProtoMessage() {}
 
 func (x *StoredReplication) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[32]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1675,7 +1761,7 @@ func (x *StoredReplication) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StoredReplication.ProtoReflect.Descriptor instead.
 func (*StoredReplication) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{32}
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *StoredReplication) GetPiece() *Piece {
@@ -1707,7 +1793,7 @@ type ListModelsRequest struct {
 
 func (x *ListModelsRequest) Reset() {
 	*x = ListModelsRequest{}
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[33]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1719,7 +1805,7 @@ func (x *ListModelsRequest) String() string {
 func (*ListModelsRequest) ProtoMessage() {}
 
 func (x *ListModelsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[33]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1732,7 +1818,7 @@ func (x *ListModelsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListModelsRequest.ProtoReflect.Descriptor instead.
 func (*ListModelsRequest) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{33}
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{35}
 }
 
 type ListModelsResponse struct {
@@ -1744,7 +1830,7 @@ type ListModelsResponse struct {
 
 func (x *ListModelsResponse) Reset() {
 	*x = ListModelsResponse{}
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[34]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1756,7 +1842,7 @@ func (x *ListModelsResponse) String() string {
 func (*ListModelsResponse) ProtoMessage() {}
 
 func (x *ListModelsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[34]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1769,7 +1855,7 @@ func (x *ListModelsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListModelsResponse.ProtoReflect.Descriptor instead.
 func (*ListModelsResponse) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{34}
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *ListModelsResponse) GetModels() []*Model {
@@ -1787,7 +1873,7 @@ type ListWorkersRequest struct {
 
 func (x *ListWorkersRequest) Reset() {
 	*x = ListWorkersRequest{}
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[35]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1799,7 +1885,7 @@ func (x *ListWorkersRequest) String() string {
 func (*ListWorkersRequest) ProtoMessage() {}
 
 func (x *ListWorkersRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[35]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1812,7 +1898,7 @@ func (x *ListWorkersRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListWorkersRequest.ProtoReflect.Descriptor instead.
 func (*ListWorkersRequest) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{35}
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{37}
 }
 
 type ListWorkersResponse struct {
@@ -1824,7 +1910,7 @@ type ListWorkersResponse struct {
 
 func (x *ListWorkersResponse) Reset() {
 	*x = ListWorkersResponse{}
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[36]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1836,7 +1922,7 @@ func (x *ListWorkersResponse) String() string {
 func (*ListWorkersResponse) ProtoMessage() {}
 
 func (x *ListWorkersResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[36]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1849,7 +1935,7 @@ func (x *ListWorkersResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListWorkersResponse.ProtoReflect.Descriptor instead.
 func (*ListWorkersResponse) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{36}
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *ListWorkersResponse) GetWorkers() []*Worker {
@@ -1890,7 +1976,7 @@ type Worker struct {
 
 func (x *Worker) Reset() {
 	*x = Worker{}
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[37]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1902,7 +1988,7 @@ func (x *Worker) String() string {
 func (*Worker) ProtoMessage() {}
 
 func (x *Worker) ProtoReflect() protoreflect.Message {
-	mi := &file_expgrid_v1_study_service_proto_msgTypes[37]
+	mi := &file_expgrid_v1_study_service_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1915,7 +2001,7 @@ func (x *Worker) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Worker.ProtoReflect.Descriptor instead.
 func (*Worker) Descriptor() ([]byte, []int) {
-	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{37}
+	return file_expgrid_v1_study_service_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *Worker) GetName() string {
@@ -2061,12 +2147,16 @@ const file_expgrid_v1_study_service_proto_rawDesc = "" +
 	"\x12CancelStudyRequest\x12\x19\n" +
 	"\bstudy_id\x18\x01 \x01(\tR\astudyId\">\n" +
 	"\x13CancelStudyResponse\x12'\n" +
-	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\"s\n" +
+	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\".\n" +
 	"\x11RetryStudyRequest\x12\x19\n" +
+	"\bstudy_id\x18\x01 \x01(\tR\astudyId\"=\n" +
+	"\x12RetryStudyResponse\x12'\n" +
+	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\"u\n" +
+	"\x13DisputeStudyRequest\x12\x19\n" +
 	"\bstudy_id\x18\x01 \x01(\tR\astudyId\x12-\n" +
 	"\bdisputed\x18\x02 \x03(\v2\x11.expgrid.v1.BlockR\bdisputed\x12\x14\n" +
-	"\x05stage\x18\x03 \x01(\x05R\x05stage\"=\n" +
-	"\x12RetryStudyResponse\x12'\n" +
+	"\x05stage\x18\x03 \x01(\x05R\x05stage\"?\n" +
+	"\x14DisputeStudyResponse\x12'\n" +
 	"\x05study\x18\x01 \x01(\v2\x11.expgrid.v1.StudyR\x05study\"/\n" +
 	"\x12DeleteStudyRequest\x12\x19\n" +
 	"\bstudy_id\x18\x01 \x01(\tR\astudyId\">\n" +
@@ -2151,7 +2241,7 @@ const file_expgrid_v1_study_service_proto_rawDesc = "" +
 	"\alongest\x18\x0e \x01(\v2\x19.google.protobuf.DurationR\alongest\x1a9\n" +
 	"\vOffersEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\x03R\x05value:\x028\x012\xa9\v\n" +
+	"\x05value\x18\x02 \x01(\x03R\x05value:\x028\x012\xfc\v\n" +
 	"\fStudyService\x12N\n" +
 	"\vSubmitStudy\x12\x1e.expgrid.v1.SubmitStudyRequest\x1a\x1f.expgrid.v1.SubmitStudyResponse\x12E\n" +
 	"\bGetStudy\x12\x1b.expgrid.v1.GetStudyRequest\x1a\x1c.expgrid.v1.GetStudyResponse\x12N\n" +
@@ -2163,7 +2253,8 @@ const file_expgrid_v1_study_service_proto_rawDesc = "" +
 	"\vResumeStudy\x12\x1e.expgrid.v1.ResumeStudyRequest\x1a\x1f.expgrid.v1.ResumeStudyResponse\x12N\n" +
 	"\vCancelStudy\x12\x1e.expgrid.v1.CancelStudyRequest\x1a\x1f.expgrid.v1.CancelStudyResponse\x12K\n" +
 	"\n" +
-	"RetryStudy\x12\x1d.expgrid.v1.RetryStudyRequest\x1a\x1e.expgrid.v1.RetryStudyResponse\x12N\n" +
+	"RetryStudy\x12\x1d.expgrid.v1.RetryStudyRequest\x1a\x1e.expgrid.v1.RetryStudyResponse\x12Q\n" +
+	"\fDisputeStudy\x12\x1f.expgrid.v1.DisputeStudyRequest\x1a .expgrid.v1.DisputeStudyResponse\x12N\n" +
 	"\vDeleteStudy\x12\x1e.expgrid.v1.DeleteStudyRequest\x1a\x1f.expgrid.v1.DeleteStudyResponse\x12M\n" +
 	"\n" +
 	"GetResults\x12\x1d.expgrid.v1.GetResultsRequest\x1a\x1e.expgrid.v1.GetResultsResponse0\x01\x12V\n" +
@@ -2189,7 +2280,7 @@ func file_expgrid_v1_study_service_proto_rawDescGZIP() []byte {
 	return file_expgrid_v1_study_service_proto_rawDescData
 }
 
-var file_expgrid_v1_study_service_proto_msgTypes = make([]protoimpl.MessageInfo, 39)
+var file_expgrid_v1_study_service_proto_msgTypes = make([]protoimpl.MessageInfo, 41)
 var file_expgrid_v1_study_service_proto_goTypes = []any{
 	(*SubmitStudyRequest)(nil),       // 0: expgrid.v1.SubmitStudyRequest
 	(*SubmitStudyResponse)(nil),      // 1: expgrid.v1.SubmitStudyResponse
@@ -2207,106 +2298,111 @@ var file_expgrid_v1_study_service_proto_goTypes = []any{
 	(*CancelStudyResponse)(nil),      // 13: expgrid.v1.CancelStudyResponse
 	(*RetryStudyRequest)(nil),        // 14: expgrid.v1.RetryStudyRequest
 	(*RetryStudyResponse)(nil),       // 15: expgrid.v1.RetryStudyResponse
-	(*DeleteStudyRequest)(nil),       // 16: expgrid.v1.DeleteStudyRequest
-	(*DeleteStudyResponse)(nil),      // 17: expgrid.v1.DeleteStudyResponse
-	(*GetResultsRequest)(nil),        // 18: expgrid.v1.GetResultsRequest
-	(*GetResultsResponse)(nil),       // 19: expgrid.v1.GetResultsResponse
-	(*ExportResultsRequest)(nil),     // 20: expgrid.v1.ExportResultsRequest
-	(*ExportResultsResponse)(nil),    // 21: expgrid.v1.ExportResultsResponse
-	(*FindMissingFilesRequest)(nil),  // 22: expgrid.v1.FindMissingFilesRequest
-	(*FindMissingFilesResponse)(nil), // 23: expgrid.v1.FindMissingFilesResponse
-	(*PutFileRequest)(nil),           // 24: expgrid.v1.PutFileRequest
-	(*PutFileResponse)(nil),          // 25: expgrid.v1.PutFileResponse
-	(*GetFileRequest)(nil),           // 26: expgrid.v1.GetFileRequest
-	(*GetFileResponse)(nil),          // 27: expgrid.v1.GetFileResponse
-	(*GetFailuresRequest)(nil),       // 28: expgrid.v1.GetFailuresRequest
-	(*GetFailuresResponse)(nil),      // 29: expgrid.v1.GetFailuresResponse
-	(*GetReplicationsRequest)(nil),   // 30: expgrid.v1.GetReplicationsRequest
-	(*GetReplicationsResponse)(nil),  // 31: expgrid.v1.GetReplicationsResponse
-	(*StoredReplication)(nil),        // 32: expgrid.v1.StoredReplication
-	(*ListModelsRequest)(nil),        // 33: expgrid.v1.ListModelsRequest
-	(*ListModelsResponse)(nil),       // 34: expgrid.v1.ListModelsResponse
-	(*ListWorkersRequest)(nil),       // 35: expgrid.v1.ListWorkersRequest
-	(*ListWorkersResponse)(nil),      // 36: expgrid.v1.ListWorkersResponse
-	(*Worker)(nil),                   // 37: expgrid.v1.Worker
-	nil,                              // 38: expgrid.v1.Worker.OffersEntry
-	(*Source)(nil),                   // 39: expgrid.v1.Source
-	(*Study)(nil),                    // 40: expgrid.v1.Study
-	(*Block)(nil),                    // 41: expgrid.v1.Block
-	(*Job)(nil),                      // 42: expgrid.v1.Job
-	(*Piece)(nil),                    // 43: expgrid.v1.Piece
-	(*Model)(nil),                    // 44: expgrid.v1.Model
-	(*timestamppb.Timestamp)(nil),    // 45: google.protobuf.Timestamp
-	(*RunningTask)(nil),              // 46: expgrid.v1.RunningTask
-	(*Bar)(nil),                      // 47: expgrid.v1.Bar
-	(*durationpb.Duration)(nil),      // 48: google.protobuf.Duration
+	(*DisputeStudyRequest)(nil),      // 16: expgrid.v1.DisputeStudyRequest
+	(*DisputeStudyResponse)(nil),     // 17: expgrid.v1.DisputeStudyResponse
+	(*DeleteStudyRequest)(nil),       // 18: expgrid.v1.DeleteStudyRequest
+	(*DeleteStudyResponse)(nil),      // 19: expgrid.v1.DeleteStudyResponse
+	(*GetResultsRequest)(nil),        // 20: expgrid.v1.GetResultsRequest
+	(*GetResultsResponse)(nil),       // 21: expgrid.v1.GetResultsResponse
+	(*ExportResultsRequest)(nil),     // 22: expgrid.v1.ExportResultsRequest
+	(*ExportResultsResponse)(nil),    // 23: expgrid.v1.ExportResultsResponse
+	(*FindMissingFilesRequest)(nil),  // 24: expgrid.v1.FindMissingFilesRequest
+	(*FindMissingFilesResponse)(nil), // 25: expgrid.v1.FindMissingFilesResponse
+	(*PutFileRequest)(nil),           // 26: expgrid.v1.PutFileRequest
+	(*PutFileResponse)(nil),          // 27: expgrid.v1.PutFileResponse
+	(*GetFileRequest)(nil),           // 28: expgrid.v1.GetFileRequest
+	(*GetFileResponse)(nil),          // 29: expgrid.v1.GetFileResponse
+	(*GetFailuresRequest)(nil),       // 30: expgrid.v1.GetFailuresRequest
+	(*GetFailuresResponse)(nil),      // 31: expgrid.v1.GetFailuresResponse
+	(*GetReplicationsRequest)(nil),   // 32: expgrid.v1.GetReplicationsRequest
+	(*GetReplicationsResponse)(nil),  // 33: expgrid.v1.GetReplicationsResponse
+	(*StoredReplication)(nil),        // 34: expgrid.v1.StoredReplication
+	(*ListModelsRequest)(nil),        // 35: expgrid.v1.ListModelsRequest
+	(*ListModelsResponse)(nil),       // 36: expgrid.v1.ListModelsResponse
+	(*ListWorkersRequest)(nil),       // 37: expgrid.v1.ListWorkersRequest
+	(*ListWorkersResponse)(nil),      // 38: expgrid.v1.ListWorkersResponse
+	(*Worker)(nil),                   // 39: expgrid.v1.Worker
+	nil,                              // 40: expgrid.v1.Worker.OffersEntry
+	(*Source)(nil),                   // 41: expgrid.v1.Source
+	(*Study)(nil),                    // 42: expgrid.v1.Study
+	(*Block)(nil),                    // 43: expgrid.v1.Block
+	(*Job)(nil),                      // 44: expgrid.v1.Job
+	(*Piece)(nil),                    // 45: expgrid.v1.Piece
+	(*Model)(nil),                    // 46: expgrid.v1.Model
+	(*timestamppb.Timestamp)(nil),    // 47: google.protobuf.Timestamp
+	(*RunningTask)(nil),              // 48: expgrid.v1.RunningTask
+	(*Bar)(nil),                      // 49: expgrid.v1.Bar
+	(*durationpb.Duration)(nil),      // 50: google.protobuf.Duration
 }
 var file_expgrid_v1_study_service_proto_depIdxs = []int32{
-	39, // 0: expgrid.v1.SubmitStudyRequest.source:type_name -> expgrid.v1.Source
-	40, // 1: expgrid.v1.SubmitStudyResponse.study:type_name -> expgrid.v1.Study
-	40, // 2: expgrid.v1.GetStudyResponse.study:type_name -> expgrid.v1.Study
-	39, // 3: expgrid.v1.GetStudyResponse.source:type_name -> expgrid.v1.Source
-	40, // 4: expgrid.v1.ListStudiesResponse.studies:type_name -> expgrid.v1.Study
-	40, // 5: expgrid.v1.WatchStudyResponse.study:type_name -> expgrid.v1.Study
-	40, // 6: expgrid.v1.PauseStudyResponse.study:type_name -> expgrid.v1.Study
-	40, // 7: expgrid.v1.ResumeStudyResponse.study:type_name -> expgrid.v1.Study
-	40, // 8: expgrid.v1.CancelStudyResponse.study:type_name -> expgrid.v1.Study
-	41, // 9: expgrid.v1.RetryStudyRequest.disputed:type_name -> expgrid.v1.Block
-	40, // 10: expgrid.v1.RetryStudyResponse.study:type_name -> expgrid.v1.Study
-	40, // 11: expgrid.v1.DeleteStudyResponse.study:type_name -> expgrid.v1.Study
-	40, // 12: expgrid.v1.GetReplicationsResponse.study:type_name -> expgrid.v1.Study
-	42, // 13: expgrid.v1.GetReplicationsResponse.job:type_name -> expgrid.v1.Job
-	32, // 14: expgrid.v1.GetReplicationsResponse.replications:type_name -> expgrid.v1.StoredReplication
-	43, // 15: expgrid.v1.StoredReplication.piece:type_name -> expgrid.v1.Piece
-	41, // 16: expgrid.v1.StoredReplication.result:type_name -> expgrid.v1.Block
-	44, // 17: expgrid.v1.ListModelsResponse.models:type_name -> expgrid.v1.Model
-	37, // 18: expgrid.v1.ListWorkersResponse.workers:type_name -> expgrid.v1.Worker
-	45, // 19: expgrid.v1.Worker.connected:type_name -> google.protobuf.Timestamp
-	46, // 20: expgrid.v1.Worker.running:type_name -> expgrid.v1.RunningTask
-	47, // 21: expgrid.v1.Worker.barred:type_name -> expgrid.v1.Bar
-	38, // 22: expgrid.v1.Worker.offers:type_name -> expgrid.v1.Worker.OffersEntry
-	48, // 23: expgrid.v1.Worker.longest:type_name -> google.protobuf.Duration
-	0,  // 24: expgrid.v1.StudyService.SubmitStudy:input_type -> expgrid.v1.SubmitStudyRequest
-	2,  // 25: expgrid.v1.StudyService.GetStudy:input_type -> expgrid.v1.GetStudyRequest
-	4,  // 26: expgrid.v1.StudyService.ListStudies:input_type -> expgrid.v1.ListStudiesRequest
-	6,  // 27: expgrid.v1.StudyService.WatchStudy:input_type -> expgrid.v1.WatchStudyRequest
-	8,  // 28: expgrid.v1.StudyService.PauseStudy:input_type -> expgrid.v1.PauseStudyRequest
-	10, // 29: expgrid.v1.StudyService.ResumeStudy:input_type -> expgrid.v1.ResumeStudyRequest
-	12, // 30: expgrid.v1.StudyService.CancelStudy:input_type -> expgrid.v1.CancelStudyRequest
-	14, // 31: expgrid.v1.StudyService.RetryStudy:input_type -> expgrid.v1.RetryStudyRequest
-	16, // 32: expgrid.v1.StudyService.DeleteStudy:input_type -> expgrid.v1.DeleteStudyRequest
-	18, // 33: expgrid.v1.StudyService.GetResults:input_type -> expgrid.v1.GetResultsRequest
-	20, // 34: expgrid.v1.StudyService.ExportResults:input_type -> expgrid.v1.ExportResultsRequest
-	22, // 35: expgrid.v1.StudyService.FindMissingFiles:input_type -> expgrid.v1.FindMissingFilesRequest
-	24, // 36: expgrid.v1.StudyService.PutFile:input_type -> expgrid.v1.PutFileRequest
-	26, // 37: expgrid.v1.StudyService.GetFile:input_type -> expgrid.v1.GetFileRequest
-	28, // 38: expgrid.v1.StudyService.GetFailures:input_type -> expgrid.v1.GetFailuresRequest
-	30, // 39: expgrid.v1.StudyService.GetReplications:input_type -> expgrid.v1.GetReplicationsRequest
-	33, // 40: expgrid.v1.StudyService.ListModels:input_type -> expgrid.v1.ListModelsRequest
-	35, // 41: expgrid.v1.StudyService.ListWorkers:input_type -> expgrid.v1.ListWorkersRequest
-	1,  // 42: expgrid.v1.StudyService.SubmitStudy:output_type -> expgrid.v1.SubmitStudyResponse
-	3,  // 43: expgrid.v1.StudyService.GetStudy:output_type -> expgrid.v1.GetStudyResponse
-	5,  // 44: expgrid.v1.StudyService.ListStudies:output_type -> expgrid.v1.ListStudiesResponse
-	7,  // 45: expgrid.v1.StudyService.WatchStudy:output_type -> expgrid.v1.WatchStudyResponse
-	9,  // 46: expgrid.v1.StudyService.PauseStudy:output_type -> expgrid.v1.PauseStudyResponse
-	11, // 47: expgrid.v1.StudyService.ResumeStudy:output_type -> expgrid.v1.ResumeStudyResponse
-	13, // 48: expgrid.v1.StudyService.CancelStudy:output_type -> expgrid.v1.CancelStudyResponse
-	15, // 49: expgrid.v1.StudyService.RetryStudy:output_type -> expgrid.v1.RetryStudyResponse
-	17, // 50: expgrid.v1.StudyService.DeleteStudy:output_type -> expgrid.v1.DeleteStudyResponse
-	19, // 51: expgrid.v1.StudyService.GetResults:output_type -> expgrid.v1.GetResultsResponse
-	21, // 52: expgrid.v1.StudyService.ExportResults:output_type -> expgrid.v1.ExportResultsResponse
-	23, // 53: expgrid.v1.StudyService.FindMissingFiles:output_type -> expgrid.v1.FindMissingFilesResponse
-	25, // 54: expgrid.v1.StudyService.PutFile:output_type -> expgrid.v1.PutFileResponse
-	27, // 55: expgrid.v1.StudyService.GetFile:output_type -> expgrid.v1.GetFileResponse
-	29, // 56: expgrid.v1.StudyService.GetFailures:output_type -> expgrid.v1.GetFailuresResponse
-	31, // 57: expgrid.v1.StudyService.GetReplications:output_type -> expgrid.v1.GetReplicationsResponse
-	34, // 58: expgrid.v1.StudyService.ListModels:output_type -> expgrid.v1.ListModelsResponse
-	36, // 59: expgrid.v1.StudyService.ListWorkers:output_type -> expgrid.v1.ListWorkersResponse
-	42, // [42:60] is the sub-list for method output_type
-	24, // [24:42] is the sub-list for method input_type
-	24, // [24:24] is the sub-list for extension type_name
-	24, // [24:24] is the sub-list for extension extendee
-	0,  // [0:24] is the sub-list for field type_name
+	41, // 0: expgrid.v1.SubmitStudyRequest.source:type_name -> expgrid.v1.Source
+	42, // 1: expgrid.v1.SubmitStudyResponse.study:type_name -> expgrid.v1.Study
+	42, // 2: expgrid.v1.GetStudyResponse.study:type_name -> expgrid.v1.Study
+	41, // 3: expgrid.v1.GetStudyResponse.source:type_name -> expgrid.v1.Source
+	42, // 4: expgrid.v1.ListStudiesResponse.studies:type_name -> expgrid.v1.Study
+	42, // 5: expgrid.v1.WatchStudyResponse.study:type_name -> expgrid.v1.Study
+	42, // 6: expgrid.v1.PauseStudyResponse.study:type_name -> expgrid.v1.Study
+	42, // 7: expgrid.v1.ResumeStudyResponse.study:type_name -> expgrid.v1.Study
+	42, // 8: expgrid.v1.CancelStudyResponse.study:type_name -> expgrid.v1.Study
+	42, // 9: expgrid.v1.RetryStudyResponse.study:type_name -> expgrid.v1.Study
+	43, // 10: expgrid.v1.DisputeStudyRequest.disputed:type_name -> expgrid.v1.Block
+	42, // 11: expgrid.v1.DisputeStudyResponse.study:type_name -> expgrid.v1.Study
+	42, // 12: expgrid.v1.DeleteStudyResponse.study:type_name -> expgrid.v1.Study
+	42, // 13: expgrid.v1.GetReplicationsResponse.study:type_name -> expgrid.v1.Study
+	44, // 14: expgrid.v1.GetReplicationsResponse.job:type_name -> expgrid.v1.Job
+	34, // 15: expgrid.v1.GetReplicationsResponse.replications:type_name -> expgrid.v1.StoredReplication
+	45, // 16: expgrid.v1.StoredReplication.piece:type_name -> expgrid.v1.Piece
+	43, // 17: expgrid.v1.StoredReplication.result:type_name -> expgrid.v1.Block
+	46, // 18: expgrid.v1.ListModelsResponse.models:type_name -> expgrid.v1.Model
+	39, // 19: expgrid.v1.ListWorkersResponse.workers:type_name -> expgrid.v1.Worker
+	47, // 20: expgrid.v1.Worker.connected:type_name -> google.protobuf.Timestamp
+	48, // 21: expgrid.v1.Worker.running:type_name -> expgrid.v1.RunningTask
+	49, // 22: expgrid.v1.Worker.barred:type_name -> expgrid.v1.Bar
+	40, // 23: expgrid.v1.Worker.offers:type_name -> expgrid.v1.Worker.OffersEntry
+	50, // 24: expgrid.v1.Worker.longest:type_name -> google.protobuf.Duration
+	0,  // 25: expgrid.v1.StudyService.SubmitStudy:input_type -> expgrid.v1.SubmitStudyRequest
+	2,  // 26: expgrid.v1.StudyService.GetStudy:input_type -> expgrid.v1.GetStudyRequest
+	4,  // 27: expgrid.v1.StudyService.ListStudies:input_type -> expgrid.v1.ListStudiesRequest
+	6,  // 28: expgrid.v1.StudyService.WatchStudy:input_type -> expgrid.v1.WatchStudyRequest
+	8,  // 29: expgrid.v1.StudyService.PauseStudy:input_type -> expgrid.v1.PauseStudyRequest
+	10, // 30: expgrid.v1.StudyService.ResumeStudy:input_type -> expgrid.v1.ResumeStudyRequest
+	12, // 31: expgrid.v1.StudyService.CancelStudy:input_type -> expgrid.v1.CancelStudyRequest
+	14, // 32: expgrid.v1.StudyService.RetryStudy:input_type -> expgrid.v1.RetryStudyRequest
+	16, // 33: expgrid.v1.StudyService.DisputeStudy:input_type -> expgrid.v1.DisputeStudyRequest
+	18, // 34: expgrid.v1.StudyService.DeleteStudy:input_type -> expgrid.v1.DeleteStudyRequest
+	20, // 35: expgrid.v1.StudyService.GetResults:input_type -> expgrid.v1.GetResultsRequest
+	22, // 36: expgrid.v1.StudyService.ExportResults:input_type -> expgrid.v1.ExportResultsRequest
+	24, // 37: expgrid.v1.StudyService.FindMissingFiles:input_type -> expgrid.v1.FindMissingFilesRequest
+	26, // 38: expgrid.v1.StudyService.PutFile:input_type -> expgrid.v1.PutFileRequest
+	28, // 39: expgrid.v1.StudyService.GetFile:input_type -> expgrid.v1.GetFileRequest
+	30, // 40: expgrid.v1.StudyService.GetFailures:input_type -> expgrid.v1.GetFailuresRequest
+	32, // 41: expgrid.v1.StudyService.GetReplications:input_type -> expgrid.v1.GetReplicationsRequest
+	35, // 42: expgrid.v1.StudyService.ListModels:input_type -> expgrid.v1.ListModelsRequest
+	37, // 43: expgrid.v1.StudyService.ListWorkers:input_type -> expgrid.v1.ListWorkersRequest
+	1,  // 44: expgrid.v1.StudyService.SubmitStudy:output_type -> expgrid.v1.SubmitStudyResponse
+	3,  // 45: expgrid.v1.StudyService.GetStudy:output_type -> expgrid.v1.GetStudyResponse
+	5,  // 46: expgrid.v1.StudyService.ListStudies:output_type -> expgrid.v1.ListStudiesResponse
+	7,  // 47: expgrid.v1.StudyService.WatchStudy:output_type -> expgrid.v1.WatchStudyResponse
+	9,  // 48: expgrid.v1.StudyService.PauseStudy:output_type -> expgrid.v1.PauseStudyResponse
+	11, // 49: expgrid.v1.StudyService.ResumeStudy:output_type -> expgrid.v1.ResumeStudyResponse
+	13, // 50: expgrid.v1.StudyService.CancelStudy:output_type -> expgrid.v1.CancelStudyResponse
+	15, // 51: expgrid.v1.StudyService.RetryStudy:output_type -> expgrid.v1.RetryStudyResponse
+	17, // 52: expgrid.v1.StudyService.DisputeStudy:output_type -> expgrid.v1.DisputeStudyResponse
+	19, // 53: expgrid.v1.StudyService.DeleteStudy:output_type -> expgrid.v1.DeleteStudyResponse
+	21, // 54: expgrid.v1.StudyService.GetResults:output_type -> expgrid.v1.GetResultsResponse
+	23, // 55: expgrid.v1.StudyService.ExportResults:output_type -> expgrid.v1.ExportResultsResponse
+	25, // 56: expgrid.v1.StudyService.FindMissingFiles:output_type -> expgrid.v1.FindMissingFilesResponse
+	27, // 57: expgrid.v1.StudyService.PutFile:output_type -> expgrid.v1.PutFileResponse
+	29, // 58: expgrid.v1.StudyService.GetFile:output_type -> expgrid.v1.GetFileResponse
+	31, // 59: expgrid.v1.StudyService.GetFailures:output_type -> expgrid.v1.GetFailuresResponse
+	33, // 60: expgrid.v1.StudyService.GetReplications:output_type -> expgrid.v1.GetReplicationsResponse
+	36, // 61: expgrid.v1.StudyService.ListModels:output_type -> expgrid.v1.ListModelsResponse
+	38, // 62: expgrid.v1.StudyService.ListWorkers:output_type -> expgrid.v1.ListWorkersResponse
+	44, // [44:63] is the sub-list for method output_type
+	25, // [25:44] is the sub-list for method input_type
+	25, // [25:25] is the sub-list for extension type_name
+	25, // [25:25] is the sub-list for extension extendee
+	0,  // [0:25] is the sub-list for field type_name
 }
 
 func init() { file_expgrid_v1_study_service_proto_init() }
@@ -2318,14 +2414,14 @@ func file_expgrid_v1_study_service_proto_init() {
 	file_expgrid_v1_model_proto_init()
 	file_expgrid_v1_study_proto_init()
 	file_expgrid_v1_worker_service_proto_init()
-	file_expgrid_v1_study_service_proto_msgTypes[30].OneofWrappers = []any{}
+	file_expgrid_v1_study_service_proto_msgTypes[32].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_expgrid_v1_study_service_proto_rawDesc), len(file_expgrid_v1_study_service_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   39,
+			NumMessages:   41,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -27,6 +27,7 @@ const (
 	StudyService_ResumeStudy_FullMethodName      = "/expgrid.v1.StudyService/ResumeStudy"
 	StudyService_CancelStudy_FullMethodName      = "/expgrid.v1.StudyService/CancelStudy"
 	StudyService_RetryStudy_FullMethodName       = "/expgrid.v1.StudyService/RetryStudy"
+	StudyService_DisputeStudy_FullMethodName     = "/expgrid.v1.StudyService/DisputeStudy"
 	StudyService_DeleteStudy_FullMethodName      = "/expgrid.v1.StudyService/DeleteStudy"
 	StudyService_GetResults_FullMethodName       = "/expgrid.v1.StudyService/GetResults"
 	StudyService_ExportResults_FullMethodName    = "/expgrid.v1.StudyService/ExportResults"
@@ -62,6 +63,9 @@ type StudyServiceClient interface {
 	CancelStudy(ctx context.Context, in *CancelStudyRequest, opts ...grpc.CallOption) (*CancelStudyResponse, error)
 	// Runs the failed replications again.
 	RetryStudy(ctx context.Context, in *RetryStudyRequest, opts ...grpc.CallOption) (*RetryStudyResponse, error)
+	// Has workers run again the replications that gave the caller other results than
+	// the stored ones. Nothing of the study is reused until they have found out why.
+	DisputeStudy(ctx context.Context, in *DisputeStudyRequest, opts ...grpc.CallOption) (*DisputeStudyResponse, error)
 	DeleteStudy(ctx context.Context, in *DeleteStudyRequest, opts ...grpc.CallOption) (*DeleteStudyResponse, error)
 	// Sends the document of "expgrid results --json" in chunks. For an unfinished
 	// study it is an interim analysis of what is stored.
@@ -174,6 +178,16 @@ func (c *studyServiceClient) RetryStudy(ctx context.Context, in *RetryStudyReque
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(RetryStudyResponse)
 	err := c.cc.Invoke(ctx, StudyService_RetryStudy_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *studyServiceClient) DisputeStudy(ctx context.Context, in *DisputeStudyRequest, opts ...grpc.CallOption) (*DisputeStudyResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(DisputeStudyResponse)
+	err := c.cc.Invoke(ctx, StudyService_DisputeStudy_FullMethodName, in, out, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -333,6 +347,9 @@ type StudyServiceServer interface {
 	CancelStudy(context.Context, *CancelStudyRequest) (*CancelStudyResponse, error)
 	// Runs the failed replications again.
 	RetryStudy(context.Context, *RetryStudyRequest) (*RetryStudyResponse, error)
+	// Has workers run again the replications that gave the caller other results than
+	// the stored ones. Nothing of the study is reused until they have found out why.
+	DisputeStudy(context.Context, *DisputeStudyRequest) (*DisputeStudyResponse, error)
 	DeleteStudy(context.Context, *DeleteStudyRequest) (*DeleteStudyResponse, error)
 	// Sends the document of "expgrid results --json" in chunks. For an unfinished
 	// study it is an interim analysis of what is stored.
@@ -385,6 +402,9 @@ func (UnimplementedStudyServiceServer) CancelStudy(context.Context, *CancelStudy
 }
 func (UnimplementedStudyServiceServer) RetryStudy(context.Context, *RetryStudyRequest) (*RetryStudyResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method RetryStudy not implemented")
+}
+func (UnimplementedStudyServiceServer) DisputeStudy(context.Context, *DisputeStudyRequest) (*DisputeStudyResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method DisputeStudy not implemented")
 }
 func (UnimplementedStudyServiceServer) DeleteStudy(context.Context, *DeleteStudyRequest) (*DeleteStudyResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method DeleteStudy not implemented")
@@ -574,6 +594,24 @@ func _StudyService_RetryStudy_Handler(srv interface{}, ctx context.Context, dec 
 	return interceptor(ctx, in, info, handler)
 }
 
+func _StudyService_DisputeStudy_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(DisputeStudyRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StudyServiceServer).DisputeStudy(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: StudyService_DisputeStudy_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StudyServiceServer).DisputeStudy(ctx, req.(*DisputeStudyRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _StudyService_DeleteStudy_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(DeleteStudyRequest)
 	if err := dec(in); err != nil {
@@ -756,6 +794,10 @@ var StudyService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "RetryStudy",
 			Handler:    _StudyService_RetryStudy_Handler,
+		},
+		{
+			MethodName: "DisputeStudy",
+			Handler:    _StudyService_DisputeStudy_Handler,
 		},
 		{
 			MethodName: "DeleteStudy",

@@ -7,7 +7,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"hash/crc32"
 	"io"
 	"log/slog"
 	"math/rand/v2"
@@ -72,10 +71,6 @@ func Run(ctx context.Context, conn grpc.ClientConnInterface, config Config) erro
 		return err
 	}
 	hostname, _ := os.Hostname()
-	node := rand.Uint64()
-	if config.OwnStudiesOnly && config.Name == "" { // one user's commands on one machine need not check each other
-		node = uint64(crc32.ChecksumIEEE([]byte(hostname)))
-	}
 	slots := cmp.Or(config.Slots, machine.Cores())
 	builder := custom.Builder{Functions: catalog.Functions, AllowExec: config.AllowExec, Cache: shipping.UserCache(), Berths: external.NewBerths(slots)}
 	var ends time.Time
@@ -90,7 +85,7 @@ func Run(ctx context.Context, conn grpc.ClientConnInterface, config Config) erro
 	return worker.Run(ctx, conn, worker.Config{
 		Memory: cmp.Or(config.Memory, machine.Memory()), Offers: config.Offers, Longest: config.Longest, Ends: ends,
 		Name: strings.ToValidUTF8(cmp.Or(config.Name, fmt.Sprintf("%s-%d", hostname, os.Getpid())), "\uFFFD"),
-		Node: node, Slots: slots, Models: config.Models,
+		Node: rand.Uint64(), Slots: slots, Models: config.Models,
 		AllowExec: config.AllowExec, OwnStudiesOnly: config.OwnStudiesOnly, Grace: config.Grace, IdleExit: config.IdleExit,
 		Log: cmp.Or(config.Log, slog.New(slog.DiscardHandler)),
 		Build: func(ctx context.Context, service pb.WorkerServiceClient, job *pb.Job) (sim.Model, error) {

@@ -19,12 +19,12 @@ func explain(s *solution, all []*solution) (found finding.List) {
 		setting := results.SettingsText(s.Varied, s.Setting())
 		return finding.List{kind.With(finding.Figures{"algorithm": s.Algorithm, "evaluated": s.Evaluated, "setting": setting, "in_doubt": s.tooFewEvents})}
 	}
-	switch {
-	case s.Status == results.OptimumUnsolved:
+	switch s.Status {
+	case results.OptimumUnsolved:
 		found.Add(finding.Unsolved, nil)
-	case s.Status == results.OptimumUnbounded:
+	case results.OptimumUnbounded:
 		found.Add(finding.Unbounded, finding.Figures{"algorithm": s.Algorithm, "evaluated": s.Evaluated, "objective": s.Objective}, namesOf(s.escaping)...)
-	case s.Status == results.OptimumInfeasible:
+	case results.OptimumInfeasible:
 		found = slices.Concat(answer(finding.Infeasible), ofConstraints(s), ofRivals(s))
 	default:
 		if found = answer(finding.Optimum); s.violated() {

@@ -168,6 +168,11 @@ func answer(f *fitted, j judgement, a *Analysis) (list finding.List) {
 	if len(negligible) > 0 {
 		list.Add(finding.Negligible, finding.Figures{"at_most": highestLimit(negligible)}, f.namesOf(negligible)...)
 	}
+	// If one part of a mixture matters, so does what it replaces. The finding on swaps tells how much.
+	parts := mixtureParts(f)
+	if isPart := func(v verdict.Verdict) bool { return slices.Contains(parts, v.Factor) }; slices.ContainsFunc(matter, isPart) {
+		unclear = slices.DeleteFunc(unclear, isPart)
+	}
 	if len(unclear) > 0 && len(matter) > 0 {
 		list.Add(finding.Unclear, finding.Figures{"at_most": highestLimit(unclear)}, f.namesOf(unclear)...)
 	}

@@ -28,6 +28,7 @@ type Study struct {
 	Count, Mean, SS []float64
 
 	Missing int64 // replications that failed or gave no finite value
+	Dropped int64 // those of them that gave values, of which the left side is not finite
 	Common  bool  // the points share their random streams
 	Summary bool  // each value sums up several replications, as a ratio of totals does
 

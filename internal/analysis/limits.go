@@ -43,6 +43,26 @@ func uncheckedLevels(basis *linear.Basis, c int, values []float64) []float64 {
 	return levels
 }
 
+// withMiddles marks the inputs whose bends the centre points of a two-level design cannot tell apart.
+func withMiddles(f *fitted, inputs []metamodel.Input) []metamodel.Input {
+	centre := slices.Index(centreRows(f), 1)
+	if centre < 0 {
+		return inputs
+	}
+	var bent []int
+	for c, in := range inputs {
+		if x := f.data.Columns[c].Values[centre]; in.Choices() == 0 && x > f.ranges[c].min && x < f.ranges[c].max {
+			bent = append(bent, c)
+		}
+	}
+	if len(bent) > 1 {
+		for _, c := range bent {
+			inputs[c].Middle = new(f.data.Columns[c].Values[centre])
+		}
+	}
+	return inputs
+}
+
 // boundsOf returns nil if some mean is negative, or the left side is transformed.
 func boundsOf(p *prepared) *metamodel.Bounds {
 	means := p.sums.Mean

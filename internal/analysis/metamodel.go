@@ -21,7 +21,7 @@ func (a *Analysis) UnmarshalJSON(data []byte) error {
 
 func fitMetamodel(ctx context.Context, f *fitted) (*metamodel.Metamodel, *Accuracy, error) {
 	m, misses, err := metamodel.Fit(ctx, f.options.Using, metamodel.Training{
-		Formula: f.formula, Inputs: inputsOf(f.model.Basis(), f.data.Columns, f.ranges), Data: f.data, LeastSquares: f.model, Errors: f.predicting})
+		Formula: f.formula, Inputs: withMiddles(f, inputsOf(f.model.Basis(), f.data.Columns, f.ranges)), Data: f.data, LeastSquares: f.model, Errors: f.predicting})
 	if err != nil {
 		return nil, nil, asInput(err)
 	}

@@ -16,12 +16,17 @@ func cautions(ctx context.Context, f *fitted, j judgement, a *Analysis) finding.
 	if f.options.Eliminate > 0 && f.inference.Method == MethodNone && f.eliminated == nil && (f.model.Summary().Exact || f.model.Summary().ResidualDF == 0) {
 		notes.Add(finding.NotEliminated, nil)
 	}
-	if d := a.Data; d.MissingValues > 0 {
+	var dropped int64
+	if f.study != nil && f.study.Dropped > 0 {
+		dropped = f.study.Dropped
+		notes.Add(finding.UndefinedValues, finding.Figures{"response": a.Response, "dropped": dropped, "of": a.Data.Values + a.Data.MissingValues})
+	}
+	if d := a.Data; d.MissingValues > dropped {
 		kind := finding.MissingReplications
 		if f.study == nil {
 			kind = finding.MissingRows
 		}
-		notes.Add(kind, finding.Figures{"missing": d.MissingValues, "of": d.Values + d.MissingValues})
+		notes.Add(kind, finding.Figures{"missing": d.MissingValues - dropped, "of": d.Values + d.MissingValues})
 	}
 	if d := a.Data; d.MissingPoints > 0 {
 		notes.Add(finding.MissingPoints, finding.Figures{"missing": d.MissingPoints, "of": d.Points + d.MissingPoints})

@@ -5,8 +5,11 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/doe/linear"
+	"github.com/expgrid/expgrid/doe/stats"
 	"github.com/expgrid/expgrid/internal/analysis/finding"
 )
 
@@ -95,11 +98,12 @@ func notesOnStrata(f *fitted, a *Analysis) (notes finding.List) {
 // such as r1 and r2 often start afresh at each level, and Error(run) then joins different runs.
 func sharedUnits(f *fitted) (notes finding.List) {
 	strata, within := f.formula.Strata(), f.strata.Strata[len(f.strata.Strata)-1]
-	if within.Name != "Within" || f.study != nil || !f.replicated() {
+	if within.Name != "Within" || f.study != nil {
 		return nil
 	}
 	for _, t := range f.model.Basis().Terms() {
-		if len(t.Columns) == 1 && slices.ContainsFunc(within.Terms, func(other linear.StratumTerm) bool { return other.Name == t.Name }) {
+		if len(t.Columns) == 1 && slices.ContainsFunc(within.Terms, func(other linear.StratumTerm) bool { return other.Name == t.Name }) &&
+			(f.replicated() || differsByUnit(f, strata[len(strata)-1], t)) {
 			unit, name := strata[len(strata)-1].Name, f.data.Columns[t.Columns[0]].Name
 			notes.Add(finding.SharedUnits, finding.Figures{"unit": unit, "error": "Error(" + unit + "/" + formula.Quote(name) + ")",
 				"nested": "Error(" + formula.Quote(name) + ":" + unit + ")"}, name)
@@ -107,6 +111,24 @@ func sharedUnits(f *fitted) (notes finding.List) {
 		}
 	}
 	return notes
+}
+
+// differsByUnit reports whether the readings of a unit at one level of a factor share more of their
+// residual than chance explains. It is the F test of unit by factor, roughly so in unbalanced data.
+func differsByUnit(f *fitted, unit formula.Stratum, t linear.Term) bool {
+	labels := slices.DeleteFunc(slices.Clone(f.data.Columns), func(c linear.Column) bool { return !slices.Contains(unit.Columns, c.Name) })
+	residuals := f.model.Residuals()
+	within := func(columns []linear.Column) (ss, groups float64) {
+		sums, _, err := linear.Group(linear.Data{Columns: columns, Mean: residuals})
+		if err != nil {
+			return 0, 0
+		}
+		return floats.Sum(sums.SS), float64(len(sums.Mean))
+	}
+	inUnits, units := within(labels)
+	inCells, cells := within(append(labels, f.data.Columns[t.Columns[0]]))
+	df1, df2 := cells-units-float64(t.Width), float64(len(residuals)-(f.model.Summary().Rank-1-t.Width))-cells
+	return df1 > 0 && df2 > 0 && inUnits > inCells && (inCells == 0 || stats.FTail((inUnits-inCells)/df1/(inCells/df2), df1, df2) < significant)
 }
 
 // fixedUnits looks for a table's nested term, such as that of policy/run, whose levels may well be random.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/expgrid/expgrid/doe/formula"
 	"github.com/expgrid/expgrid/doe/linear"
+	"github.com/expgrid/expgrid/internal/analysis/finding"
 	"github.com/expgrid/expgrid/internal/text/suggest"
 )
 
@@ -221,11 +222,26 @@ func prepareTable(t *table, f *formula.Formula, options Options) (prepared, erro
 		rowOf = groupOf
 	}
 	p.counts = Counts{Values: int64(len(rowOf)), Points: len(sums.Mean), MissingValues: int64(t.rows - len(rowOf))}
-	p.noiseless = repeatsExactly(sums)
+	if p.noiseless = repeatsExactly(sums); p.noiseless && slices.Min(sums.Count) <= mostCopies {
+		p.discountCopies()
+	}
 	if p.data = fittedData(sums, p.onMeans()); p.onMeans() {
 		p.raw, err = rawValuesOf(&p)
 	} else {
 		p.raw = &rawValues{values: values.Mean, low: values.MeanRemainder, rowOf: rowOf, given: rows, complete: true}
 	}
 	return p, err
+}
+
+// mostCopies is how often a file may have been appended to itself, or its rows multiplied by a join.
+const mostCopies = 4
+
+// discountCopies counts each setting once, since copies of a row say nothing of its noise.
+func (p *prepared) discountCopies() {
+	p.noiseless = false
+	p.notes.Add(finding.CopiedRows, finding.Figures{"rows": p.counts.Values, "settings": p.counts.Points, "once": p.options.Weights == nil})
+	if p.options.Weights == nil {
+		p.on, p.counts.Values = "means", int64(p.counts.Points)
+		p.sums.Count = slices.Repeat([]float64{1}, p.counts.Points)
+	}
 }

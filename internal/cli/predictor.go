@@ -181,7 +181,10 @@ func validated(p metamodel.Prediction, a *analysis.Analysis, validations []resul
 	if v.RMSMiss > 1.5*v.Noise && !p.Covers(v.RMSMiss) && v.RMSMiss > 1e-9*max(p.Value, -p.Value) {
 		warnings.Add(finding.ValidatedMiss, finding.Figures{"response": a.Response, "points": len(v.Points), "miss": v.RMSMiss})
 	}
-	if v.Noise.Defined() && coversSetting(v, p.WarningDetails) {
+	if v.Noise.Defined() {
+		warnings = slices.DeleteFunc(warnings, func(w finding.Finding) bool { return w.Kind == finding.BendsMayCancel })
+	}
+	if v.Noise.Defined() && coversSetting(v, warnings) {
 		warnings = slices.DeleteFunc(warnings, func(w finding.Finding) bool { return w.Kind == finding.BetweenLevels })
 	}
 	return p.Warning(warnings)

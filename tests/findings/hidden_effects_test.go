@@ -47,7 +47,7 @@ func TestAValidationWithoutEventsDoesNotShowAnExactMetamodel(t *testing.T) {
 func TestAMetamodelsOptimumIsSetAgainstTheDesignsPoints(t *testing.T) {
 	// The mean of log(y) falls with a, and that of y, exp(a^2/2 - 0.3a), is greatest at the other end.
 	const study = "model: {expressions: {y: 'exp(normal(-0.3 * a, a))'}}\nfactors: {a: [0.2, 0.6, 1, 1.5]}\nreplications: 2000\nanalysis: [log(y) ~ quadratic]\n"
-	if o := resultsOfText(t, study+"optimize: {maximize: y, method: metamodel}").Optimum; !optimumHas(o, finding.BetterPoint) {
+	if o := resultsOfText(t, study+"optimize: {maximize: y, method: metamodel}").Optimum; !optimumHas(o, finding.BetterPoint) || o.FindingDetails[0].Figures["beaten"] != true {
 		t.Errorf("the findings are %q", o.Findings)
 	}
 	if o := resultsOfText(t, study+"optimize: {maximize: y}").Optimum; !(math.Abs(float64(o.Confirmed)-math.Exp(1.125-0.45)) < 0.4) {

@@ -149,11 +149,28 @@ func (d rawData) study(factors []analysis.Factor, m *measure) analysis.Study {
 	for _, n := range m.count {
 		s.Missing -= int64(n)
 	}
+	s.Dropped = d.dropped(s.Missing, factors)
 	s.Common, s.Replications = d.reader.study.Common, d.replications
 	if !d.anyPoint(pointFigures.areLinear) { // checks of single values mean nothing on linearised ones
 		s.Sample = d.sample
 	}
 	return s
+}
+
+// dropped returns how many of the left side's missing values, at least, are not due to a missing response.
+func (d rawData) dropped(missing int64, factors []analysis.Factor) int64 {
+	responses := 0
+	for _, name := range d.side.Names() {
+		if valued, known := d.tally.valued[name]; known {
+			missing, responses = missing-(d.tally.done-valued), responses+1
+		} else if !slices.ContainsFunc(factors, func(f analysis.Factor) bool { return f.Name == name }) {
+			return 0
+		}
+	}
+	if responses == 0 {
+		return 0
+	}
+	return max(0, missing)
 }
 
 func (d rawData) read(w store.Window, visit func(point, replication int64, value float64)) error {

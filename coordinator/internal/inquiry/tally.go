@@ -43,6 +43,7 @@ type tally struct {
 	declared []string // the responses to show, as far as the model tells
 	found    []string // those that it gave without declaring them
 	byName   map[string]*measure
+	valued   map[string]int64 // how many replications gave each response, shown or not
 	planned  []study.Analysis
 	sides    []*measure // of the planned analyses
 	figures  map[int64]pointFigures
@@ -70,7 +71,7 @@ func (q Inquiry) newTally(r *reader, planned []study.Analysis) (*tally, error) {
 		study: q.Study, planned: planned, points: r.points.Len(), digest: sha256.New(),
 		declared: q.Study.Shown(r.responses(first.Setting)),
 		byName:   map[string]*measure{}, figures: map[int64]pointFigures{}, notNumbers: map[string]bool{},
-		recorded: map[string]bool{}, rarities: map[string]rarity{},
+		recorded: map[string]bool{}, rarities: map[string]rarity{}, valued: map[string]int64{},
 	}
 	for _, response := range r.responses(first.Setting) {
 		t.notNumbers[response.Name] = response.Kind == sim.Series || response.Kind == sim.Text
@@ -109,6 +110,7 @@ func (t *tally) add(p *pointSummary) {
 		side.set(p.Index, p.extras[i])
 	}
 	for _, response := range p.responses {
+		t.valued[response.name] += int64(response.n)
 		if !t.shows(response.name) || (len(t.sides) > 0 || t.study.NoAnalysis) && !t.study.RanksFactors() {
 			continue
 		}

@@ -17,7 +17,8 @@ const mostNamed = 6
 func explain(s *solution, all []*solution) (found finding.List) {
 	answer := func(kind finding.Kind) finding.List {
 		setting := results.SettingsText(s.Varied, s.Setting())
-		return finding.List{kind.With(finding.Figures{"algorithm": s.Algorithm, "evaluated": s.Evaluated, "setting": setting, "in_doubt": s.tooFewEvents})}
+		return finding.List{kind.With(finding.Figures{"algorithm": s.Algorithm, "evaluated": s.Evaluated, "setting": setting, "in_doubt": s.tooFewEvents,
+			"beaten": kind == finding.Optimum && (s.beaten != nil || s.betterPoint() != nil)})}
 	}
 	switch s.Status {
 	case results.OptimumUnsolved:

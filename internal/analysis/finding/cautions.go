@@ -9,6 +9,10 @@ var (
 	MissingPoints         = define("missing_points", `Left out for having no values: {{.missing}} of {{counted .of "point"}}.`)
 	MissingReplications   = define("missing_replications", `No value from {{.missing}} of {{counted .of "replication"}};
 		if failing depends on the outcome, the rest are a biased sample.`)
+	UndefinedValues = define("undefined_values", `{{.response}} is not a finite number in {{.dropped}} of {{counted .of "replication"}}, so the transformation
+		dropped them. They were dropped for their values, so the rest are a biased sample; use a left side that every value can take.`)
+	CopiedRows = define("copied_rows", `The {{whole .rows}} rows repeat the values of {{counted .settings "setting"}} exactly. Copies of a row do not show
+		that there is no noise, so {{if .once}}each setting counts once{{else}}remove them: the tests count each as a new value{{end}}.`)
 
 	Inestimable     = define("inestimable", `Cannot be estimated apart from earlier terms, which carry any effect: {{list .factors 8}}.`)
 	PartlyEstimated = define("partly_estimated", `Only partly estimated, because of empty cells or aliasing: {{list .factors 8}}.`)

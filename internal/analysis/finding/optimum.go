@@ -4,7 +4,8 @@ const byAlgorithm = `{{.algorithm}}{{if .evaluated}} ({{counted .evaluated "sett
 
 // How an optimisation ended.
 var (
-	Optimum = define("optimum", `The best setting is {{.setting}}, by `+byAlgorithm+`{{if .in_doubt}}, but too few events were seen to show
+	Optimum = define("optimum", `{{if .beaten}}The setting chosen by `+byAlgorithm+`, {{.setting}}, is not the best{{else}}The best setting is
+		{{.setting}}, by `+byAlgorithm+`{{end}}{{if .in_doubt}}, {{if .beaten}}and{{else}}but{{end}} too few events were seen to show
 		that it meets the constraints{{end}}.`)
 	LocalOptimum = define("local_optimum", `The search is local: {{if .feasible}}a better setting{{else}}a setting that meets them{{end}} may lie far from those that it tried.
 		A denser design, such as {type: latin-hypercube, samples: {{.samples}}}, gives it more places to start from.`)
@@ -46,7 +47,7 @@ var (
 	SafeRival          = define("safe_rival", `Of the settings run beside it, the best that clearly meets the constraints is {{.setting}}, where {{.objective}} is {{digits .value 6}}.`)
 
 	BetterRival     = define("better_rival", `The fresh replications show that {{.setting}} is better, with {{.objective}} at {{digits .value 6}}.`)
-	BetterPoint     = define("better_point", `But the design's own point {{.setting}} is clearly better, with {{.objective}} at {{digits .value 6}}.`)
+	BetterPoint     = define("better_point", `The design's own point {{.setting}} is clearly better, with {{.objective}} at {{digits .value 6}}.`)
 	TiedRivals      = define("tied_rivals", `It ties exactly with {{counted .count "other setting"}}{{with .settings}}: {{.}}{{end}}.`)
 	CloseRivals     = define("close_rivals", `At 95% confidence for all comparisons together, it cannot be told from {{counted .count "other setting"}}{{with .settings}}: {{.}}{{end}}.`)
 	UntestedRivals  = define("untested_rivals", `Without a measure of the noise, it cannot be told from {{counted .count "other setting"}}{{with .settings}}: {{.}}{{end}}.`)

@@ -19,6 +19,8 @@ var (
 	BetweenLevels = define("between_levels", `{{index .factors 0}} = {{digits .setting 6}} lies between the levels {{digits .below 6}} and {{digits .above 6}}.
 		The metamodel would pass through any {{.levels}} levels, so the design cannot show how far off it is here, and neither the interval
 		nor the miss covers that. Run more levels, or add "validate: 20" to a study.`)
+	BendsMayCancel = define("bends_may_cancel", `The centre points check only the sum of the bends of {{list .factors 8}}. Opposite bends cancel there
+		but not here, and neither the interval nor the miss covers that. Run a central composite design, or add "validate: 20" to a study.`)
 	Misfit = define("misfit", `The metamodel of {{.response}} misses the design's points by about {{digits .miss 3}}, which is more than noise.
 		The interval does not cover that.`)
 	ValidatedMiss = define("validated_miss", `At {{counted .points "fresh setting"}} the metamodel of {{.response}} missed by about {{digits .miss 3}},

@@ -22,6 +22,8 @@ type Input struct {
 
 	// Unchecked are the settings that were run, if they are so few that the formula fits any shape through them.
 	Unchecked []float64 `json:"unchecked,omitempty"`
+	// Middle is its setting at the centre points, if it leaves its ends only there, and others do so too.
+	Middle *float64 `json:"middle,omitempty"`
 
 	Low  float64 `json:"low"`
 	High float64 `json:"high"`

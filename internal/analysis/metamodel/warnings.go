@@ -67,10 +67,29 @@ func (m *Metamodel) doubts(setting []float64, p Prediction) (warnings finding.Li
 			}
 		}
 	}
+	if names := m.unequallyBent(setting); names != nil {
+		warnings.Add(finding.BendsMayCancel, nil, names...)
+	}
 	if m.Misfit && !p.Covers(m.Miss) {
 		warnings.Add(finding.Misfit, finding.Figures{"response": m.response.String(), "miss": m.Miss})
 	}
 	return append(warnings, m.Bounds.breaches(m.response.String(), p)...)
+}
+
+// unequallyBent names the inputs that share the centre points, unless a setting takes
+// about the same part of each one's bend. Only the sum of those bends has been checked.
+func (m *Metamodel) unequallyBent(setting []float64) (names []string) {
+	least, most := math.Inf(1), math.Inf(-1)
+	for i, in := range m.Inputs {
+		if x := setting[i]; in.Middle != nil && !math.IsNaN(x) {
+			part := max(0, (x-in.Min)*(in.Max-x)/((*in.Middle-in.Min)*(in.Max-*in.Middle)))
+			names, least, most = append(names, in.Name), min(least, part), max(most, part)
+		}
+	}
+	if most-least < 0.05 {
+		return nil
+	}
+	return names
 }
 
 // Covers reports whether a miss is small beside the sampling error, so that the interval still roughly holds.

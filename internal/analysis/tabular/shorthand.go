@@ -202,7 +202,8 @@ func (cs *columns) countsRows(c *column, open []*column) bool {
 
 // doubtfulFactors points out the columns that a shorthand takes although they may be no factors.
 func (cs *columns) doubtfulFactors(open []*column) (remarks finding.List) {
-	if len(open) < 2 {
+	block := cs.keyed([]string{"block", "blocks"}) // blocks repeat the settings, and are none themselves
+	if open = slices.DeleteFunc(slices.Clone(open), func(c *column) bool { return c == block }); len(open) < 2 {
 		return nil
 	}
 	settings := slices.DeleteFunc(slices.Clone(open), func(c *column) bool { return 2*len(c.head.Texts) > len(c.head.Codes) })

@@ -32,6 +32,9 @@
     const between = inputs.filter(({unchecked = []}, i) => unchecked.slice(1).some((above, k) =>
       Math.min(setting[i] - unchecked[k], above - setting[i]) > 1e-4 * (above - unchecked[k])));
     const texts = between.length ? [`Unchecked between the levels of ${between.map(({name}) => name).join(", ")}`] : [];
+    const bends = inputs.flatMap(({middle, min, max}, i) => middle === undefined || !Number.isFinite(setting[i]) ? [] :
+      [Math.max(0, (setting[i] - min) * (max - setting[i]) / ((middle - min) * (max - middle)))]);
+    if (Math.max(...bends) - Math.min(...bends) >= 0.05) texts.push("The centre points check only the sum of the bends");
     const beyond = (x) => bounds && (x < -1e-9 * Math.max(bounds.upper ?? 0, upper - value || 0) || x > bounds.upper * (1 + 1e-9));
     if (beyond(value)) texts.push(bounds.binary ? "Impossible: outside 0 to 1" : `No point's mean is ${value < 0 ? "below 0" : `above ${bounds.upper}`}`);
     else if (bounds?.binary && (beyond(lower) || beyond(upper))) texts.push("The interval reaches outside 0 to 1");

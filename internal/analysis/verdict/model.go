@@ -13,7 +13,15 @@ const aliased = 1e-10
 // extend appends to an orthonormal basis what is new in each column, by Gram and Schmidt.
 func extend(basis [][]float64, columns ...[]float64) [][]float64 {
 	for _, column := range columns {
-		rest, whole := slices.Clone(column), floats.Dot(column, column)
+		basis = extendInPlace(basis, slices.Clone(column))
+	}
+	return basis
+}
+
+// extendInPlace is extend for columns that it may overwrite and keep.
+func extendInPlace(basis [][]float64, columns ...[]float64) [][]float64 {
+	for _, rest := range columns {
+		whole := floats.Dot(rest, rest)
 		left := whole
 		for before := math.Inf(1); left < before/2 && left > aliased*whole; left = floats.Dot(rest, rest) {
 			before = left // a second pass restores what cancellation cost the first

@@ -81,7 +81,7 @@ func newProblem(data Data) *problem {
 		distinct := slices.Compact(slices.Sorted(slices.Values(f.Values)))
 		p.levels, curves[j] = append(p.levels, len(distinct)), p.curvesOf(f, distinct)
 		if f.Block {
-			p.base = extend(p.base, p.weighted(curves[j])...)
+			p.base = extendInPlace(p.base, p.weighted(curves[j])...)
 		}
 	}
 	p.addTerms(curves)
@@ -146,7 +146,7 @@ func indicator(holds bool) float64 {
 }
 
 func (p *problem) add(shape Shape, name string, columns [][]float64, factors ...int) *term {
-	t := &term{name: name, factors: factors, shape: shape, columns: extend(p.base[:1:1], p.weighted(columns)...)[1:]}
+	t := &term{name: name, factors: factors, shape: shape, columns: extendInPlace(p.base[:1:1], p.weighted(columns)...)[1:]}
 	if len(t.columns) > 0 {
 		p.terms = append(p.terms, t)
 	}
@@ -199,8 +199,8 @@ func (p *problem) addTerms(curves [][][]float64) {
 // jointCurves returns the products of two factors' first curves, less what either factor can do alone.
 // In a central composite design the plain products span both main effects, and would credit each to both factors.
 func (p *problem) jointCurves(these, those [][]float64) [][]float64 {
-	alone := extend(p.base[:1:1], p.weighted(slices.Concat(these, those))...)
-	joint := extend(alone, p.weighted(products(these[:min(3, len(these))], those[:min(3, len(those))]))...)[len(alone):]
+	alone := extendInPlace(p.base[:1:1], p.weighted(slices.Concat(these, those))...)
+	joint := extendInPlace(alone, p.weighted(products(these[:min(3, len(these))], those[:min(3, len(those))]))...)[len(alone):]
 	for _, column := range joint {
 		floats.Div(column, p.root)
 	}

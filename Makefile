@@ -9,8 +9,8 @@ build: ## bin/expgrid
 test: ## The quick tests, which need only Go
 	go test ./...
 
-test-race: ## The same under the race detector, but for the numerical packages and the tests of what is concluded
-	go test -race $$(go list ./coordinator/... ./worker/... ./internal/... ./tests/... | grep -vE "/tests/(audit|findings)$$")
+test-race: ## The same under the race detector, but for the packages that start no goroutines and the tests of what is concluded
+	go test -race $$(go list ./coordinator/... ./worker/... ./internal/... ./tests/... | grep -vE "/(dispatch|verdict|ranking|tests/audit|tests/findings)$$")
 
 test-slow: audit test-long test-cluster reproduce test-install ## What CI has no time for; run it before a change is called done
 

@@ -41,7 +41,9 @@ optimize: {minimize: y - x, method: search, confirm: 2, rivals: 0}`)
 	shell.Write("runs", "")
 	r := shell.Results("retry", "s")
 	// Two runs each for the design and the search, and two to confirm the new winner.
-	if runs, _ := os.ReadFile(filepath.Join(shell.Dir, "runs")); string(runs) != strings.Repeat("3\n", 6) || r.Optimum.Factors["x"] != 3.0 {
+	// One earlier success is run again, to check this command against the last.
+	runs, _ := os.ReadFile(filepath.Join(shell.Dir, "runs"))
+	if strings.Count(string(runs), "3") != 6 || len(strings.Fields(string(runs))) != 7 || r.Optimum.Factors["x"] != 3.0 {
 		t.Errorf("the retry ran %q, and chose %v", runs, r.Optimum.Factors)
 	}
 	if counts := r.Replications; counts.Done != 12+12+2 || counts.Total != counts.Done || counts.Failed+counts.Reused != 0 {

@@ -27,7 +27,7 @@ func (f *Formula) Expand(columns []Column) (*Expansion, error) {
 	}
 	x.findBeside(f.right)
 	terms := x.expand(f.right, true)
-	for _, unit := range f.units {
+	for _, unit := range f.errors.units {
 		x.variable(unit)
 	}
 	if x.err != nil {

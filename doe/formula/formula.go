@@ -38,8 +38,13 @@ type Formula struct {
 	text     string
 	response *Expr
 	right    *node
-	units    []*node // the columns that Error() names
-	strata   []Stratum
+	// The strata are behind a pointer, so that formulas stay comparable.
+	errors *errorTerm
+}
+
+type errorTerm struct {
+	units  []*node // the columns that Error() names
+	strata []Stratum
 }
 
 // Parse reads "response ~ terms". The response may be left out, with or
@@ -49,7 +54,7 @@ func Parse(text string) (*Formula, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &Formula{text: text, right: right}
+	f := &Formula{text: text, right: right, errors: &errorTerm{}}
 	if err := f.findStrata(); err != nil {
 		return nil, err
 	}

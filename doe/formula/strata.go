@@ -11,12 +11,12 @@ type Stratum struct {
 
 // Strata returns the terms of the formula's Error() in R's order, or nil if it has none. Their
 // columns are labels even if they hold numbers. The caller must not change them.
-func (f *Formula) Strata() []Stratum { return f.strata }
+func (f *Formula) Strata() []Stratum { return f.errors.strata }
 
 func isErrorCall(n *node) bool { return n.kind == kindCall && n.text == "Error" }
 
 func (f *Formula) isUnit(column string) bool {
-	return slices.ContainsFunc(f.strata, func(s Stratum) bool { return slices.Equal(s.Columns, []string{column}) })
+	return slices.ContainsFunc(f.errors.strata, func(s Stratum) bool { return slices.Equal(s.Columns, []string{column}) })
 }
 
 func (f *Formula) findStrata() error {
@@ -34,10 +34,10 @@ func (f *Formula) findStrata() error {
 		return err
 	}
 	var columns []Column
-	for _, unit := range f.units {
+	for _, unit := range f.errors.units {
 		columns = append(columns, Column{Name: unit.text})
 	}
-	expansion, err := (&Formula{right: terms}).Expand(columns)
+	expansion, err := (&Formula{right: terms, errors: &errorTerm{}}).Expand(columns)
 	if err != nil {
 		return err
 	}
@@ -46,9 +46,9 @@ func (f *Formula) findStrata() error {
 		for _, v := range t.Variables {
 			s.Columns = append(s.Columns, expansion.Variables[v].Expr.names[0])
 		}
-		f.strata = append(f.strata, s)
+		f.errors.strata = append(f.errors.strata, s)
 	}
-	if f.strata == nil {
+	if f.errors.strata == nil {
 		return errorAt(calls[0].position, "Error() needs the column that marks the random units, as in Error(run)")
 	}
 	return nil
@@ -77,7 +77,7 @@ func (f *Formula) unitTerms(n *node) (*node, error) {
 	joins := isFactorCall(n) || n.kind == kindCall && (n.text == "paste" || n.text == "interaction")
 	switch {
 	case n.kind == kindName:
-		f.units = append(f.units, n)
+		f.errors.units = append(f.errors.units, n)
 	case n.kind == kindDot || n.kind == kindCall && !joins:
 		return nil, errorAt(n.position, "Error() takes the names of columns, as in Error(run) or Error(block/plot), and not %s", n)
 	}

@@ -108,8 +108,9 @@ func (h *holding) take(task *pb.Task) {
 	h.post()
 	h.expected = task.ExpectedTime.AsDuration()
 	t := &held{Task: task, since: time.Now(), granted: !task.Suspect && h.expected > 0 && h.expected <= longestUnasked}
-	// The pull may have been sized for shorter tasks than this one.
-	surplus := len(h.tasks) >= h.slots && (h.expected == 0 || h.expected > longestWait)
+	// The pull may have been sized for shorter tasks than this one. It may wait behind short
+	// tasks, though: they are always pulled ahead, and would otherwise keep it out for ever.
+	surplus := (h.expected == 0 || h.expected > longestWait) && h.longTasks() >= h.slots
 	if h.leaving || h.suspects > 0 || surplus && !task.Suspect {
 		h.report(t, &pb.TaskReport{})
 		return
@@ -120,6 +121,16 @@ func (h *holding) take(task *pb.Task) {
 	}
 	h.tasks[task.Id], h.waiting = t, append(h.waiting, t)
 	h.runnable.Signal()
+}
+
+// longTasks counts the tasks that may hold a slot for long.
+func (h *holding) longTasks() (n int) {
+	for _, t := range h.tasks {
+		if expected := t.ExpectedTime.AsDuration(); expected == 0 || expected > longestUnasked {
+			n++
+		}
+	}
+	return n
 }
 
 // next waits for a task that may run; nil means that the worker is leaving.
